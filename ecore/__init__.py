@@ -1,0 +1,1 @@
+"""The numerical work behind pyecx: arrays and numbers in, arrays and numbers out."""
