@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+
+from ecore.types import Array
+
+def signed_distance(rings: Sequence[Array], x: Array) -> Array: ...
+def nearest(rings: Sequence[Array], x: Array) -> Array: ...

@@ -1,0 +1,37 @@
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+
+
+cdef extern from "kernels.h" nogil:
+    enum:
+        EC_STRIP
+        EC_MAX_DIM
+        EC_EXP
+        EC_LOG
+        EC_NDTR
+        EC_LOG_NDTR
+        EC_NDTRI
+        EC_NDTRI_EXP
+        EC_FROM_NORMAL
+        EC_TO_NORMAL
+        EC_LOGPDF
+
+    ctypedef void (*ec_function)(Py_ssize_t, const double*, double*) noexcept nogil
+    ctypedef void (*ec_family)(
+        Py_ssize_t, const double*, const double*, const double*, const double*, double*
+    ) noexcept nogil
+    ctypedef void (*ec_form)(Py_ssize_t, const double*, const double*, int, double*) noexcept nogil
+    ctypedef void (*ec_random)(
+        uint64_t, uint32_t, Py_ssize_t, const int64_t*, double*, double*
+    ) noexcept nogil
+
+    ctypedef struct ec_kernels:
+        ec_function function[6]
+        ec_family family[6][3]
+        ec_form form[7]
+        ec_random uniforms
+        ec_random normals
+
+    const ec_kernels* ec_path(int path)
+
+
+cdef const ec_kernels* kernels() noexcept nogil

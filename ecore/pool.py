@@ -1,0 +1,152 @@
+"""Runs independent tasks, on the package's one thread pool or on a user's executor."""
+
+import math
+import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MAX_THREADS = 256
+#: Tasks submitted to an executor ahead of the result being waited for.
+_EXECUTOR_WINDOW = 4096
+
+_local = threading.local()
+_pool: ThreadPoolExecutor
+
+
+def _new_pool() -> None:
+    # A forked child has none of its parent's threads, so it needs a pool of its own.
+    global _pool
+    _pool = ThreadPoolExecutor(max(_cores(), 4), thread_name_prefix="ecore")
+
+
+@cache
+def _cores() -> int:
+    """The cores that this process may use, given its affinity and its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    root = Path("/sys/fs/cgroup")
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        try:
+            quota, period = map(int, " ".join((root / n).read_text() for n in names).split())
+        except (OSError, ValueError):
+            continue
+        if quota > 0:
+            return min(cores or 1, math.ceil(quota / period))
+    return cores or 1
+
+
+_new_pool()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_new_pool)
+
+
+def _in_foreign_worker() -> bool:
+    """Whether something else already runs copies of the caller in parallel."""
+    multiprocessing = sys.modules.get("multiprocessing")
+    if multiprocessing is not None and multiprocessing.parent_process() is not None:
+        return True
+    return threading.current_thread().name.startswith(("Dask-", "ThreadPoolExecutor"))
+
+
+def thread_count(threads: int | None = None) -> int:
+    """The threads to use: `threads`, else ECORE_THREADS, else all cores, or one in a worker."""
+    if threads is not None:
+        if isinstance(threads, bool) or not hasattr(threads, "__index__"):
+            raise TypeError(f"threads must be a whole number, got {threads!r}")
+        if not 1 <= threads <= MAX_THREADS:
+            raise ValueError(f"threads must be from 1 to {MAX_THREADS}, got {threads}")
+    if getattr(_local, "in_task", False):
+        return 1  # waiting for the pool from inside it could deadlock
+    if threads is not None:
+        return int(threads)
+    if setting := os.environ.get("ECORE_THREADS"):
+        if not setting.isdecimal() or not 1 <= int(setting) <= MAX_THREADS:
+            raise ValueError(f"ECORE_THREADS must be from 1 to {MAX_THREADS}, got {setting!r}")
+        return int(setting)
+    return 1 if _in_foreign_worker() else _cores()
+
+
+def check_executor(executor: Any) -> None:
+    """Refuse anything but None, a concurrent.futures.Executor or a Dask Client."""
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor or a Dask Client, got {executor!r}"
+        )
+
+
+def is_dask_client(executor: Any) -> bool:
+    return hasattr(executor, "scheduler_info")
+
+
+def _task(function: Callable[[Item], Result], item: Item) -> Result:
+    outer = getattr(_local, "in_task", False)
+    _local.in_task = True
+    try:
+        return function(item)
+    finally:
+        _local.in_task = outer
+
+
+def _in_order(submit: Callable[[Item], Any], items: Iterable[Item], window: int) -> Iterator[Any]:
+    pending: deque[Any] = deque()
+    try:
+        for item in items:
+            if len(pending) >= window:
+                yield pending[0].result()
+                pending.popleft()
+            pending.append(submit(item))
+        while pending:
+            yield pending[0].result()
+            pending.popleft()
+    finally:  # an error or Ctrl-C: drop what has not started
+        for future in pending:
+            future.cancel()
+
+
+def run(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    *,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: Callable[[int], object] | None = None,
+) -> Iterator[Result]:
+    """Yield `function(item)` for each item, in order, calling `progress(1)` after each.
+
+    Calls that a task makes to `run` stay on its own thread. Keep tasks well under a second:
+    Ctrl-C waits for those that have started.
+    """
+    check_executor(executor)
+    count = thread_count(threads)
+    results: Iterator[Result]
+    if is_dask_client(executor):
+        results = _in_order(
+            lambda item: executor.submit(_task, function, item, pure=False), items, _EXECUTOR_WINDOW
+        )
+    elif executor is not None:
+        results = _in_order(
+            lambda item: executor.submit(_task, function, item), items, _EXECUTOR_WINDOW
+        )
+    elif count == 1 or (isinstance(items, list | tuple | range) and len(items) < 2):
+        results = (_task(function, item) if count == 1 else function(item) for item in items)
+    else:
+        gate = threading.Semaphore(count)
+
+        def gated(item: Item) -> Result:
+            with gate:
+                return _task(function, item)
+
+        # Queued tasks keep the threads busy while the caller waits for an earlier result.
+        results = _in_order(lambda item: _pool.submit(gated, item), items, 2 * count)
+    for result in results:
+        if progress is not None:
+            progress(1)
+        yield result

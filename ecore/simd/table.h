@@ -1,0 +1,16 @@
+/* Compiles every kernel for the including file's instruction set, as the table named TABLE. */
+#include "elementary.h"
+#include "normal.h"
+#include "families.h"
+#include "forms.h"
+#include "philox.h"
+
+#define FAMILY(name) {name##_from_normal, name##_to_normal, name##_logpdf}
+
+const ec_kernels TABLE = {
+    {v_exp, v_log, v_ndtr, v_log_ndtr, v_ndtri, v_ndtri_exp},
+    {FAMILY(weibull), FAMILY(lognormal), FAMILY(normal), FAMILY(uniform), FAMILY(exp_weibull),
+     FAMILY(gumbel)},
+    {linear, power, exponential, log_sqrt, hyperbolic, logistic, fourier},
+    uniforms, normals,
+};

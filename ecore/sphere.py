@@ -1,0 +1,125 @@
+"""Evenly spread unit vectors, and the radius of a standard normal ball."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore._vector import ndtr, ndtri
+from ecore.types import Array
+
+
+def sphere_points(n: int, d: int) -> Array:
+    """A read-only (n, d) array of unit vectors, at linear cost.
+
+    In 1-D there are just two, and in 2-D they run anticlockwise from the first axis. Beyond that, a
+    lattice in the unit cube is carried to the sphere by a map that preserves area.
+    """
+    return _cached(n, d) if n <= 1 << 15 else _spread(n, d)
+
+
+def _spread(n: int, d: int) -> Array:
+    if d == 1:
+        points = np.array([[-1.0], [1.0]])
+    elif d == 2:
+        points = _circle(np.arange(n) / n)
+        points[np.abs(points) < 1e-15] = 0.0  # the axes, exactly
+    else:
+        index = np.arange(n)
+        first = (index + 0.5) / n
+        turns = [index * step % 1.0 for step in _lattice_steps(d - 2)]
+        if d == 3:
+            height, rest = 1 - 2 * first, _circle(turns[0])
+        elif d == 4:
+            points = _three_sphere(first, *turns)
+        else:
+            # The height on the 4-sphere has distribution function (2 + 3 h - h^3) / 4.
+            height, rest = 2 * np.sin(np.arcsin(1 - 2 * first) / 3), _three_sphere(*turns)
+        if d != 4:
+            points = np.column_stack([height, np.sqrt(1 - height**2)[:, None] * rest])
+    points.flags.writeable = False
+    return points
+
+
+_cached = lru_cache(maxsize=32)(_spread)
+
+
+def _lattice_steps(count: int) -> list[float]:
+    """Powers of the inverse root of x^(count + 1) = x + 1: the golden ratio and its kin."""
+    root = 2.0
+    for _ in range(64):
+        root = (1 + root) ** (1 / (count + 1))
+    return [root ** -(j + 1) for j in range(count)]
+
+
+def _circle(turns: Array) -> Array:
+    angle = 2 * np.pi * turns
+    return np.column_stack([np.cos(angle), np.sin(angle)])
+
+
+def _three_sphere(share: Array, first: Array, second: Array) -> Array:
+    return np.hstack(
+        [np.sqrt(share)[:, None] * _circle(first), np.sqrt(1 - share)[:, None] * _circle(second)]
+    )
+
+
+def spacing(n: int, d: int) -> float:
+    """The typical angle between neighbours among n evenly spread points, for d >= 2."""
+    area = 2 * math.pi ** (d / 2) / math.gamma(d / 2)
+    return (area / n) ** (1 / (d - 1))
+
+
+def normalise(u: Array) -> Array:
+    """Rows scaled to unit length. A zero row becomes the first axis."""
+    length = np.sqrt(np.einsum("ij,ij->i", u, u))[:, None]
+    unit = u / np.where(length > 0, length, 1.0)
+    unit[length[:, 0] == 0, 0] = 1.0
+    return unit
+
+
+@lru_cache(maxsize=256)
+def half_space_radius(alpha: float) -> float:
+    """The distance of a half-space that holds probability alpha (eq. 2)."""
+    return -float(ndtri(alpha))
+
+
+def ball_radius(alpha: float, d: int) -> float:
+    """The radius of the ball that leaves probability alpha outside (eq. 3)."""
+    if d == 1:
+        return half_space_radius(alpha / 2)
+    if d == 2:
+        return math.sqrt(-2 * math.log(alpha))
+    from scipy.special import chdtri
+
+    return math.sqrt(chdtri(d, alpha))
+
+
+def outside_ball(radius: Array | float, d: int) -> Array:
+    """The probability outside a ball: the chi-squared survival function, in closed form."""
+    r = np.asarray(radius, dtype=np.float64)
+    odd = d % 2
+    total = 2 * ndtr(-r) if odd else np.zeros_like(r)
+    term = np.exp(-r * r / 2) * (r * math.sqrt(2 / math.pi) if odd else 1.0)
+    for degrees in range(2 + odd, d + 1, 2):
+        total = total + term
+        term = term * r * r / degrees
+    return total
+
+
+def sphere_triangles(n: int) -> NDArray[np.intp]:
+    """The triangles between `sphere_points(n, 3)`."""
+    return hull_triangles(sphere_points(n, 3))
+
+
+def hull_triangles(points: Array) -> NDArray[np.intp]:
+    """The read-only triangles of a 3-D convex hull, anticlockwise from outside."""
+    from scipy.spatial import ConvexHull
+
+    hull = ConvexHull(points)
+    faces = hull.simplices.astype(np.intp)
+    a, b, c = points[faces].transpose(1, 0, 2)
+    inward = np.einsum("ij,ij->i", np.cross(b - a, c - a), hull.equations[:, :3]) < 0
+    faces[inward] = faces[inward, ::-1]
+    faces.flags.writeable = False
+    return faces

@@ -1,0 +1,1 @@
+"""Contours, and the four methods that build them."""

@@ -1,0 +1,171 @@
+"""The result of every contour method."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ecore import _rings
+from ecore.extremes import extremes
+from ecore.types import Array
+from pyecx import _checks
+from pyecx._frozen import Frozen
+
+if TYPE_CHECKING:
+    from pyecx.estimate import Estimate
+    from pyecx.models.base import Model
+
+#: An excess this small is rounding: a contour contains its own points.
+ON_SURFACE = 1e-9
+
+
+class Contour(Frozen):
+    """The boundary of a design region. It is immutable and pickles.
+
+    Attributes
+    ----------
+    method : "iform", "isorm", "ds" or "hd".
+    alpha : the exceedance probability that it was built for.
+    names : the variables, in column order.
+    points : (m, d) points on the contour. In 1-D, the ends of its intervals, ascending.
+    model : the model that it was built from, or None.
+    """
+
+    method: str
+    alpha: float
+    names: tuple[str, ...]
+    points: Array
+    model: "Model | None"
+    _parts: tuple[Array, ...] | None = None
+    _faces: NDArray[np.intp] | None = None
+
+    def __init__(
+        self,
+        method: str,
+        alpha: float,
+        names: tuple[str, ...],
+        points: Array,
+        *,
+        model: "Model | None" = None,
+        parts: Sequence[Array] | None = None,
+        faces: NDArray[np.intp] | None = None,
+    ) -> None:
+        """In 2-D, `parts` defaults to `points` as one ring."""
+        self._set(method=method, alpha=alpha, names=names, points=points, model=model)
+        if parts is not None or faces is not None:
+            self._set(_parts=None if parts is None else tuple(parts), _faces=faces)
+
+    @property
+    def n_dim(self) -> int:
+        """The number of variables."""
+        return len(self.names)
+
+    @property
+    def parts(self) -> list[Array]:
+        """In 2-D, an ordered (m, 2) ring for each piece (anticlockwise) or hole (clockwise).
+
+        A ring's first vertex is not repeated at its end.
+        """
+        if self.n_dim != 2:
+            raise AttributeError(
+                f"parts needs a contour of 2 variables, but this one has {self.n_dim}"
+                + (": take a slice or a projection" if self.n_dim > 2 else "")
+            )
+        return [self.points] if self._parts is None else list(self._parts)
+
+    @property
+    def faces(self) -> NDArray[np.intp] | None:
+        """In 3-D, (k, 3) triangles as rows of `points`, anticlockwise from outside; else None."""
+        return self._faces
+
+    @cached_property
+    def bounds(self) -> Array:
+        """(d, 2): each variable's smallest and largest value on the contour itself."""
+        bounds = np.column_stack([self._extremes.min(axis=0), self._extremes.max(axis=0)])
+        bounds.flags.writeable = False
+        return bounds
+
+    def contains(self, x: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each of the (n, d) points lies inside or on the contour."""
+        points = _checks.points(x, self.names)
+        finite = np.isfinite(points).all(axis=1)
+        if finite.all():
+            return self._contains(points)
+        finite[finite] = self._contains(points[finite])
+        return finite
+
+    def slice(self, **values: float) -> "Contour":
+        """The cut through the contour where the named variables take the given values.
+
+        A slice is not the contour that the remaining variables would have at the same alpha.
+        An empty slice raises ValueError.
+        """
+        fixed = {
+            _checks.column(name, self.names, "the variable to slice"): _checks.number(name, value)
+            for name, value in values.items()
+        }
+        if not 0 < len(fixed) < self.n_dim:
+            raise ValueError(
+                f"slice must fix at least one of {', '.join(self.names)} and leave at least one, "
+                f"got {values}"
+            )
+        return self._slice(fixed)
+
+    def project(self, *names: str) -> "Contour":
+        """The outline of the contour's shadow on the named variables, in that order."""
+        keep = tuple(
+            _checks.column(name, self.names, "a variable to project on")
+            for name in _checks.variable_names(names, "project")
+        )
+        return self if keep == tuple(range(self.n_dim)) else self._project(keep)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.method.upper()} contour of {', '.join(self.names)} at alpha = "
+            f"{self.alpha:.4g}, {len(self.points):,} points>"
+        )
+
+    # What a method overrides where it knows the surface better than the polygon does.
+
+    def _excess(self, x: Array) -> Array:
+        """At most 0 inside and above 0 outside; continuous where it can be, and never NaN."""
+        if self.n_dim == 2:
+            return _rings.signed_distance(self.parts, x)
+        low, high = self.points[0::2, 0], self.points[1::2, 0]
+        return np.maximum(low - x, x - high).min(axis=1) / (high[-1] - low[0] or 1.0)
+
+    def _contains(self, x: Array) -> NDArray[np.bool_]:
+        return self._excess(x) <= ON_SURFACE
+
+    def _snap(self, x: Array) -> Array:
+        """Move points near the surface onto it."""
+        if self.n_dim == 2:
+            return _rings.nearest(self.parts, x)
+        return self.points[np.abs(x - self.points.T).argmin(axis=1)]
+
+    @cached_property
+    def _extremes(self) -> Array:
+        """(2 d, d): the points where each variable is smallest, then where each is largest."""
+        return extremes(self.points, self._snap)
+
+    @property
+    def _total(self) -> "Estimate | None":
+        """The probability outside under `model`, where the method knows it."""
+        return None
+
+    def _slice(self, fixed: dict[int, float]) -> "Contour":
+        from pyecx.contours.sections import slice_contour
+
+        return slice_contour(self, fixed)
+
+    def _project(self, keep: tuple[int, ...]) -> "Contour":
+        from pyecx.contours.sections import project_contour
+
+        return project_contour(self, keep)
+
+
+def one_or_many(contours: list[Any], single: bool) -> Any:
+    """The contour for one alpha, or the list for a sequence."""
+    return contours[0] if single else contours

@@ -1,0 +1,141 @@
+"""IFORM and ISORM contours: the image of a sphere in standard normal space."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore.extremes import axis_directions, ball_extremes
+from ecore.sphere import (
+    ball_radius,
+    half_space_radius,
+    normalise,
+    outside_ball,
+    sphere_points,
+    sphere_triangles,
+)
+from ecore.types import Array
+from pyecx import _checks
+from pyecx.contours.base import ON_SURFACE, Contour, one_or_many
+from pyecx.estimate import Estimate
+from pyecx.models.base import Model
+
+MAX_POINTS = 10**7
+_DEFAULT_POINTS = {1: 2, 2: 360, 3: 2000, 4: 5000, 5: 10000}
+
+
+class SphereContour(Contour):
+    """An IFORM or ISORM contour. `radius` is its reliability index, beta."""
+
+    model: Model
+    radius: float
+
+    def __init__(self, method: str, alpha: float, model: Model, radius: float, n: int) -> None:
+        points = model._finite_image(radius * sphere_points(n, model.n_dim))
+        super().__init__(method, alpha, model.names, points, model=model)
+        self.__dict__["radius"] = radius
+
+    @cached_property
+    def _faces(self) -> NDArray[np.intp] | None:  # type: ignore[override]
+        # The Rosenblatt transform keeps orientation, so the sphere's triangles serve.
+        return sphere_triangles(len(self.points)) if self.n_dim == 3 else None
+
+    def _excess(self, x: Array) -> Array:
+        u = self.model.maps.to_normal(x)
+        distance = np.sqrt(np.einsum("ij,ij->i", u, u))
+        return np.where(np.isnan(distance), np.inf, distance - self.radius)
+
+    def _contains(self, x: Array) -> NDArray[np.bool_]:
+        excess = self._excess(x)
+        inside = excess <= ON_SURFACE
+        # Close to the end of a support, rounding x moves u a long way. A point that is on the
+        # surface to within that rounding counts as on it.
+        doubtful = np.flatnonzero(~inside & ((excess < 0.1) | np.isinf(excess)))
+        if len(doubtful):
+            near = x[doubtful]
+            u = self.model.maps.to_normal(near)
+            rounding = 8e-16 * np.abs(near)
+            inward = near - np.sign(u) * rounding
+            inside[doubtful] = self._excess(inward) <= ON_SURFACE
+        return inside
+
+    def _snap(self, x: Array) -> Array:
+        u = np.nan_to_num(self.model.maps.to_normal(x))
+        return self.model.maps.from_normal(self.radius * normalise(np.clip(u, -40, 40)))
+
+    @cached_property
+    def _extremes(self) -> Array:
+        with self.model.explaining():
+            return ball_extremes(
+                self.model.maps.from_normal, self.radius, axis_directions(self.n_dim)
+            )
+
+    @property
+    def _total(self) -> Estimate:
+        total = float(outside_ball(self.radius, self.n_dim))
+        return Estimate(total, 1e-13 * total)
+
+
+def _contours(
+    method: str,
+    radius: Callable[[float, int], float],
+    model: Model,
+    alpha: Any,
+    n_points: int | None,
+    order: Sequence[str] | None,
+) -> Any:
+    d = _checks.model(model).n_dim
+    alphas, single = _checks.alphas(alpha)
+    n = _DEFAULT_POINTS[d]
+    if n_points is not None:
+        n = _checks.count("n_points", n_points, d + 1, MAX_POINTS)
+    if order is not None:
+        model = model.reordered(order)
+    return one_or_many([SphereContour(method, a, model, radius(a, d), n) for a in alphas], single)
+
+
+@overload
+def iform_contour(
+    model: Model, alpha: float, *, n_points: int | None = ..., order: Sequence[str] | None = ...
+) -> SphereContour: ...
+@overload
+def iform_contour(
+    model: Model,
+    alpha: Sequence[float] | Array,
+    *,
+    n_points: int | None = ...,
+    order: Sequence[str] | None = ...,
+) -> list[SphereContour]: ...
+def iform_contour(
+    model: Model, alpha: Any, *, n_points: int | None = None, order: Sequence[str] | None = None
+) -> Any:
+    """The IFORM contour (section 2.1): each tangent half-space in u-space holds alpha.
+
+    `n_points` defaults to 360 in 2-D, 2,000 in 3-D, 5,000 in 4-D and 10,000 in 5-D. `order` lists
+    the names in conditioning order. A sequence of alphas gives a list of contours.
+    """
+    return _contours("iform", lambda a, _: half_space_radius(a), model, alpha, n_points, order)
+
+
+@overload
+def isorm_contour(
+    model: Model, alpha: float, *, n_points: int | None = ..., order: Sequence[str] | None = ...
+) -> SphereContour: ...
+@overload
+def isorm_contour(
+    model: Model,
+    alpha: Sequence[float] | Array,
+    *,
+    n_points: int | None = ...,
+    order: Sequence[str] | None = ...,
+) -> list[SphereContour]: ...
+def isorm_contour(
+    model: Model, alpha: Any, *, n_points: int | None = None, order: Sequence[str] | None = None
+) -> Any:
+    """The ISORM contour (section 2.2): the total probability outside it is alpha.
+
+    The options are those of `iform_contour`.
+    """
+    return _contours("isorm", ball_radius, model, alpha, n_points, order)

@@ -1,0 +1,1 @@
+"""Distributions of one variable, whose parameters may depend on other variables."""

@@ -1,0 +1,193 @@
+"""What every distribution shares: parameters, parents, and the functions of three maps."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecore import _chain
+from ecore._vector import ndtr, ndtri
+from ecore.types import Array
+from pyecx import _checks
+from pyecx._frozen import Frozen
+from pyecx.dependence import Form
+
+Parameter: TypeAlias = float | Form | Callable[..., ArrayLike]
+Given: TypeAlias = str | Sequence[str] | None
+Requirement: TypeAlias = Literal["finite", "positive", "non-negative"]
+
+
+def _meets(requirement: Requirement, value: ArrayLike) -> Any:
+    value = np.asarray(value)
+    if requirement == "finite":
+        return np.isfinite(value)
+    return np.isfinite(value) & (value > 0 if requirement == "positive" else value >= 0)
+
+
+class Distribution(Frozen):
+    """A distribution of one variable, conditional on the variables named in `given`.
+
+    A parameter is a number, a form from `pyecx.dependence`, or a NumPy-vectorised callable of
+    the parents. Methods take the values, then one array for each parent, and broadcast them; they
+    give NaN where a parameter is invalid.
+    """
+
+    given: tuple[str, ...]
+    parameters: Mapping[str, Parameter]
+    #: What each parameter must be, in the constructor's order.
+    requirements: ClassVar[Mapping[str, Requirement]] = {}
+    #: Its name among ecore's compiled families. Others override the three private maps.
+    _family: ClassVar[str | None] = None
+
+    def __init__(self, given: Given = None, **parameters: Parameter) -> None:
+        self._set(
+            given=() if given is None or given == () else _checks.variable_names(given, "given")
+        )
+        self._set(parameters={n: self._checked(n, value) for n, value in parameters.items()})
+
+    def _checked(self, name: str, value: Any) -> Parameter:
+        title = f"{type(self).__name__} {name}"
+        if not callable(value):
+            number = _checks.number(title, value)
+            requirement = self.requirements.get(name, "finite")
+            if not _meets(requirement, number):
+                raise ValueError(f"{title} must be {requirement}, got {number!r}")
+            return number
+        if not self.given:
+            raise ValueError(f"{title} is a function, so given= must name what it depends on")
+        if isinstance(value, Form):
+            if value.on is None and len(self.given) > 1:
+                raise ValueError(f"{title} needs on= to choose among the parents {self.given}")
+            if value.on is not None:
+                _checks.column(value.on, self.given, f"on= of {title}")
+        return value
+
+    def __getattr__(self, name: str) -> Parameter:
+        """Parameters read as attributes: `weibull.shape`."""
+        try:
+            return self.__dict__["parameters"][name]
+        except KeyError:
+            raise AttributeError(f"{type(self).__name__} has no attribute {name!r}") from None
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and other.__dict__ == self.__dict__
+
+    def __hash__(self) -> int:
+        return hash((type(self), self.given, tuple(self.parameters)))
+
+    def __repr__(self) -> str:
+        arguments: dict[str, object] = dict(self.parameters)
+        if self.given:
+            arguments["given"] = self.given[0] if len(self.given) == 1 else self.given
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in arguments.items())})"
+
+    def _parent_of(self, form: Form) -> int:
+        return 0 if form.on is None else self.given.index(form.on)
+
+    def _value(self, name: str, *parents: Array) -> Array:
+        """One parameter at the parents' values."""
+        parameter = self.parameters[name]
+        if isinstance(parameter, Form):
+            return parameter(parents[self._parent_of(parameter)])
+        if not callable(parameter):
+            return np.asarray(parameter)
+        try:
+            value = np.asarray(parameter(*parents), dtype=np.float64)
+            np.broadcast_shapes(value.shape, *(np.shape(parent) for parent in parents))
+        except Exception as error:
+            raise ValueError(
+                f"{type(self).__name__} {name} must be a NumPy-vectorised function of "
+                f"{', '.join(self.given)}, but on arrays it gave {type(error).__name__}: {error}"
+            ) from error
+        return value
+
+    def parameter_values(self, *parents: ArrayLike) -> dict[str, Array]:
+        """Each parameter at the given values of the parents."""
+        if len(parents) != len(self.given):
+            raise TypeError(
+                f"{type(self).__name__} needs one array for each of its parents {self.given}, "
+                f"got {len(parents)}"
+            )
+        arrays = [np.asarray(parent, dtype=np.float64) for parent in parents]
+        with np.errstate(all="ignore"):
+            return {name: self._value(name, *arrays) for name in self.parameters}
+
+    def _fault(self, *parents: float) -> str | None:
+        """Why the distribution is undefined at one value of each parent, if it is."""
+        for name, value in self.parameter_values(*([parent] for parent in parents)).items():
+            requirement = self.requirements.get(name, "finite")
+            if not _meets(requirement, value).all():
+                return f"{name} must be {requirement}, but is {value.item():g}"
+        return None
+
+    def _apply(self, function: Callable[..., Array], x: ArrayLike, parents: Any) -> Array:
+        values = self.parameter_values(*parents)
+        x = np.asarray(x, dtype=np.float64)
+        x = np.broadcast_to(x, np.broadcast_shapes(x.shape, *map(np.shape, parents)))
+        with np.errstate(all="ignore"):
+            result = function(x, *values.values())
+        if self._family is None:
+            for name, requirement in self.requirements.items():
+                if callable(self.parameters.get(name)):
+                    result = np.where(_meets(requirement, values[name]), result, np.nan)
+        return result
+
+    def _compiled(self, operation: str, x: Array, values: Sequence[Array]) -> Array:
+        if self._family is None:
+            raise NotImplementedError(f"{type(self).__name__} must define _{operation}")
+        return _chain.family(self._family, operation, x, values)
+
+    def _from_normal(self, u: Array, /, *values: Array) -> Array:
+        return self._compiled("from_normal", u, values)
+
+    def _to_normal(self, x: Array, /, *values: Array) -> Array:
+        return self._compiled("to_normal", x, values)
+
+    def _logpdf(self, x: Array, /, *values: Array) -> Array:
+        return self._compiled("logpdf", x, values)
+
+    def from_normal(self, u: ArrayLike, *parents: ArrayLike) -> Array:
+        """The value with the same probability below it as the standard normal value u."""
+        return self._apply(self._from_normal, u, parents)
+
+    def to_normal(self, x: ArrayLike, *parents: ArrayLike) -> Array:
+        """The inverse of `from_normal`; infinite outside the support."""
+        return self._apply(self._to_normal, x, parents)
+
+    def logpdf(self, x: ArrayLike, *parents: ArrayLike) -> Array:
+        """The logarithm of the density."""
+        return self._apply(self._logpdf, x, parents)
+
+    def pdf(self, x: ArrayLike, *parents: ArrayLike) -> Array:
+        """The density."""
+        return np.exp(self.logpdf(x, *parents))
+
+    def cdf(self, x: ArrayLike, *parents: ArrayLike) -> Array:
+        """The probability of a value below x."""
+        return ndtr(self.to_normal(x, *parents))
+
+    def sf(self, x: ArrayLike, *parents: ArrayLike) -> Array:
+        """The probability of a value above x."""
+        return ndtr(-self.to_normal(x, *parents))
+
+    def ppf(self, p: ArrayLike, *parents: ArrayLike) -> Array:
+        """The inverse of `cdf`."""
+        return self.from_normal(ndtri(p), *parents)
+
+    def isf(self, p: ArrayLike, *parents: ArrayLike) -> Array:
+        """The inverse of `sf`."""
+        return self.from_normal(-ndtri(p), *parents)
+
+
+def as_distribution(value: Any, title: str) -> Distribution:
+    """A pyecx distribution as it is, or a frozen SciPy distribution wrapped as one."""
+    if isinstance(value, Distribution):
+        return value
+    if hasattr(value, "dist") and hasattr(value, "isf"):
+        from pyecx.distributions.scipy_frozen import from_scipy
+
+        return from_scipy(value)
+    raise TypeError(
+        f"{title} must be a pyecx distribution or a frozen SciPy distribution, got {value!r}"
+    )
