@@ -1,0 +1,147 @@
+"""Where straight lines cross the boundary of a region, for many lines at once.
+
+A field maps (n, k) points to n values: at most 0 inside the region and above 0 outside. It may
+jump and may be infinite, but is never NaN.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore.types import Array, PointMap
+
+Indices = NDArray[np.intp]
+_Along = Callable[[Indices, Array], Array]
+
+_ZOOM = np.linspace(0.0, 1.0, 9)
+
+
+def crossing(field: PointMap, a: Array, b: Array, at_a: Array, at_b: Array) -> Array:
+    """A boundary point between each row of ``a`` and ``b``, of which just one is inside."""
+    span = b - a
+    zeros = np.zeros(len(a))
+    t = _root(lambda i, t: field(a[i] + t[:, None] * span[i]), zeros, zeros + 1.0, at_a, at_b)
+    return a + t[:, None] * span
+
+
+def scan(
+    field: PointMap, origins: Array, directions: Array, steps: Array
+) -> tuple[Indices, Array, Array]:
+    """Every crossing of the lines ``origins + t * directions``, sampled at ascending ``steps``.
+
+    ``steps`` is (s,) or (m, s). A pair of crossings between two steps is found too, as long as
+    the field dips or peaks there. Returns each crossing's line, t and point, sorted by line and t.
+    """
+    along = _along(field, origins, directions)
+    t, values = _sample(field, origins, directions, steps)
+    inside = values <= 0
+    line, j = np.nonzero(inside[:, 1:] != inside[:, :-1])
+    plain = (line, t[line, j], t[line, j + 1], values[line, j], values[line, j + 1])
+    line, a, b, at_a, at_b = (
+        np.concatenate(column) for column in zip(plain, *_hidden(along, t, values), strict=True)
+    )
+    roots = _root(lambda i, t: along(line[i], t), a, b, at_a, at_b)
+    order = np.lexsort((roots, line))
+    line, roots = line[order], roots[order]
+    return line, roots, origins[line] + roots[:, None] * directions[line]
+
+
+def first_crossing(
+    field: PointMap, origins: Array, directions: Array, steps: Array
+) -> tuple[Indices, Array]:
+    """The lines that change side within ``steps``, and the point where each first does so."""
+    along = _along(field, origins, directions)
+    t, values = _sample(field, origins, directions, steps)
+    changed = (values <= 0) != (values[:, :1] <= 0)
+    line = np.flatnonzero(changed.any(axis=1))
+    j = changed[line].argmax(axis=1)
+    ends = t[line, j - 1], t[line, j], values[line, j - 1], values[line, j]
+    roots = _root(lambda i, t: along(line[i], t), *ends)
+    return line, origins[line] + roots[:, None] * directions[line]
+
+
+def _along(field: PointMap, origins: Array, directions: Array) -> _Along:
+    return lambda line, t: field(origins[line] + t[:, None] * directions[line])
+
+
+def _sample(
+    field: PointMap, origins: Array, directions: Array, steps: Array
+) -> tuple[Array, Array]:
+    t = np.broadcast_to(steps, (len(origins), steps.shape[-1]))
+    points = origins[:, None] + t[:, :, None] * directions[:, None]
+    return t, field(points.reshape(-1, origins.shape[1])).reshape(t.shape)
+
+
+def _may_change_side(t: Array, height: Array) -> NDArray[np.bool_]:
+    """Whether a convex function through three positive ``height`` (last axis) can reach 0."""
+    left, right = t[..., 1] - t[..., 0], t[..., 2] - t[..., 1]
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        rise_left, rise_right = height[..., 0] - height[..., 1], height[..., 2] - height[..., 1]
+        fall = np.maximum(rise_left * right / left, rise_right * left / right)
+        # The margin is for fields that are not quite convex.
+        return (rise_left > 0) & (rise_right >= 0) & (height[..., 1] < 4 * fall)
+
+
+def _hidden(
+    along: _Along, t: Array, values: Array
+) -> list[tuple[Indices, Array, Array, Array, Array]]:
+    """Brackets of the crossings that lie in pairs between samples, by zooming in on extrema."""
+    size, inside = np.abs(values), values <= 0
+    level = (inside[:, :-2] == inside[:, 1:-1]) & (inside[:, 2:] == inside[:, 1:-1])
+    line, j = np.nonzero(level & (size[:, 1:-1] < size[:, :-2]) & (size[:, 1:-1] <= size[:, 2:]))
+    window = line[:, None], j[:, None] + np.arange(3)
+    t, values = t[window], values[window]
+    brackets = []
+    for _ in range(16):
+        open_ = _may_change_side(t, np.abs(values))
+        line, t, values = line[open_], t[open_], values[open_]
+        if not len(line):
+            break
+        fine = t[:, :1] + (t[:, 2:] - t[:, :1]) * _ZOOM
+        inner = along(np.repeat(line, 7), fine[:, 1:-1].ravel()).reshape(-1, 7)
+        found = np.hstack([values[:, :1], inner, values[:, 2:]])
+        inside = found <= 0
+        i, j = np.nonzero(inside[:, 1:] != inside[:, :-1])
+        brackets.append((line[i], fine[i, j], fine[i, j + 1], found[i, j], found[i, j + 1]))
+        rest = np.setdiff1d(np.arange(len(line)), i)
+        window = rest[:, None], np.abs(inner[rest]).argmin(axis=1)[:, None] + np.arange(3)
+        line, t, values = line[rest], fine[window], found[window]
+    return brackets
+
+
+def _root(along: _Along, a: Array, b: Array, at_a: Array, at_b: Array) -> Array:
+    """The inside end of each bracket, once narrowed to 1e-11 of its length.
+
+    Chandrupatla's method (1997): inverse quadratic interpolation where the last three values
+    allow it, and otherwise bisection, which is what jumps and infinite values get.
+    """
+    roots = np.empty(len(a))
+    live = np.arange(len(a))
+    tolerance = 1e-11 * np.abs(b - a) + 4e-16 * np.abs(a)
+    share = np.full(len(a), 0.5)
+    while len(live):
+        x = a + share * (b - a)
+        at_x = along(live, x)
+        same = (at_x <= 0) == (at_a <= 0)
+        c, at_c = np.where(same, a, b), np.where(same, at_a, at_b)
+        b, at_b = np.where(same, b, a), np.where(same, at_b, at_a)
+        a, at_a = x, at_x
+        width = np.abs(b - a)
+        with np.errstate(all="ignore"):
+            xi, phi = (a - b) / (c - b), (at_a - at_b) / (at_c - at_b)
+            guess = (at_a / (at_b - at_c)) * (
+                at_c / (at_b - at_a) - (c - a) / (b - a) * at_b / (at_c - at_a)
+            )
+            share = np.where((phi * phi < xi) & ((1 - phi) ** 2 < 1 - xi), guess, 0.5)
+            margin = tolerance / width
+        share = np.fmin(np.fmax(share, margin), 1 - margin)
+        done = width <= 2 * tolerance
+        if done.any():
+            roots[live[done]] = np.where(at_a <= 0, a, b)[done]
+            keep = ~done
+            live, a, b, at_a, at_b = live[keep], a[keep], b[keep], at_a[keep], at_b[keep]
+            share, tolerance = share[keep], tolerance[keep]
+    return roots

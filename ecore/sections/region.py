@@ -1,0 +1,95 @@
+"""The boundary of a region in one to four dimensions: interval ends, rings, a mesh or points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecore.sections.lines import Indices, first_crossing, scan
+from ecore.sections.mesh import mesh
+from ecore.sections.survey import Frame, lattice, survey
+from ecore.sections.trace import trace
+from ecore.types import Array, PointMap
+
+# By dimension: the lines along each side of the frame, and the samples on each line.
+_LINES = {1: (1, 257), 2: (48, 49), 4: (9, 13)}
+_MESH_NODES = 24
+_SNAP_LADDER = np.concatenate([[0.0], 4.0 ** np.arange(-7, -1), [0.125, 0.25, 0.5, 1.0, 2.0]])
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """Points on a region's boundary, with their rings in 2-D and their triangles in 3-D."""
+
+    frame: Frame
+    points: Array
+    rings: list[Array] | None = None
+    faces: Indices | None = None
+
+    @staticmethod
+    def at(point: Array) -> Boundary:
+        """The boundary of a region that has shrunk to ``point``."""
+        k = len(point)
+        points = np.tile(point, (k + 1, 1))
+        frame = Frame(point, np.diag(np.abs(point) + 1e-300), np.ones(k), np.zeros((1, k)))
+        faces = np.array([[0, 1, 2]]) if k == 3 else None
+        return Boundary(frame, points, [points] if k == 2 else None, faces)
+
+
+def boundary(field: PointMap, box: Array, hints: Array) -> Boundary | None:
+    """The boundary of ``field <= 0``, or None if that is empty; the arguments are `survey`'s."""
+    frame = survey(field, box, hints)
+    if frame is None:
+        return None
+    view, k = frame.view(field), len(box)
+    rings, faces = None, None
+    if k == 1:
+        points = frame.to_x(_interval_ends(view, frame))
+    elif k == 3:
+        vertices, faces = mesh(view, lattice(frame.extent, _MESH_NODES))
+        points = frame.to_x(vertices)
+    else:
+        known = np.vstack([_crossings(view, frame.extent), frame.boundary])
+        points = frame.to_x(known)
+        if k == 2:
+            rings = [frame.to_x(ring) for ring in trace(view, known, float(frame.extent.max()))]
+            points = np.vstack([np.empty((0, 2)), *rings])
+    if len(points) <= k:
+        return Boundary.at(frame.to_x(frame.boundary[:1])[0])
+    return Boundary(frame, points, rings, faces)
+
+
+def snap(field: PointMap, region: Boundary, x: Array) -> Array:
+    """Each point moved to the nearest boundary point along an axis of the region's frame."""
+    frame, k = region.frame, x.shape[1]
+    w = frame.to_w(x)
+    axes = np.tile(np.vstack([np.eye(k), -np.eye(k)]), (len(x), 1))
+    line, found = first_crossing(frame.view(field), np.repeat(w, 2 * k, axis=0), axes, _SNAP_LADDER)
+    owner = line // (2 * k)
+    order = np.lexsort((np.abs(found - w[owner]).sum(axis=1), owner))
+    reached, first = np.unique(owner[order], return_index=True)
+    snapped = np.empty_like(x)
+    snapped[reached] = frame.to_x(found[order[first]])
+    lost = np.setdiff1d(np.arange(len(x)), reached)
+    if len(lost):
+        from scipy.spatial import KDTree
+
+        snapped[lost] = region.points[KDTree(frame.to_w(region.points)).query(w[lost])[1]]
+    return snapped
+
+
+def _crossings(field: PointMap, extent: Array) -> Array:
+    """Where a grid of lines along every axis crosses the boundary."""
+    k = len(extent)
+    n_lines, n_steps = _LINES[k]
+    across = lattice(np.ones(k - 1), n_lines + 2)[(slice(1, -1),) * (k - 1)].reshape(-1, k - 1)
+    origins = np.vstack([np.insert(across, axis, 0.0, axis=1) for axis in range(k)]) * extent
+    directions = np.repeat(np.diag(extent), len(across), axis=0)
+    return scan(field, origins, directions, np.linspace(-1.0, 1.0, n_steps))[2]
+
+
+def _interval_ends(field: PointMap, frame: Frame) -> Array:
+    known = np.unique(frame.boundary)
+    steps = np.union1d(lattice(frame.extent, _LINES[1][1]), (known[1:] + known[:-1]) / 2)
+    return scan(field, np.zeros((1, 1)), np.ones((1, 1)), steps)[2]

@@ -1,0 +1,16 @@
+"""Plots of contours, models and fits. Each draws on ``ax``, or on a new figure, and returns it."""
+
+from pyecx.plot._fields import density, failure_surface
+from pyecx.plot._plane import contours, design_conditions, polar
+from pyecx.plot._space import overview, slices, surface
+
+__all__ = [
+    "contours",
+    "density",
+    "design_conditions",
+    "failure_surface",
+    "overview",
+    "polar",
+    "slices",
+    "surface",
+]

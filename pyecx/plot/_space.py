@@ -1,0 +1,146 @@
+"""Contours of three or more variables: the surface, families of slices, and projections."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from typing import Any, cast
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from pyecx import _names
+from pyecx.contours.base import Contour
+from pyecx.plot import _plane
+from pyecx.plot._axes import Canvas, axis_label, canvas, new_axes, plain, show_legend
+from pyecx.plot._observations import data_columns, draw_observations
+from pyecx.plot._styles import METHOD_COLOURS, contour_list, level_text, ramp
+
+
+def surface(
+    contour: Contour,
+    data: Any = None,
+    *,
+    state_hours: float | None = None,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Draw a contour of three variables as a shaded surface, on axes with ``projection="3d"``.
+
+    The surface is translucent over ``data``. Other keywords go to Matplotlib's ``plot_trisurf``.
+    """
+    _three(contour)
+    columns = None if data is None else data_columns(data, contour.names)
+    axes: Any = new_axes(ax, "3d")
+    if columns is not None:
+        draw_observations(Canvas(axes, contour.names), columns, contour.names)
+    look = {
+        "color": METHOD_COLOURS.get(contour.method, "0.5"),
+        "alpha": 1.0 if data is None else 0.3,
+        "linewidth": 0,
+        "antialiased": False,
+    }
+    axes.plot_trisurf(*contour.points.T, triangles=contour.faces, **look | style)
+    for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), contour.names, strict=True):
+        axis.set_label_text(axis_label(name), fontsize="small")
+        axis.set_major_locator(MaxNLocator(5))
+    # At full size the upright label falls outside the figure.
+    axes.set_box_aspect(None, zoom=0.88)
+    axes.set_title(_title(contour, state_hours), fontsize="medium")
+    return axes
+
+
+def slices(
+    contour: Contour,
+    name: str,
+    values: ArrayLike | None = None,
+    *,
+    state_hours: float | None = None,
+    x: str | None = None,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Draw the slices of a contour of three variables at several ``values`` of one, ``name``.
+
+    The default is about seven round values within the contour's range.
+    """
+    _three(contour)
+    if name not in contour.names:
+        raise ValueError(f"name must be one of {contour.names}, got {name!r}")
+    if values is None:
+        cuts = _round_slices(contour, name)
+    else:
+        cuts = {value: contour.slice(**{name: value}) for value in np.ravel(values).tolist()}
+    if not cuts:
+        raise ValueError(f"values must hold at least one value of {name!r}, got none")
+    view = canvas(ax, [other for other in contour.names if other != name], x)
+    for (value, cut), colour in zip(cuts.items(), ramp(len(cuts)), strict=True):
+        label = plain(f"{value:g} {_names.unit(name) or ''}".strip())
+        _plane.contours(cut, labels=label, ax=view.ax, legend=False, color=colour, **style)
+    show_legend(view.ax)
+    cast(Any, view.ax.get_legend()).set_title(plain(name), {"size": "small"})
+    view.ax.set_title(f"Slices of {_title(contour, state_hours)}", fontsize="medium")
+    return view.ax
+
+
+def _round_slices(contour: Contour, name: str) -> dict[float, Contour]:
+    # The projection's intervals leave out any gap between pieces, where a slice is empty.
+    ends = contour.project(name).points[:, 0]
+    ticks = np.asarray(MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(ends[0], ends[-1]))
+    values = ticks[(np.searchsorted(ends, ticks) % 2 == 1) & ~np.isin(ticks, ends)]
+    if len(values) < 2:
+        values = ends.reshape(-1, 2).mean(axis=1)
+    return {value: contour.slice(**{name: value}) for value in values.tolist()}
+
+
+def overview(
+    contours: Contour | Iterable[Contour],
+    data: Any = None,
+    *,
+    state_hours: float | None = None,
+    figure: Figure | None = None,
+) -> Figure:
+    """Fill a figure with contours of any number of variables, over ``data`` if given.
+
+    Beyond two variables there is a panel for the projection on each pair, and with three also
+    the surface of the first method's largest contour. ``figure`` is resized to suit.
+    """
+    items = contour_list(contours)
+    names = items[0].names
+    columns = None if data is None else dict(zip(names, data_columns(data, names), strict=True))
+    if figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure()
+    figure.set_layout_engine("constrained")
+    if len(names) <= 2:
+        figure.set_size_inches(8.0, 5.6)
+        _plane.contours(items, columns, state_hours=state_hours, ax=figure.add_subplot())
+        return figure
+    side = len(names) - 1
+    figure.set_size_inches(np.array([4.4 * side + 1.6, 3.8 * side]) * min(1.0, 3 / side))
+    for i, j in itertools.combinations(range(len(names)), 2):
+        ax = figure.add_subplot(side, side, (j - 1) * side + i + 1)
+        shadows = [contour.project(names[i], names[j]) for contour in items]
+        _plane.contours(shadows, columns, state_hours=state_hours, legend=False, ax=ax)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside right upper", frameon=False)
+    figure.suptitle("Projections on each pair of variables")
+    if len(names) == 3:
+        largest = min((c for c in items if c.method == items[0].method), key=lambda c: c.alpha)
+        surface(largest, state_hours=state_hours, ax=figure.add_subplot(2, 2, 2, projection="3d"))
+    return figure
+
+
+def _three(contour: Contour) -> None:
+    if not isinstance(contour, Contour):
+        raise TypeError(f"contour must be a Contour, got {type(contour).__name__}")
+    if contour.n_dim != 3:
+        advice = "; slice or project it first" if contour.n_dim > 3 else ""
+        raise ValueError(f"contour must have three variables, got {contour.names}{advice}")
+
+
+def _title(contour: Contour, state_hours: float | None) -> str:
+    return f"{contour.method.upper()}, {level_text(contour.alpha, state_hours)}"

@@ -1,0 +1,87 @@
+"""The colours, dashes and legend entries that tell contours apart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+
+from pyecx.contours.base import Contour
+from pyecx.plot._axes import legend_text
+from pyecx.probability import return_period
+
+Style = dict[str, Any]
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+METHOD_COLOURS = {"iform": "#0072B2", "isorm": "#009E73", "ds": "#E69F00", "hd": "#CC3377"}
+_DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.5, 1.2, 1.5)), (0, (9, 4)))
+
+
+def contour_list(contours: Contour | Iterable[Contour]) -> list[Contour]:
+    """One contour or several, all of the same variables, as a list."""
+    items = list(contours) if isinstance(contours, Iterable) else [contours]
+    if not items:
+        raise ValueError("contours must hold at least one contour, got none")
+    for item in items:
+        if not isinstance(item, Contour):
+            raise TypeError(f"contours must be a Contour or several, got {type(item).__name__}")
+        if set(item.names) != set(items[0].names):
+            raise ValueError(
+                f"contours must share their variables, got {items[0].names} and {item.names}"
+            )
+    return items
+
+
+def ramp(count: int) -> list[Any]:
+    """Colours for an ordered family, from light to dark."""
+    return list(mpl.colormaps["viridis"](np.linspace(0.88, 0.0, count)))
+
+
+def level_text(alpha: float, state_hours: float | None) -> str:
+    """The return period if the state duration is known, and else the exceedance probability."""
+    if state_hours is None:
+        return f"\N{GREEK SMALL LETTER ALPHA} = {alpha:.3g}"
+    years = float(f"{return_period(alpha, state_hours):.4g}")
+    return "1 year" if years == 1 else f"{years:,.10g} years"
+
+
+def styles(
+    contours: list[Contour], state_hours: float | None, labels: str | Sequence[str] | None
+) -> tuple[list[Style], list[Style]]:
+    """Each contour's line properties, and those of any legend entries that stand for several."""
+    methods = list(dict.fromkeys(contour.method for contour in contours))
+    alphas = sorted({contour.alpha for contour in contours})
+    colours = {method: METHOD_COLOURS.get(method, "black") for method in methods}
+    dashes = {alpha: _DASHES[i % len(_DASHES)] for i, alpha in enumerate(alphas)}
+    levels = {alpha: level_text(alpha, state_hours) for alpha in alphas}
+    lines: list[Style] = [
+        {
+            "color": colours[c.method],
+            "linestyle": dashes[c.alpha],
+            "label": f"{c.method.upper()}, {levels[c.alpha]}",
+        }
+        for c in contours
+    ]
+    if len({(c.method, c.alpha) for c in contours}) < len(contours):
+        # Method and level do not tell these apart: they differ by model, order or seed.
+        for line, colour in zip(lines, ramp(len(lines)), strict=True):
+            line["color"] = colour
+    elif len(methods) == 1 and len(alphas) > 3:
+        shades = dict(zip(alphas[::-1], ramp(len(alphas)), strict=True))
+        for line, contour in zip(lines, contours, strict=True):
+            line.update(color=shades[contour.alpha], linestyle="-")
+    elif labels is None and len(contours) > len(methods) + len(alphas):
+        for line in lines:
+            line["label"] = "_" + line["label"]
+        keys: list[Style] = [{"color": colours[m], "label": m.upper()} for m in methods]
+        keys += [{"color": "0.2", "linestyle": dashes[a], "label": levels[a]} for a in alphas[::-1]]
+        return lines, keys
+    if labels is not None:
+        labels = [labels] if isinstance(labels, str) else list(labels)
+        if len(labels) != len(lines):
+            raise ValueError(f"labels must name all {len(lines)} contours, got {len(labels)}")
+        for line, label in zip(lines, labels, strict=True):
+            line["label"] = legend_text(str(label))
+    return lines, []
