@@ -1,0 +1,169 @@
+"""Join the tables of several files into one record, and account for every row left out."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyecx.records import _spacing
+from pyecx.records._table import NO_TIME, Column, Fault, Faults, FileError, Request, Table
+from pyecx.records._variables import ANY_PERIOD, PERIODS
+from pyecx.records.record import Record
+
+# Fault -> its key in `Record.dropped`, and its words in a message.
+_CAUSES = {
+    Fault.MISSING: ("missing", "with a missing value"),
+    Fault.IMPOSSIBLE: ("impossible", "with an impossible value"),
+    Fault.UNREADABLE: ("unreadable", "with text for a number"),
+    Fault.REPEATED: ("repeated", "that repeat a sea state"),
+    Fault.CONFLICTING: ("conflicting", "that repeat a time with other values"),
+    Fault.NO_TIME: ("no_time", "without a valid time"),
+    Fault.MALFORMED: ("malformed", "with too many or too few fields"),
+}
+# A table of no more variables than this was made for the purpose: each of them is wanted.
+_FEW = 3
+
+
+def join(tables: dict[str, Table]) -> Table:
+    """The rows of all files. A variable that a file lacks is missing in its rows."""
+    if len(tables) == 1:
+        return next(iter(tables.values()))
+    timeless = [path for path, table in tables.items() if table.time is None]
+    if 0 < len(timeless) < len(tables):
+        raise FileError(
+            f"{timeless[0]} has no times, but other files have; ignore them all with time=False "
+            "and state_hours= (--no-times --state-hours H)"
+        )
+    times = [table.time for table in tables.values() if table.time is not None]
+    lengths = [len(next(iter(table.columns.values())).values) for table in tables.values()]
+    joined = Table({}, np.concatenate(times) if times else None, [])
+    for name in dict.fromkeys(name for table in tables.values() for name in table.columns):
+        parts = [
+            table.columns.pop(name, None)
+            or Column("", np.full(n, np.nan), np.full(n, Fault.MISSING, np.uint8))
+            for table, n in zip(tables.values(), lengths, strict=True)
+        ]
+        joined.columns[name] = Column(
+            next(part.label for part in parts if part.label),
+            np.concatenate([part.values for part in parts]),
+            np.concatenate([part.faults for part in parts]),
+        )
+    for path, table in tables.items():
+        joined.notes += [note for note in table.notes if note not in joined.notes]
+        for fault, example in table.examples.items():
+            joined.examples.setdefault(fault, f"{example} in {path}")
+    return joined
+
+
+def _count(rows: NDArray[np.bool_]) -> int:
+    return int(np.count_nonzero(rows))
+
+
+def _wanted(table: Table, request: Request) -> list[str]:
+    """The variables of the record. One that was not asked for never costs it many sea states."""
+    valid = {name: column.faults == 0 for name, column in table.columns.items()}
+    counts = {name: _count(rows) for name, rows in valid.items()}
+    if request.columns is not None:
+        if request.columns.get(ANY_PERIOD, "") is not None:
+            return list(valid)
+        periods = [name for name in valid if name in PERIODS]
+        most = max(counts[name] for name in periods)
+        usable = [name for name in periods if 2 * counts[name] > most] or periods[:1]
+        if len(usable) > 1:
+            found = " and ".join(
+                f"{name} (column {table.columns[name].label!r})" for name in usable
+            )
+            raise FileError(
+                f"there are {len(usable)} candidate period columns, {found}; choose one by "
+                f"naming it in columns= ({' or '.join(f'--columns {name}' for name in usable)})"
+            )
+        return [name for name in valid if name not in periods or name in usable]
+
+    main = "hs" if "hs" in valid else max(counts, key=counts.__getitem__)
+    names, rows = {main}, valid[main]
+    periods = [name for name in valid if name in PERIODS]
+    best_period = max(periods, key=counts.__getitem__, default=None)
+    for name in sorted(valid.keys() - names, key=lambda name: (name != best_period, name)):
+        have, left = _count(rows), _count(rows & valid[name])
+        if left == have or (2 * left >= have and (name == best_period or len(valid) <= _FEW)):
+            names.add(name)
+            rows = rows & valid[name]
+        else:
+            table.notes.append(
+                f"{name} was left out, since column {table.columns[name].label!r} has no value in "
+                f"{have - left:,} of {have:,} sea states; name it in columns= to keep it"
+            )
+    return [name for name in valid if name in names]
+
+
+def _in_time_order(table: Table, faults: Faults) -> NDArray[np.intp]:
+    """The sound rows, sorted, with the first of those that share a time. Marks the others."""
+    rows = np.flatnonzero(faults == 0)
+    if table.time is None:
+        return rows
+    time = table.time[rows]
+    if np.all(time[1:] > time[:-1]):
+        return rows
+    order = np.argsort(time, kind="stable")
+    rows, time = rows[order], time[order]
+    new = np.append(True, time[1:] != time[:-1])
+    later = rows[~new]
+    first = rows[new][np.cumsum(new)[~new] - 1]
+    differs = np.zeros(len(later), bool)
+    for column in table.columns.values():
+        differs |= column.values[later] != column.values[first]
+    faults[later] = np.where(differs, Fault.CONFLICTING, Fault.REPEATED)
+    if differs.any():
+        when = str(table.time[later[np.argmax(differs)]].astype("datetime64[s]"))
+        table.examples[Fault.CONFLICTING] = when
+        if _count(differs) > max(3, 0.25 * len(rows)):
+            raise FileError(
+                f"{_count(differs):,} of {len(rows):,} rows repeat a time with other values, first "
+                f"{when}: the rows are from several sites, or lack the time of day; give one site, "
+                "name the time columns with time= (--time), or ignore the times with time=False "
+                "and state_hours= (--no-times --state-hours H)"
+            )
+    return rows[new]
+
+
+def _account(table: Table, faults: Faults, counts: dict[Fault, int]) -> str:
+    phrases = []
+    for fault, count in counts.items():
+        detail = table.examples.get(fault, "")
+        detail = detail and f"first: {detail}"
+        if fault == Fault.MISSING:
+            lost = faults == fault
+            each = {n: _count(lost & (c.faults == fault)) for n, c in table.columns.items()}
+            detail = ", ".join(f"{name} in {n:,}" for name, n in each.items() if n)
+        phrases.append(f"{count:,} {_CAUSES[fault][1]}" + (f" ({detail})" if detail else ""))
+    return "; ".join(phrases)
+
+
+def to_record(
+    table: Table, request: Request, state_hours: float | None
+) -> tuple[Record, list[str]]:
+    """The record, and what its user should be warned of."""
+    table.columns = {name: table.columns[name] for name in _wanted(table, request)}
+    faults = np.maximum.reduce([column.faults for column in table.columns.values()])
+    if table.time is not None:
+        faults[(table.time == NO_TIME) & (faults < Fault.NO_TIME)] = Fault.NO_TIME
+    rows = _in_time_order(table, faults)
+    counts = {fault: n for fault in _CAUSES if (n := _count(faults == fault))}
+    account = _account(table, faults, counts)
+    if not len(rows):
+        raise FileError(f"none of the {len(faults):,} rows is a valid sea state: {account}")
+    if counts.get(Fault.UNREADABLE, 0) + counts.get(Fault.MALFORMED, 0) > max(3, len(rows)):
+        raise FileError(f"most of the {len(faults):,} rows cannot be read: {account}")
+
+    time = None if table.time is None else table.time[rows]
+    doubts = [f"dropped {sum(counts.values()):,} of {len(faults):,} rows: {account}"] * bool(counts)
+    if time is not None and state_hours is None and (doubt := _spacing.doubt(time)):
+        doubts.append(f"{doubt}; set the duration with state_hours= (--state-hours)")
+    labels = {name: column.label for name, column in table.columns.items()}
+    record = Record(
+        {name: table.columns.pop(name).values[rows] for name in labels},
+        time=None if time is None else time.view("datetime64[s]"),
+        state_hours=state_hours,
+        columns=labels,
+        dropped={_CAUSES[fault][0]: count for fault, count in counts.items()},
+        notes=table.notes,
+    )
+    return record, doubts

@@ -1,0 +1,110 @@
+"""Turn a column's numbers into measurements: no missing-value codes, and standard units."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore.types import Array
+from pyecx.records._table import Column, Fault, FileError, Table
+
+_LENGTH = {"m|met(er|re)s?": 1.0, "cm": 0.01, "mm": 0.001, "ft|feet|foot": 0.3048}
+_SPEED = {
+    r"m[/_ .]?s(ec)?(\*\*|\^)?(-1)?|mps": 1.0,
+    "kn|kts?|knots?": 1852 / 3600,
+    "km[/_ ]?hr?(-1)?|kph": 1 / 3.6,
+    "mph": 0.44704,
+    "cm/s": 0.01,
+    "ft/s": 0.3048,
+}
+_TIME = {"s|secs?|seconds?": 1.0}
+_ANGLE = {"°|deg.*": 1.0, "rad|radians?": 180 / np.pi}
+
+# Variable -> its unit, the factors from others, and the range of what the sea can do.
+_STANDARD = {
+    "hs": ("m", _LENGTH, 0.0, 40.0),
+    "tz": ("s", _TIME, 1e-6, 60.0),
+    "tp": ("s", _TIME, 1e-6, 60.0),
+    "te": ("s", _TIME, 1e-6, 60.0),
+    "wind_speed": ("m/s", _SPEED, 0.0, 120.0),
+    "wave_direction": ("degrees", _ANGLE, -180.0, 360.0),
+    "wind_direction": ("degrees", _ANGLE, -180.0, 360.0),
+}
+_NINES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 99999, 999999)
+_CODES = np.array([*_NINES, *(-code for code in _NINES), 32767, -32767, -32768, 65535])
+# Codes that are also possible heights or periods.
+_SMALL_CODES = (9.9, 9.99, 9.999)
+# The fill values of NetCDF and GrADS are above this.
+_HUGE = 1e19
+
+
+def is_standard(name: str) -> bool:
+    return name in _STANDARD
+
+
+def factor(name: str, unit: str | None) -> float | None:
+    """What turns `unit` into the standard unit of the variable, if both are known."""
+    if name in _STANDARD and unit:
+        for pattern, value in _STANDARD[name][1].items():
+            if re.fullmatch(pattern, unit.strip().lower()):
+                return value
+    return None
+
+
+def _among(values: Array, codes: Array) -> NDArray[np.bool_]:
+    """Where values equal a code, also after a passage through single precision."""
+    with np.errstate(over="ignore"):
+        return np.isin(values.astype(np.float32), codes.astype(np.float32))
+
+
+def _reject_codes(name: str, column: Column) -> None:
+    values = column.values
+    column.reject(np.abs(values) > _HUGE, Fault.MISSING)
+    coded = _among(values, _CODES)
+    if coded.any():
+        if name.endswith("_direction"):
+            signed = np.any(values[~coded] < 0)
+            coded &= (values > 360) | (values < (-180 if signed else 0))
+        elif name not in _STANDARD and not np.isnan(others := values[~coded]).all():
+            # 999 is a pressure and 99 a humidity: a code is one only far from the other values.
+            low, high = np.nanmin(others), np.nanmax(others)
+            reach = max(high - low, 0.1 * abs(high))
+            coded &= (values > high + reach) | (values < low - reach)
+        elif factor(name, column.unit) in (0.01, 0.001):
+            coded &= (values < 0) | (values >= 9999)
+        column.reject(coded, Fault.MISSING)
+    if name == "hs":
+        coded = _among(values, np.array(_SMALL_CODES))
+        if np.count_nonzero(coded) > 1 and not np.any(values[~coded] > 0.7 * _SMALL_CODES[0]):
+            column.reject(coded, Fault.MISSING)
+
+
+def clean(table: Table, missing: tuple[float, ...]) -> None:
+    """Reject codes and impossible values, and convert the standard variables' units, in place."""
+    for name, column in table.columns.items():
+        if missing:
+            column.reject(_among(column.values, np.array(missing)), Fault.MISSING)
+        column.reject(np.isinf(column.values), Fault.IMPOSSIBLE)
+        _reject_codes(name, column)
+        if name not in _STANDARD:
+            continue
+        unit, _, low, high = _STANDARD[name]
+        scale = factor(name, column.unit) or 1.0
+        if scale != 1.0:
+            column.values *= scale
+            table.notes.append(f"{name} was converted from {column.unit} to {unit}")
+        values = column.values
+        too_high = values > high
+        n_high = np.count_nonzero(too_high)
+        # Dropping these would keep the calm part of a record in the wrong unit.
+        if n_high > max(3, 0.05 * np.count_nonzero(~np.isnan(values))) and np.ptp(values[too_high]):
+            raise FileError(
+                f"{n_high:,} values of {name} in column {column.label!r} are above {high:g} {unit}, "
+                f"up to {np.nanmax(values):g}; if that is the right column, state its unit in "
+                "brackets after its name, or its codes with missing= (--missing)"
+            )
+        impossible = too_high | (values < low)
+        if impossible.any():
+            example = f"{name} = {values[np.argmax(impossible)]:g}"
+            table.examples.setdefault(Fault.IMPOSSIBLE, example)
+            column.reject(impossible, Fault.IMPOSSIBLE)
