@@ -71,7 +71,11 @@ class Distribution(Frozen):
             raise AttributeError(f"{type(self).__name__} has no attribute {name!r}") from None
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and other.__dict__ == self.__dict__
+        return type(other) is type(self) and other._definition() == self._definition()
+
+    def _definition(self) -> dict[str, Any]:
+        """The attributes, without what is cached."""
+        return {k: v for k, v in self.__dict__.copy().items() if not hasattr(type(self), k)}
 
     def __hash__(self) -> int:
         return hash((type(self), self.given, tuple(self.parameters)))
@@ -122,16 +126,21 @@ class Distribution(Frozen):
         return None
 
     def _apply(self, function: Callable[..., Array], x: ArrayLike, parents: Any) -> Array:
-        values = self.parameter_values(*parents)
         x = np.asarray(x, dtype=np.float64)
-        x = np.broadcast_to(x, np.broadcast_shapes(x.shape, *map(np.shape, parents)))
+        if parents:
+            x = np.broadcast_to(x, np.broadcast_shapes(x.shape, *map(np.shape, parents)))
         with np.errstate(all="ignore"):
-            result = function(x, *values.values())
+            values = self._arguments(parents)
+            result = function(x, *values)
         if self._family is None:
-            for name, requirement in self.requirements.items():
-                if callable(self.parameters.get(name)):
-                    result = np.where(_meets(requirement, values[name]), result, np.nan)
+            for (name, requirement), value in zip(self.requirements.items(), values, strict=False):
+                if callable(self.parameters[name]):
+                    result = np.where(_meets(requirement, value), result, np.nan)
         return result
+
+    def _arguments(self, parents: Sequence[ArrayLike]) -> list[Array]:
+        """What the three private maps take after the values."""
+        return list(self.parameter_values(*parents).values())
 
     def _compiled(self, operation: str, x: Array, values: Sequence[Array]) -> Array:
         if self._family is None:

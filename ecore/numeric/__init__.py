@@ -1,0 +1,1 @@
+"""Distributions and Rosenblatt transforms that have no closed form."""

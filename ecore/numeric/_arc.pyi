@@ -1,0 +1,3 @@
+from ecore.types import Array
+
+def log_arc(start: Array, length: Array, kappa: Array) -> Array: ...
