@@ -1,7 +1,7 @@
 """Where straight lines cross the boundary of a region, for many lines at once.
 
 A field maps (n, k) points to n values: at most 0 inside the region and above 0 outside. It may
-jump and may be infinite, but is never NaN.
+jump and may be infinite, but is never NaN. Every point returned is inside, by a hair.
 """
 
 from __future__ import annotations
@@ -16,6 +16,9 @@ from ecore.types import Array, PointMap
 Indices = NDArray[np.intp]
 _Along = Callable[[Indices, Array], Array]
 
+#: How well a crossing is located: in units of the coordinates, which should be of order 1.
+PRECISION = 1e-12
+
 _ZOOM = np.linspace(0.0, 1.0, 9)
 
 
@@ -23,8 +26,7 @@ def crossing(field: PointMap, a: Array, b: Array, at_a: Array, at_b: Array) -> A
     """A boundary point between each row of ``a`` and ``b``, of which just one is inside."""
     span = b - a
     zeros = np.zeros(len(a))
-    t = _root(lambda i, t: field(a[i] + t[:, None] * span[i]), zeros, zeros + 1.0, at_a, at_b)
-    return a + t[:, None] * span
+    return _root(field, a, span, zeros, zeros + 1.0, at_a, at_b)[1]
 
 
 def scan(
@@ -43,24 +45,29 @@ def scan(
     line, a, b, at_a, at_b = (
         np.concatenate(column) for column in zip(plain, *_hidden(along, t, values), strict=True)
     )
-    roots = _root(lambda i, t: along(line[i], t), a, b, at_a, at_b)
+    roots, points = _root(field, origins[line], directions[line], a, b, at_a, at_b)
     order = np.lexsort((roots, line))
-    line, roots = line[order], roots[order]
-    return line, roots, origins[line] + roots[:, None] * directions[line]
+    return line[order], roots[order], points[order]
 
 
 def first_crossing(
-    field: PointMap, origins: Array, directions: Array, steps: Array
+    field: PointMap, origins: Array, directions: Array, steps: Array, group: int = 1
 ) -> tuple[Indices, Array]:
-    """The lines that change side within ``steps``, and the point where each first does so."""
-    along = _along(field, origins, directions)
+    """The lines that change side within ``steps``, and the point where each first does so.
+
+    Of each ``group`` of consecutive lines, only the one that seems to cross soonest is followed.
+    """
     t, values = _sample(field, origins, directions, steps)
     changed = (values <= 0) != (values[:, :1] <= 0)
-    line = np.flatnonzero(changed.any(axis=1))
-    j = changed[line].argmax(axis=1)
-    ends = t[line, j - 1], t[line, j], values[line, j - 1], values[line, j]
-    roots = _root(lambda i, t: along(line[i], t), *ends)
-    return line, origins[line] + roots[:, None] * directions[line]
+    rows, j = np.arange(len(t)), np.maximum(changed.argmax(axis=1), 1)
+    a, b, at_a, at_b = t[rows, j - 1], t[rows, j], values[rows, j - 1], values[rows, j]
+    with np.errstate(all="ignore"):
+        estimate = a + (b - a) * np.nan_to_num(at_a / (at_a - at_b), nan=1.0)
+    soonest = np.where(changed[rows, j], estimate, np.inf).reshape(-1, group).argmin(axis=1)
+    line = rows[::group] + soonest
+    line = line[changed[line, j[line]]]
+    ends = (column[line] for column in (a, b, at_a, at_b))
+    return line, _root(field, origins[line], directions[line], *ends)[1]
 
 
 def _along(field: PointMap, origins: Array, directions: Array) -> _Along:
@@ -112,16 +119,21 @@ def _hidden(
     return brackets
 
 
-def _root(along: _Along, a: Array, b: Array, at_a: Array, at_b: Array) -> Array:
-    """The inside end of each bracket, once narrowed to 1e-11 of its length.
+def _root(
+    field: PointMap, origins: Array, directions: Array, a: Array, b: Array, at_a: Array, at_b: Array
+) -> tuple[Array, Array]:
+    """The inside end of each line's bracket from t = a to b, once narrowed: its t and its point.
 
     Chandrupatla's method (1997): inverse quadratic interpolation where the last three values
     allow it, and otherwise bisection, which is what jumps and infinite values get.
     """
     roots = np.empty(len(a))
     live = np.arange(len(a))
-    tolerance = 1e-11 * np.abs(b - a) + 4e-16 * np.abs(a)
-    share = np.full(len(a), 0.5)
+    along = _along(field, origins, directions)
+    tolerance = PRECISION / np.maximum(np.abs(directions).max(axis=1), 1e-100) + 4e-16 * np.abs(a)
+    with np.errstate(all="ignore"):
+        secant = at_a / (at_a - at_b)
+    share = np.where(np.isfinite(at_a + at_b), np.clip(secant, 0.01, 0.99), 0.5)
     while len(live):
         x = a + share * (b - a)
         at_x = along(live, x)
@@ -144,4 +156,4 @@ def _root(along: _Along, a: Array, b: Array, at_a: Array, at_b: Array) -> Array:
             keep = ~done
             live, a, b, at_a, at_b = live[keep], a[keep], b[keep], at_a[keep], at_b[keep]
             share, tolerance = share[keep], tolerance[keep]
-    return roots
+    return roots, origins + roots[:, None] * directions

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ecore.extremes import axis_directions, extremes
 from ecore.sections.lines import Indices, first_crossing, scan
 from ecore.sections.mesh import mesh
 from ecore.sections.survey import Frame, lattice, survey
-from ecore.sections.trace import trace
+from ecore.sections.trace import summits, trace
 from ecore.types import Array, PointMap
 
 # By dimension: the lines along each side of the frame, and the samples on each line.
-_LINES = {1: (1, 257), 2: (48, 49), 4: (9, 13)}
+_LINES = {1: (1, 257), 2: (50, 41), 4: (11, 13)}
 _MESH_NODES = 24
 _SNAP_LADDER = np.concatenate([[0.0], 4.0 ** np.arange(-7, -1), [0.125, 0.25, 0.5, 1.0, 2.0]])
 
@@ -32,7 +33,7 @@ class Boundary:
         """The boundary of a region that has shrunk to ``point``."""
         k = len(point)
         points = np.tile(point, (k + 1, 1))
-        frame = Frame(point, np.diag(np.abs(point) + 1e-300), np.ones(k), np.zeros((1, k)))
+        frame = Frame(point, np.diag(np.abs(point) + 1e-300), np.ones(k), np.empty((0, k)))
         faces = np.array([[0, 1, 2]]) if k == 3 else None
         return Boundary(frame, points, [points] if k == 2 else None, faces)
 
@@ -65,12 +66,11 @@ def snap(field: PointMap, region: Boundary, x: Array) -> Array:
     frame, k = region.frame, x.shape[1]
     w = frame.to_w(x)
     axes = np.tile(np.vstack([np.eye(k), -np.eye(k)]), (len(x), 1))
-    line, found = first_crossing(frame.view(field), np.repeat(w, 2 * k, axis=0), axes, _SNAP_LADDER)
-    owner = line // (2 * k)
-    order = np.lexsort((np.abs(found - w[owner]).sum(axis=1), owner))
-    reached, first = np.unique(owner[order], return_index=True)
+    origins = np.repeat(w, 2 * k, axis=0)
+    line, found = first_crossing(frame.view(field), origins, axes, _SNAP_LADDER, group=2 * k)
+    reached = line // (2 * k)
     snapped = np.empty_like(x)
-    snapped[reached] = frame.to_x(found[order[first]])
+    snapped[reached] = frame.to_x(found)
     lost = np.setdiff1d(np.arange(len(x)), reached)
     if len(lost):
         from scipy.spatial import KDTree
@@ -79,14 +79,32 @@ def snap(field: PointMap, region: Boundary, x: Array) -> Array:
     return snapped
 
 
+def farthest(field: PointMap, region: Boundary) -> Array:
+    """(2 k, k): the boundary points where each coordinate is least, then where each is greatest."""
+    frame, k = region.frame, region.points.shape[1]
+    if k == 1 or len(frame.boundary) == 0:
+        return region.points[[*region.points.argmin(axis=0), *region.points.argmax(axis=0)]]
+    if region.rings is None:
+        return extremes(region.points, lambda x: snap(field, region, x))
+    rings = [frame.to_w(ring) for ring in region.rings]
+    return frame.to_x(summits(frame.view(field), rings, axis_directions(2) @ frame.basis.T))
+
+
 def _crossings(field: PointMap, extent: Array) -> Array:
     """Where a grid of lines along every axis crosses the boundary."""
     k = len(extent)
     n_lines, n_steps = _LINES[k]
-    across = lattice(np.ones(k - 1), n_lines + 2)[(slice(1, -1),) * (k - 1)].reshape(-1, k - 1)
-    origins = np.vstack([np.insert(across, axis, 0.0, axis=1) for axis in range(k)]) * extent
-    directions = np.repeat(np.diag(extent), len(across), axis=0)
-    return scan(field, origins, directions, np.linspace(-1.0, 1.0, n_steps))[2]
+    across = lattice(np.ones(k - 1), n_lines).reshape(-1, k - 1)
+    unit = np.vstack([np.insert(across, axis, 0.0, axis=1) for axis in range(k)])
+    for _ in range(8):
+        directions = np.repeat(np.diag(extent), len(across), axis=0)
+        line, _, points = scan(field, unit * extent, directions, np.linspace(-1.0, 1.0, n_steps))
+        # A tip too thin for the survey to see may still cross the grid's outermost lines.
+        touched = (np.abs(unit[line]) == 1).any(axis=0)
+        if not touched.any():
+            break
+        extent = np.where(touched, 1.3 * extent, extent)
+    return points
 
 
 def _interval_ends(field: PointMap, frame: Frame) -> Array:

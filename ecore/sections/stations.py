@@ -24,6 +24,7 @@ def across(
     other = 1 - axis
     low, high = extremes[other, other], extremes[2 + other, other]
     regular = low + (high - low) * np.linspace(-0.02, 1.02, 128)
+    scale = np.where(np.arange(2) == axis, 1.0, high - low or 1.0)
     lines, points = [], []
     for start in range(0, len(values), _LINES_AT_ONCE):
         some = values[start : start + _LINES_AT_ONCE]
@@ -31,10 +32,10 @@ def across(
         # A line that passes between an extreme point and the rings is found through the former.
         fixed = np.unique([*regular, *extremes[[axis, 2 + axis], other]])
         steps = np.sort(np.hstack([np.tile(fixed, (len(some), 1)), hints]), axis=1)
-        origins = np.outer(some, np.eye(2)[axis])
-        line, _, found = scan(field, origins, np.tile(np.eye(2)[other], (len(some), 1)), steps)
+        origins, directions = np.outer(some, np.eye(2)[axis]), np.eye(2)[[other] * len(some)]
+        line, _, found = scan(lambda w: field(w * scale), origins, directions, steps / scale[other])
         lines.append(start + line)
-        points.append(found)
+        points.append(found * scale)
     line, found = np.concatenate(lines), np.vstack(points)
     span = extremes[2 + axis, axis] - extremes[axis, axis]
     for tip in extremes[[axis, 2 + axis]]:

@@ -34,10 +34,13 @@ def trace(field: PointMap, boundary: Array, size: float) -> list[Array]:
     for _ in range(40):
         start, end, apex = _outline(field, points)
         rings = _link(start, end, points)
-        length = np.hypot(*(points[end] - points[start]).T)
-        allowed = np.empty(len(start))
+        edges = (points[end] - points[start]) @ np.array([1, 1j])
+        length, allowed = np.abs(edges), np.empty(len(start))
         for ring in rings:
             allowed[ring] = max(TOLERANCE * length[ring].sum() / (2 * np.pi), finest)
+            # Past a sharp turn, a tip that is thinner than the tolerance may run on a long way.
+            sharp = (edges[ring] * np.roll(edges[ring], 1).conj()).real < 0
+            allowed[ring[sharp | np.roll(sharp, -1)]] = finest
         rings = [start[ring] for ring in rings]
         key = start * len(_CORNERS) * _MOST_POINTS + end
         new = ~np.isin(key, tested) & (length > allowed)
@@ -87,23 +90,56 @@ def _link(start: Indices, end: Indices, points: Array) -> list[Indices]:
 
 def _between(field: PointMap, a: Array, b: Array, apex: Array, allowed: Array) -> Array:
     """Boundary points for those edges from ``a`` to ``b`` that stray further than ``allowed``."""
-    middle, edge = (a + b) / 2, b - a
-    length = np.hypot(*edge.T)
-    outward = edge[:, ::-1] * [1.0, -1.0]
-    inside = field(middle) <= 0
-    normal = np.where(inside[:, None], outward, -outward)
+    middle, length = (a + b) / 2, np.hypot(*(b - a).T)
+    outward = (b - a)[:, ::-1] * [1.0, -1.0]
     # An edge that cuts off a thin tip is rarely square to it, but its triangle points along it.
     median = middle - apex
     median *= (length / np.maximum(np.hypot(*median.T), 1e-300))[:, None]
-    owner = np.concatenate([np.arange(len(a)), np.flatnonzero(inside)])
-    line, found = first_crossing(field, middle[owner], np.vstack([normal, median[inside]]), _LADDER)
-    owner = owner[line]
-    stray = ((found - middle[owner]) * normal[owner]).sum(axis=1) / length[owner]
-    # On a smooth arc the normal's point splits the edge evenly, and so is preferred.
-    merit = np.where(line < len(a), stray, stray / 2)
-    order = np.lexsort((-merit, owner))
+    rays = np.concatenate([outward, -outward, median])
+    rise = np.concatenate([length, length, (median * outward).sum(axis=1) / length])
+    owner = np.tile(np.arange(len(a)), 3)
+    # Each ray starts where it is `allowed` away from the edge, so most edges need no search. On a
+    # smooth arc the normal's point splits the edge evenly, so the median must gain twice as much.
+    handicap = np.repeat([1.0, 1.0, 2.0], len(a))
+    starts = (
+        middle[owner]
+        + rays * (handicap * allowed[owner] / np.maximum(rise, allowed[owner]))[:, None]
+    )
+    strays = np.flatnonzero((field(starts) <= 0) == np.repeat([True, False, True], len(a)))
+    if not len(strays):
+        return starts[:0]
+    line, found = first_crossing(field, starts[strays], rays[strays], _LADDER)
+    owner, handicap = owner[strays[line]], handicap[strays[line]]
+    gain = np.abs(((found - middle[owner]) * outward[owner]).sum(axis=1)) / length[owner] / handicap
+    order = np.lexsort((-gain, owner))
     best = order[np.unique(owner[order], return_index=True)[1]]
-    return found[best[merit[best] > allowed[owner[best]]]]
+    return found[best[gain[best] >= allowed[owner[best]]]]
+
+
+def summits(field: PointMap, rings: list[Array], directions: Array) -> Array:
+    """The boundary point farthest in each direction, by zooming in on the rings' best vertices."""
+    arcs = np.vstack([np.stack([np.roll(r, 1, 0), r, np.roll(r, -1, 0)], axis=1) for r in rings])
+    reach = np.einsum("nij,mj->mni", arcs, directions)
+    peaks = np.where(reach.argmax(axis=2) == 1, reach[:, :, 1], -np.inf)
+    peaks[np.arange(len(directions)), reach[:, :, 1].argmax(axis=1)] = np.inf
+    arcs = arcs[np.argsort(-peaks, axis=1)[:, :3].ravel()]
+    toward = np.repeat(directions, 3, axis=0)
+    shares = np.linspace(0.0, 1.0, 16, endpoint=False)[:, None]
+    for _ in range(4):
+        edges = np.diff(arcs, axis=1)[:, :, None]
+        points = (arcs[:, :2, None] + shares * edges).reshape(-1, 2)
+        outward = np.repeat(edges, len(shares), axis=2).reshape(-1, 2)[:, ::-1] * [1.0, -1.0]
+        inside = field(points) <= 0
+        rays = np.where(inside[:, None], outward, -outward)
+        line, found = first_crossing(field, points, rays, _LADDER)
+        points[line], inside[line] = found, True
+        points = np.concatenate([points.reshape(len(arcs), -1, 2), arcs[:, 2:]], axis=1)
+        reach = np.einsum("nij,nj->ni", points[:, :-1], toward)
+        reach[~inside.reshape(reach.shape)] = -np.inf
+        best = 1 + reach[:, 1:].argmax(axis=1)
+        arcs = points[np.arange(len(arcs))[:, None], best[:, None] + np.arange(-1, 2)]
+    tips = arcs[:, 1].reshape(-1, 3, 2)
+    return tips[np.arange(len(tips)), np.einsum("mij,mj->mi", tips, directions).argmax(axis=1)]
 
 
 def _tidy(rings: list[Array]) -> list[Array]:

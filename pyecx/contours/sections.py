@@ -14,7 +14,7 @@ from ecore import _rings
 from ecore.maps import Maps
 from ecore.sections.conditional import Conditional
 from ecore.sections.fields import Cut, Shadow, nearest_to_plane
-from ecore.sections.region import Boundary, boundary, snap
+from ecore.sections.region import Boundary, boundary, farthest, snap
 from ecore.sphere import sphere_points
 from ecore.types import Array, PointMap
 from pyecx.contours.base import ON_SURFACE, Contour
@@ -100,6 +100,12 @@ class _Section(Contour):
     ) -> None:
         names = tuple(whole.names[j] for j in keep)
         super().__init__(whole.method, whole.alpha, names, points, parts=parts, faces=faces)
+
+    def __repr__(self) -> str:
+        return (
+            f"<section on {', '.join(self.names)} of the {self.method.upper()} contour at alpha = "
+            f"{self.alpha:.4g}, {len(self.points):,} points>"
+        )
 
 
 class _Given(Model):
@@ -202,6 +208,10 @@ class _Slice(_Traced):
 
     def _contains(self, x: Array) -> NDArray[np.bool_]:
         return self._whole._contains(self._field.embed(x))
+
+    @cached_property
+    def _extremes(self) -> Array:
+        return farthest(self._field, self._found)
 
 
 class _Projection(_Traced):
