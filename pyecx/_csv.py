@@ -43,6 +43,10 @@ def csv_bytes(columns: Columns) -> bytes:
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     """Write ``data`` to ``path``; on any failure an earlier file there stays as it was."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        # A pipe or a device is written to, never replaced; a directory raises its own error.
+        Path(path).write_bytes(data)
+        return
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:

@@ -84,7 +84,7 @@ class Canvas:
         elif bounds is None:
             limits = [self.ax.get_xlim(), self.ax.get_ylim()][: len(names)]
         else:
-            limits = [_limits(bounds, name) for name in self.names]
+            limits = [bounds[name] for name in self.names]
         nodes = list(np.meshgrid(*(np.linspace(*limit, _GRID_NODES) for limit in limits)))
         columns = nodes
         if self.ax.name == "polar":
@@ -92,11 +92,12 @@ class Canvas:
         return nodes, np.column_stack([columns[self.names.index(n)].ravel() for n in names])
 
 
-def _limits(bounds: Bounds, name: str) -> tuple[float, float]:
-    pair = np.asarray(bounds.get(name, ()) if isinstance(bounds, Mapping) else (), dtype=float)
-    if pair.shape != (2,) or not np.isfinite(pair).all() or pair[0] >= pair[1]:
-        raise ValueError(f"bounds must map {name!r} to finite (low, high), got {bounds!r}")
-    return pair[0], pair[1]
+def check_bounds(bounds: Bounds | None, names: Sequence[str]) -> None:
+    """Raise unless ``bounds`` is None or has an interval for each name."""
+    for name in () if bounds is None else names:
+        pair = np.asarray(bounds.get(name, ()) if isinstance(bounds, Mapping) else (), dtype=float)
+        if pair.shape != (2,) or not np.isfinite(pair).all() or pair[0] >= pair[1]:
+            raise ValueError(f"bounds must map {name!r} to finite (low, high), got {bounds!r}")
 
 
 # For each Axes: its variables in the order first given, and in the order of its axes.
@@ -119,7 +120,12 @@ def canvas(ax: Axes | None, names: Sequence[str], x: str | None = None) -> Canva
         raise ValueError(f"x must be one of {names}, got {x!r}")
     if not (isinstance(ax, Axes) and ax.name == "polar" and len(names) == 2):
         ax = new_axes(ax)
-    if set(shown_names(ax) or ()) == set(names):
+    shown = shown_names(ax)
+    if shown is not None and set(shown) != set(names) and x is None:
+        raise ValueError(
+            f"ax shows {shown}, not {names}; to draw there anyway, name the horizontal one with x="
+        )
+    if set(shown or ()) == set(names):
         order = _SHOWN[ax][1]
         if x not in (None, order[0]):
             raise ValueError(f"ax already has {order[0]!r} along the horizontal, got x={x!r}")

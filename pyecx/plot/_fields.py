@@ -15,7 +15,7 @@ from ecore.types import Array
 from pyecx import _checks
 from pyecx.contours.rosenblatt import isorm_contour
 from pyecx.models.base import Model
-from pyecx.plot._axes import Bounds, canvas, legend_text, show_legend, shown_names
+from pyecx.plot._axes import Bounds, canvas, check_bounds, legend_text, show_legend, shown_names
 
 _FAILURE = "#B22222"
 
@@ -46,6 +46,7 @@ def density(
         box = isorm_contour(model, 1e-4).bounds
         box = box + np.ptp(box, axis=1, keepdims=True) * [-0.05, 0.05]
         bounds = {name: (low, high) for name, (low, high) in zip(model.names, box, strict=True)}
+    check_bounds(bounds, model.names)
     view = canvas(ax, model.names, x)
     nodes, points = view.grid(model.names, bounds)
     # The view reaches past the contours, to where a model may well be undefined.
@@ -97,6 +98,7 @@ def failure_surface(
     names = tuple(names or shown_names(ax) or bounds or ())
     if len(names) != 2:
         raise ValueError(f"a failure surface is drawn for two variables, got {names}")
+    check_bounds(bounds, names)
     view = canvas(ax, names, x)
     nodes, points = view.grid(names, bounds)
     values = np.ma.masked_invalid(_responses(response, points).reshape(nodes[0].shape))

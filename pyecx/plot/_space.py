@@ -8,16 +8,22 @@ from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from ecore.sphere import normalise
+from ecore.types import Array
 from pyecx import _names
 from pyecx.contours.base import Contour
 from pyecx.plot import _plane
-from pyecx.plot._axes import Canvas, axis_label, canvas, new_axes, plain, show_legend
+from pyecx.plot._axes import Canvas, canvas, new_axes, plain, show_legend
 from pyecx.plot._observations import data_columns, draw_observations
 from pyecx.plot._styles import METHOD_COLOURS, contour_list, level_text, ramp
+
+# From above and to the left of Matplotlib's default view.
+_LIGHT = np.array([-0.36, -0.48, 0.8])
 
 
 def surface(
@@ -37,20 +43,28 @@ def surface(
     axes: Any = new_axes(ax, "3d")
     if columns is not None:
         draw_observations(Canvas(axes, contour.names), columns, contour.names)
-    look = {
-        "color": METHOD_COLOURS.get(contour.method, "0.5"),
-        "alpha": 1.0 if data is None else 0.3,
-        "linewidth": 0,
-        "antialiased": False,
-    }
-    axes.plot_trisurf(*contour.points.T, triangles=contour.faces, **look | style)
+    look = {"alpha": 1.0 if data is None else 0.22, "linewidth": 0, "antialiased": data is not None}
+    colour = to_rgb(style.pop("color", METHOD_COLOURS.get(contour.method, "0.5")))
+    mesh = axes.plot_trisurf(*contour.points.T, triangles=contour.faces, **look | style)
+    if not {"cmap", "facecolor", "facecolors", "shade", "lightsource"} & set(style):
+        mesh.set_facecolor(_shaded(contour, colour))
     for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), contour.names, strict=True):
-        axis.set_label_text(axis_label(name), fontsize="small")
-        axis.set_major_locator(MaxNLocator(5))
+        # The full descriptions would run into each other.
+        unit = _names.unit(name)
+        axis.set_label_text(plain(f"{name} ({unit})" if unit else name))
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 4, 5, 10]))
     # At full size the upright label falls outside the figure.
     axes.set_box_aspect(None, zoom=0.88)
     axes.set_title(_title(contour, state_hours), fontsize="medium")
     return axes
+
+
+def _shaded(contour: Contour, colour: tuple[float, float, float]) -> Array:
+    """Each face's colour. Matplotlib shades in data units, which flattens unlike variables."""
+    span = np.maximum(np.ptp(contour.points, axis=0), 1e-300)
+    a, b, c = (contour.points / span)[contour.faces].transpose(1, 0, 2)
+    lit = (1 + normalise(np.cross(b - a, c - a)) @ _LIGHT)[:, None] / 2
+    return np.array(colour) * (0.3 + 0.7 * lit) * (1 - 0.6 * lit**4) + 0.6 * lit**4
 
 
 def slices(
