@@ -1,0 +1,158 @@
+"""Estimators that match a family's moments or quantiles to those of a sample."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import scipy
+
+from ecore.fitting.sample import EstimationError, Fixed, Parameters, Sample, positive_minimum
+from ecore.types import Array
+
+#: A family's quantiles at standard normal u, given its parameters.
+Quantiles = Callable[[Array, Parameters], Array]
+
+# The trapezoidal rule in u converges geometrically; the reach covers a lognormal's third moment.
+_NODES = np.linspace(-12.0, 16.0, 225)
+_MASSES = np.exp(-0.5 * _NODES**2)
+
+
+def _solve(
+    residuals: Callable[[Parameters], Array],
+    start: Parameters,
+    fixed: Fixed,
+    positive: Sequence[bool],
+    spread: float,
+) -> tuple[Parameters, Array]:
+    """Least squares over the free parameters, with the positive ones on a logarithmic scale."""
+    free = [i for i, value in enumerate(fixed) if value is None]
+
+    def at(steps: Array) -> Parameters:
+        values = list(start)
+        for i, step in zip(free, steps - 1, strict=True):
+            values[i] = start[i] * math.exp(step) if positive[i] else start[i] + spread * step
+        return tuple(values)
+
+    # Starting from ones makes the first trust region of size 1.
+    with np.errstate(all="ignore"):
+        found = scipy.optimize.least_squares(
+            lambda steps: np.nan_to_num(residuals(at(steps)), nan=1e30, posinf=1e30, neginf=-1e30),
+            np.ones(len(free)),
+            bounds=(-30.0, 30.0),
+            xtol=1e-12,
+            ftol=1e-12,
+            gtol=1e-12,
+        )
+    return at(found.x), found.fun
+
+
+def moments(
+    sample: Sample, fixed: Fixed, quantiles: Quantiles, start: Parameters, positive: Sequence[bool]
+) -> Parameters:
+    """Match mean and variance, and skewness if three parameters are free.
+
+    One free parameter comes as close to both as it can, since the mean alone may not fix it.
+    """
+    mean, std, skewness = sample.moments()
+    n_free = fixed.count(None)
+
+    def residuals(parameters: Parameters) -> Array:
+        own = Sample(quantiles(_NODES, parameters), _MASSES).moments()
+        errors = [(own[0] - mean) / std, own[1] / std - 1, own[2] - skewness]
+        return np.array(errors[: max(n_free, 2)])
+
+    parameters, errors = _solve(residuals, start, fixed, positive, std)
+    if n_free > 1 and np.abs(errors).max() > 1e-3:
+        raise EstimationError(
+            f"no member of the family has mean {mean:.4g} and standard deviation {std:.4g}"
+            + (f" with skewness {skewness:.4g}" if n_free > 2 else "")
+        )
+    return parameters
+
+
+def weibull_moments(sample: Sample) -> Parameters:
+    """(scale, shape, loc) from mean, variance and skewness; the last depends on shape alone."""
+    mean, std, skewness = sample.moments()
+
+    def standard(shape: float) -> tuple[float, float, float]:
+        first, second, third = (math.lgamma(1 + i / shape) for i in (1, 2, 3))
+        variance = math.expm1(second - 2 * first)
+        skew = (math.expm1(third - 3 * first) - 3 * variance) / variance**1.5
+        return math.exp(first), math.sqrt(variance), skew
+
+    low, high = 0.05, 500.0
+    if not standard(high)[2] < skewness < standard(low)[2]:
+        raise EstimationError(f"no Weibull distribution has skewness {skewness:.4g}")
+    shape = scipy.optimize.brentq(lambda k: standard(k)[2] - skewness, low, high, xtol=1e-13)
+    unit_mean, variation, _ = standard(shape)
+    return std / variation / unit_mean, shape, mean - std / variation
+
+
+def _tail_weighted(ordered: Sample) -> Sample:
+    """The sample with its counts multiplied by x**2."""
+    weights = (ordered.x / np.abs(ordered.x).max()) ** 2
+    return Sample(ordered.x, weights if ordered.counts is None else weights * ordered.counts)
+
+
+def quantile_least_squares(
+    sample: Sample, fixed: Fixed, quantiles: Quantiles, start: Parameters, positive: Sequence[bool]
+) -> Parameters:
+    """Minimise the squared error of the quantiles, with weights proportional to x**2."""
+    ordered, p = sample.positions()
+    u = scipy.special.ndtri(p)
+    weighted = _tail_weighted(ordered)
+    assert weighted.counts is not None
+    std = sample.moments()[1]
+    factor = np.sqrt(weighted.counts / weighted.total) / std
+    return _solve(
+        lambda parameters: factor * (quantiles(u, parameters) - ordered.x),
+        start,
+        fixed,
+        positive,
+        std,
+    )[0]
+
+
+def _log_reduced(log_p: Array) -> Array:
+    """ln(-ln(1 - p)) for ascending ln p, with no log(0) at either end."""
+    tiny, half = np.searchsorted(log_p, [-40.0, -math.log(2)])
+    out = log_p.copy()
+    out[tiny:half] = np.log(-np.log1p(-np.exp(log_p[tiny:half])))
+    out[half:] = np.log(-np.log(-np.expm1(log_p[half:])))
+    return out
+
+
+def exponentiated_weibull_least_squares(sample: Sample, fixed: Fixed) -> Parameters:
+    """(scale, shape, power) after Haselsteiner and Thoben (2020), arXiv:1911.12835.
+
+    For a given power, scale and shape come from a regression on probability paper with weights
+    x**2. The power minimises the weighted squared error of the quantiles themselves.
+    """
+    scale, shape, power = fixed
+    ordered, p = sample.positions()
+    # Zeros keep their plotting positions, so that calms shift the other values' ranks.
+    above_zero = slice(int(np.searchsorted(ordered.x, 0.0, side="right")), None)
+    weighted = _tail_weighted(ordered.select(above_zero))
+    log_p, y = np.log(p[above_zero]), np.log(weighted.x)
+    if y[0] == y[-1]:
+        raise EstimationError("the values above zero have no spread")
+    pivot_y = weighted.mean(y) if scale is None else math.log(scale)
+    y -= pivot_y
+
+    def line(exponent: float) -> tuple[Array, float, float]:
+        t = _log_reduced(log_p / exponent)
+        pivot_t = weighted.mean(t) if scale is None else 0.0
+        t -= pivot_t
+        slope = 1 / shape if shape else weighted.mean(t * y) / weighted.mean(t * t)
+        return t, pivot_y - slope * pivot_t, slope
+
+    def error(exponent: float) -> float:
+        t, _, slope = line(exponent)
+        fitted = np.exp(np.minimum(pivot_y + slope * t, 300.0))
+        return weighted.mean((fitted - weighted.x) ** 2)
+
+    power = power or positive_minimum(error, 1e-3, 1e5)
+    _, log_scale, slope = line(power)
+    if not slope > 0:
+        raise EstimationError("the fixed scale is too far from the values")
+    return math.exp(log_scale), 1 / slope, power

@@ -1,0 +1,215 @@
+"""What to fit: a family for each variable, and what its parameters depend on."""
+
+import inspect
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, get_args
+
+from pyecx import _checks, dependence
+from pyecx._catalogue import FAMILIES
+from pyecx._frozen import Frozen
+from pyecx.distributions.base import Distribution, Given, as_distribution
+from pyecx.fitting.curve import Curve
+from pyecx.fitting.named import DESCRIPTIONS, PERIODS
+
+Method = Literal["likelihood", "moments", "wls"]
+
+
+class Variable(Frozen):
+    """How to fit one variable: a family (the class or its name) and its parameters.
+
+    A parameter that is left out is estimated as a constant. A number, a form with its
+    coefficients or a function of the parents is held fixed. A `Curve`, or a form's class, is
+    fitted to estimates from slices of the parents in `given`, which are `slice_width` wide (one
+    width for each parent; chosen from the data if None) and hold at least `min_points`.
+    """
+
+    family: type[Distribution]
+    method: Method
+    given: tuple[str, ...]
+    slice_width: tuple[float, ...] | None
+    min_points: int
+    parameters: Mapping[str, Any]
+
+    def __init__(
+        self,
+        family: str | type[Distribution],
+        *,
+        method: Method = "likelihood",
+        given: Given = None,
+        slice_width: float | Iterable[float] | None = None,
+        min_points: int = 50,
+        **parameters: Any,
+    ) -> None:
+        resolved = FAMILIES.get(family) if isinstance(family, str) else family
+        if resolved is None or resolved not in FAMILIES.values():
+            raise ValueError(
+                f"family must be one of {', '.join(FAMILIES)} (the class or its name), "
+                f"got {family!r}"
+            )
+        _checks.column(method, get_args(Method), "method")
+        if method == "wls" and resolved.__name__ == "VonMises":
+            raise ValueError("method must be likelihood or moments for angles, got 'wls'")
+        parents = _checks.variable_names(given, "given") if given else ()
+        for name in parameters:
+            _checks.column(name, tuple(resolved.requirements), f"a {resolved.__name__} parameter")
+        self._set(
+            family=resolved,
+            method=method,
+            given=parents,
+            slice_width=_widths(slice_width, parents),
+            min_points=_checks.count("min_points", min_points, 3, 10**12),
+        )
+        self._set(
+            parameters={n: self._checked(n, parameters.get(n)) for n in resolved.requirements}
+        )
+        if parents and not any(
+            isinstance(p, Curve) or callable(p) for p in self.parameters.values()
+        ):
+            raise ValueError(
+                f"given={given!r} needs a parameter that depends on it, such as "
+                f"{next(iter(self.parameters))}=Curve('Linear')"
+            )
+        self._check_scaled_power()
+
+    def _checked(self, name: str, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            value = _build(Curve, value, name)
+        elif isinstance(value, str | type):
+            value = Curve(value)
+        if isinstance(value, Curve):
+            if not self.given:
+                raise ValueError(f"{name} is a curve, so given= must name what it depends on")
+            if value.on is not None or len(self.given) > 1:
+                _checks.column(value.on, self.given, f"on= of {name}")  # type: ignore[arg-type]
+        elif value is not None:
+            # The family checks it, among stand-ins that are never called.
+            others = dict.fromkeys(self.family.requirements, max)
+            if callable(value) and not self.given:
+                raise ValueError(f"{name} is a function, so given= must name what it depends on")
+            trial = self.family(**others | {name: value}, given=self.given or "x")
+            value = trial.parameters[name]
+        return value
+
+    def _check_scaled_power(self) -> None:
+        shape = self.parameters.get("shape", max)
+        for name, curve in self.parameters.items():
+            if not isinstance(curve, Curve) or curve.form is not dependence.ScaledPower:
+                continue
+            if isinstance(shape, Curve):
+                usable = isinstance(shape.form, type) and shape.on == curve.on and name != "shape"
+            else:
+                usable = not callable(shape) or getattr(shape, "on", False) == curve.on
+            if not usable:
+                raise ValueError(
+                    f"{name} is a ScaledPower, so the family needs a shape that is a constant "
+                    "or another form of the same parent"
+                )
+
+    def __repr__(self) -> str:
+        options = {"method": self.method, **self.parameters}
+        if self.given:
+            options |= {
+                "given": self.given,
+                "slice_width": self.slice_width,
+                "min_points": self.min_points,
+            }
+        words = (f"{key}={value!r}" for key, value in options.items() if value is not None)
+        return f"Variable({self.family.__name__}, {', '.join(words)})"
+
+
+def _widths(slice_width: Any, parents: tuple[str, ...]) -> tuple[float, ...] | None:
+    if slice_width is None:
+        return None
+    several = isinstance(slice_width, Iterable) and not isinstance(slice_width, str)
+    widths = tuple(slice_width) if several else (slice_width,)
+    if len(widths) != len(parents):
+        raise ValueError(
+            f"slice_width must have one width for each parent in given={parents}, "
+            f"got {slice_width!r}"
+        )
+    return tuple(_checks.number("slice_width", width, 0) for width in widths)
+
+
+def _build(kind: Any, arguments: Mapping[str, Any], title: str) -> Any:
+    try:
+        inspect.signature(kind).bind(**arguments)
+        return kind(**arguments)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"in the description of {title}: {error}") from None
+
+
+class Structure(Frozen):
+    """Variables in conditioning order, each with a `Variable` that says how to fit it.
+
+    A dict of `Variable`'s arguments does as well, so a description can come from JSON. A family's
+    class means `Variable(family)`, and a ready distribution is kept as it is.
+    """
+
+    variables: Mapping[str, Variable | Distribution]
+
+    def __init__(self, description: Mapping[str, Any]) -> None:
+        if not isinstance(description, Mapping):
+            raise TypeError(
+                f"structure must be a name, a Structure or a dict of variables, got {description!r}"
+            )
+        variables: dict[str, Variable | Distribution] = {}
+        for name in _checks.variable_names(description, "structure"):
+            entry = description[name]
+            if isinstance(entry, str | type):
+                entry = {"family": entry}
+            if isinstance(entry, Mapping):
+                entry = _build(Variable, entry, name)
+            elif not isinstance(entry, Variable):
+                entry = as_distribution(entry, f"variable {name!r}, if not a Variable,")
+            if late := [parent for parent in entry.given if parent not in variables]:
+                raise ValueError(
+                    f"given= of {name!r} must name earlier variables "
+                    f"({', '.join(variables) or 'there are none'}), got {late[0]!r}"
+                )
+            variables[name] = entry
+        self._set(variables=variables)
+
+    @classmethod
+    def named(cls, name: str, available: Iterable[str] | None = None) -> "Structure":
+        """One of `STRUCTURES`. If the `available` variables lack tz, tp or te takes its place."""
+        _checks.column(name, tuple(DESCRIPTIONS), "structure")
+        description = DESCRIPTIONS[name]
+        if available is None:
+            return cls(description)
+        columns = list(available)
+        have = {column.strip().lower() for column in columns}
+        periods = [period for period in PERIODS if period in have]
+        if "tz" in description and "tz" not in have and periods:
+            if len(periods) > 1:
+                raise ValueError(
+                    f"{name} needs one period, and the data have both tp and te: "
+                    "keep one, or name dnv-hs-tp or dnv-hs-te"
+                )
+            description = {periods[0] if n == "tz" else n: v for n, v in description.items()}
+        if missing := [variable for variable in description if variable not in have]:
+            raise ValueError(
+                f"{name} needs the variables {', '.join(description)}, but the data lack "
+                f"{' and '.join(missing)}: they have {columns}"
+            )
+        return cls(description)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The variables that the data must hold, in the model's order."""
+        return tuple(self.variables)
+
+    def replace(self, name: str, /, **changes: Any) -> "Structure":
+        """A copy with some of one variable's arguments changed, such as `min_points=20`."""
+        _checks.column(name, self.names)
+        old = self.variables[name]
+        if not isinstance(old, Variable):
+            raise ValueError(f"{name} is a ready distribution, with nothing to change")
+        options = ("family", "method", "given", "slice_width", "min_points")
+        arguments = {option: getattr(old, option) for option in options}
+        if changes.get("family", old.family) in (old.family, old.family.__name__):
+            arguments |= old.parameters
+        return Structure({**self.variables, name: arguments | changes})
+
+    def __repr__(self) -> str:
+        lines = "".join(f"    {name!r}: {value!r},\n" for name, value in self.variables.items())
+        return f"Structure({{\n{lines}}})"

@@ -1,0 +1,204 @@
+"""Fits one variable, on its own or in slices of its parents."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ecore.fitting import slices as slicing
+from ecore.fitting.sample import EstimationError, Sample
+from ecore.types import Array
+from pyecx import dependence
+from pyecx._frozen import Frozen
+from pyecx.distributions.base import Distribution
+from pyecx.distributions.vonmises import VonMises
+from pyecx.fitting.curve import Curve
+from pyecx.fitting.estimators import estimate, lower_edge
+from pyecx.fitting.observations import Observations
+from pyecx.fitting.structure import Variable
+
+
+class SliceEstimates(Frozen):
+    """What a conditional variable's curves were fitted to, with one entry for each slice."""
+
+    #: Parent -> the width of its slices.
+    widths: Mapping[str, float]
+    #: Parent -> where each slice stands.
+    positions: Mapping[str, Array]
+    #: The observations in each slice.
+    counts: Array
+    #: Parameter -> its estimates.
+    parameters: Mapping[str, Array]
+
+    def __init__(
+        self,
+        widths: dict[str, float],
+        positions: dict[str, Array],
+        counts: Array,
+        parameters: dict[str, Array],
+    ) -> None:
+        for array in (*positions.values(), *parameters.values()):
+            array.flags.writeable = False
+        self._set(widths=widths, positions=positions, counts=counts, parameters=parameters)
+
+    def __repr__(self) -> str:
+        return f"<SliceEstimates: {len(self.counts)} slices of widths {dict(self.widths)}>"
+
+
+class VariableFit:
+    """The fit of one variable. `doubts` and `remarks` collect what its user should know."""
+
+    def __init__(self, name: str, variable: Variable, data: Observations) -> None:
+        self.name, self.variable, self.data = name, variable, data
+        self.sample = Sample(data.columns[name], data.counts)
+        self.doubts: list[str] = []
+        self.remarks: list[str] = []
+        self.estimates: SliceEstimates | None = None
+
+    def run(self) -> Distribution:
+        variable = self.variable
+        try:
+            self._check_support()
+            parameters = self._conditional() if variable.given else self._marginal()
+        except EstimationError as error:
+            raise ValueError(
+                f"cannot fit {self.name} ({variable.family.__name__} by {variable.method}): {error}"
+            ) from None
+        fitted = variable.family(**parameters, given=variable.given)
+        return self._on_observed_turn(fitted) if isinstance(fitted, VonMises) else fitted
+
+    def _marginal(self) -> dict[str, Any]:
+        fixed = self.variable.parameters
+        found = estimate(self.variable, self.sample, tuple(fixed.values()))
+        return dict(zip(fixed, found, strict=True))
+
+    def _on_observed_turn(self, fitted: VonMises) -> VonMises:
+        """Directions from 0 or from -pi keep that turn, if the one round the mean misses some."""
+        x, parents = self.sample.x, [self.data.columns[name] for name in fitted.given]
+        if np.abs(x - fitted.parameter_values(*parents)["mean"]).max() > math.pi:
+            for start in (0.0, -math.pi):
+                if start <= x.min() and x.max() <= start + math.tau:
+                    return VonMises(fitted.mean, fitted.kappa, start=start, given=fitted.given)
+        return fitted
+
+    def _check_support(self) -> None:
+        variable, x = self.variable, self.sample.x
+        if variable.family is VonMises and np.ptp(x) > 3 * math.tau:
+            raise EstimationError(
+                f"its values must be in radians, got some from {x.min():g} to {x.max():g}"
+            )
+        numbers = tuple(p if isinstance(p, float) else None for p in variable.parameters.values())
+        edge = lower_edge(variable, numbers)
+        if edge is None or x.min() > edge or (edge != 0 and variable.method != "likelihood"):
+            return
+        if x.min() < edge:
+            raise EstimationError(
+                f"its values must be at least {edge:g}, got {x.min():g} "
+                f"({self.data.count(x < edge):,.0f} below in all)"
+            )
+        if variable.method == "likelihood":
+            self.doubts.append(
+                f"Left out of the fit of {self.name}: {self.data.count(x == edge):,.0f} of the "
+                f"observations, which equal {edge:g}, where the likelihood is undefined."
+            )
+
+    def _slices(self, needed: int) -> slicing.Slices:
+        variable, counts = self.variable, self.data.counts
+        parents = [self.data.columns[name] for name in variable.given]
+        for name, x in zip(variable.given, parents, strict=True):
+            if x.min() == x.max():
+                raise EstimationError(f"its parent {name} has no spread")
+        widths = variable.slice_width or tuple(
+            slicing.round_width(Sample(x, counts), len(parents)) for x in parents
+        )
+        # With no slice to spare, a curve passes through every estimate and extrapolates noise.
+        slices = slicing.adapt(
+            parents,
+            counts,
+            widths,
+            variable.min_points,
+            centred=variable.slice_width is not None,
+            wanted=needed + 1,
+        )
+        if slices.distinct < needed:
+            raise EstimationError(
+                f"its curves need {needed} slices of {' and '.join(variable.given)} with "
+                f"{variable.min_points} observations each, and the {self.data.total:,.0f} given "
+                f"fill only {slices.distinct}; use a longer record or a lower min_points"
+            )
+        if variable.slice_width not in (None, slices.widths):
+            self.remarks.append(
+                f"{self.name} was fitted in slices of {' and '.join(variable.given)} of width "
+                f"{' by '.join(f'{width:g}' for width in slices.widths)}, since too few of the "
+                "stated width held enough observations."
+            )
+        return slices
+
+    def _in_slices(self, slices: slicing.Slices, parameters: dict[str, Any]) -> tuple[Array, str]:
+        """A row of estimates for each slice, NaN where there are none, and why there are none."""
+        known = {n: p for n, p in parameters.items() if p is not None and not isinstance(p, Curve)}
+        values = Distribution(self.variable.given, **known).parameter_values(*slices.positions.T)
+        held = {n: np.broadcast_to(v, len(slices.rows)).tolist() for n, v in values.items()}
+        table, reason = np.full((len(slices.rows), len(parameters)), np.nan), ""
+        for i, rows in enumerate(slices.rows):
+            fixed = tuple(held[name][i] if name in held else None for name in parameters)
+            try:
+                table[i] = estimate(self.variable, self.sample.select(rows), fixed)
+            except EstimationError as error:
+                reason = str(error)
+        return table, reason
+
+    def _constant(self, name: str, estimates: Array, slices: slicing.Slices) -> float:
+        """One value for all slices: the median of their estimates, weighted by their counts."""
+        family, likeliest = self.variable.family.__name__, self.variable.method == "likelihood"
+        found = np.isfinite(estimates)
+        sample = Sample(estimates[found], slices.totals[found])
+        if family == "Uniform" and likeliest:
+            return float(self.sample.x.min() if name == "low" else self.sample.x.max())
+        if (family, name) == ("VonMises", "mean"):
+            return estimate(self.variable, self.sample, (None, 1.0))[0]
+        median = sample.median()
+        if (family, name) == ("Weibull", "loc") and likeliest:
+            possible = sample.x[sample.x < self.sample.x.min()]
+            return min(median, float(possible.max())) if len(possible) else median
+        return median
+
+    def _conditional(self) -> dict[str, Any]:
+        variable, parameters = self.variable, dict(self.variable.parameters)
+        curves = {name: p for name, p in parameters.items() if isinstance(p, Curve)}
+        needed = max([1, *(curve.n_free for curve in curves.values())])
+        slices = self._slices(needed)
+        table, reason = self._in_slices(slices, parameters)
+        if None in parameters.values() and np.isfinite(table).any():
+            for name, estimates in zip(variable.parameters, table.T, strict=True):
+                if parameters[name] is None:
+                    parameters[name] = self._constant(name, estimates, slices)
+            table, reason = self._in_slices(slices, parameters)
+
+        found = np.isfinite(table).all(axis=1)
+        if not found.all():
+            lost = f"{np.count_nonzero(~found)} of the {len(found)} slices"
+            if found.sum() < needed:
+                raise EstimationError(f"in {lost}, {reason}")
+            self.doubts.append(f"Left out of the fit of {self.name}: {lost}, where {reason}.")
+        positions = dict(zip(variable.given, slices.positions[found].T, strict=True))
+        columns = dict(zip(parameters, table[found].T, strict=True))
+        if variable.family is VonMises:
+            columns["mean"] = np.unwrap(columns["mean"])
+        widths = dict(zip(variable.given, slices.widths, strict=True))
+        self.estimates = SliceEstimates(widths, positions, slices.totals[found], columns)
+
+        # A ScaledPower holds the fitted shape, so it comes last.
+        for name in sorted(curves, key=lambda name: curves[name].form is dependence.ScaledPower):
+            parent = curves[name].on or variable.given[0]
+            try:
+                parameters[name] = curves[name]._fit(
+                    positions[parent],
+                    columns[name],
+                    variable.given.index(parent),
+                    parameters.get("shape"),
+                )
+            except EstimationError as error:
+                raise EstimationError(f"for {name} as a function of {parent}, {error}") from None
+        return parameters
