@@ -47,7 +47,9 @@ def trace(field: PointMap, boundary: Array, size: float) -> list[Array]:
         if not new.any() or len(points) > _MOST_POINTS:
             break
         tested = np.concatenate([tested, key[new]])
-        added = _between(field, *(points[i[new]] for i in (start, end, apex)), allowed[new])
+        added = _between(
+            field, points[start[new]], points[end[new]], points[apex[new]], allowed[new]
+        )
         if not len(added):
             break
         points = np.vstack([points, added])
@@ -76,7 +78,7 @@ def _link(start: Indices, end: Indices, points: Array) -> list[Indices]:
     heading = (points[end] - points[start]) @ np.array([1, 1j])
     for vertex in np.flatnonzero(np.bincount(start) > 1):
         leaving = np.flatnonzero(start == vertex)
-        for edge in np.flatnonzero(end == vertex):
+        for edge in np.flatnonzero(end == vertex).tolist():
             following[edge] = leaving[np.angle(heading[leaving] / heading[edge]).argmax()]
     rings, successor = [], dict(enumerate(following.tolist()))
     while successor:

@@ -70,7 +70,7 @@ def _cut(contour: Contour, fixed: dict[int, float]) -> Contour | None:
     field = Cut(contour._excess, contour.n_dim, fixed)
     hints = np.vstack([nearest_to_plane(_cloud(contour), fixed), contour._extremes])
     found = boundary(field, contour.bounds[field.free], hints[:, field.free])
-    return found and _Slice(contour, fixed, found)
+    return None if found is None else _Slice(contour, fixed, found)
 
 
 def _sphere(contour: Contour) -> SphereContour | None:

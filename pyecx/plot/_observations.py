@@ -46,8 +46,8 @@ def data_columns(data: Any, names: Sequence[str]) -> list[NDArray[Any]]:
 
 
 def _numbers(values: Any) -> NDArray[Any]:
-    if np.ma.isMaskedArray(values):
-        return values.astype(float).filled(np.nan)
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(values.mask, np.nan, values.data)
     try:
         array = np.asarray(values)
         return array if array.dtype.kind in "iuf" else array.astype(float)
@@ -61,7 +61,7 @@ def draw_observations(canvas: Canvas, columns: list[NDArray[Any]], names: Sequen
     A marker is a real observation, and darker the more rows share its cell, so a lone storm
     shows where it happened. Rows with a missing value are left out.
     """
-    ax = canvas.ax
+    ax: Any = canvas.ax  # In 3-D its methods take a third coordinate.
     points, counts = thin(columns, _CELLS[len(columns)])
     if not len(points):
         raise ValueError("data must hold at least one row with no missing value, got none")
