@@ -1,0 +1,14 @@
+"""The probability that a black-box function of standard normal variables exceeds a level.
+
+Space is covered with rays from the origin. Along a ray the function is sampled in short cells,
+which are halved until every crossing of the level is known, and the probability between crossings
+is a chi distribution's. What remains is an integral over directions, which is adaptive too.
+
+    field       the function, seen from standard normal space
+    cells       what nine samples say about a stretch of a ray
+    bundle      the cells of many rays, and their refinement
+    directions  rules over the directions: two in 1-D, panels in 2-D, strata beyond
+    blindspots  what can hide between the rays of a plane
+    survey      one rule and one bundle, improved together
+    integral    probabilities and quantiles to a tolerance
+"""

@@ -1,0 +1,221 @@
+"""Probabilities and quantiles of a function of standard normal variables, to a tolerance."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ecore.rays import cells
+from ecore.rays.bundle import Bundle
+from ecore.rays.directions import Circle, Line, Rule, Sphere
+from ecore.rays.field import HUGE, Field
+from ecore.rays.survey import Survey
+from ecore.sphere import ball_radius
+
+#: Smaller probabilities are found to `rtol` of this, or the rays would have no end.
+FLOOR = 1e-20
+#: The least probability that makes an undefined model matter: the smallest alpha.
+_LEAST_ALPHA = 1e-12
+
+
+class Result(NamedTuple):
+    value: float
+    error: float
+    #: What the error had to be below.
+    tolerance: float
+
+
+class Settings(NamedTuple):
+    rtol: float
+    #: The first distance between samples along a ray, in standard deviations.
+    step: float
+    #: It matters only in three or more dimensions.
+    seed: int
+
+
+class Integral:
+    """The distribution of `field`, a function of independent standard normal variables.
+
+    Every level starts from the same first samples.
+    """
+
+    def __init__(
+        self,
+        field: Field,
+        settings: Settings,
+        caution: cells.Caution,
+        gauge: cells.Gauge = cells.measure,
+    ) -> None:
+        self._field, self._gauge, self._caution = field, gauge, caution
+        self._rtol, self._step, self._seed = settings
+        self._surveys: dict[float, Survey] = {}
+
+    def probabilities(self, levels: Sequence[float], expected: float = 1e-2) -> list[Result]:
+        """The probability above each level. `expected` is a guess at the least of them."""
+        self._tail = 0.05 * self._rtol * expected
+        # From the top, since the highest level needs the longest rays.
+        found = {
+            level: self._resolved(self._probability, min(max(level, -HUGE / 2), HUGE / 2))
+            for level in sorted(set(levels), reverse=True)
+        }
+        return [found[level] for level in levels]
+
+    def quantiles(self, alphas: Sequence[float]) -> list[Result]:
+        """The least level that is exceeded with a probability of at most each alpha."""
+        self._tail = 0.1 * self._rtol * min(alphas)
+        found = {alpha: self._resolved(self._quantile, alpha) for alpha in sorted(set(alphas))}
+        return [found[alpha] for alpha in alphas]
+
+    def _resolved(
+        self, solve: Callable[[Survey, float], tuple[Result, bool] | None], goal: float
+    ) -> Result:
+        """Solve, and again with a finer first step while features narrower than it turn up."""
+        previous = None
+        for step in self._step / 4.0 ** np.arange(3 if self._field.n_dim <= 2 else 2):
+            while (outcome := solve(self._survey(float(step)), goal)) is None:
+                pass  # The rays were too short, and `_tail` now asks for longer ones.
+            result, needles = outcome
+            if not needles:
+                return result
+            change = 0.0 if previous is None else abs(result.value - previous.value)
+            if previous is not None and change <= result.error + previous.error:
+                change = 0.0
+            previous = result
+        return result._replace(error=result.error + change)
+
+    def _survey(self, step: float) -> Survey:
+        known = self._surveys.get(step)
+        if known is None or known.tail > 1.001 * self._tail:
+            n_dim = self._field.n_dim
+            rule: Rule
+            if n_dim == 1:
+                rule = Line()
+            elif n_dim == 2:
+                rule = Circle(max(round(2 / math.sqrt(step * self._step)), 8))
+            else:
+                rule = Sphere(n_dim, self._seed)
+            reach = ball_radius(self._tail, n_dim)
+            bundle = Bundle(self._field, self._gauge, self._caution, reach, step)
+            known = self._surveys[step] = Survey(rule, bundle)
+        return known.copy()
+
+    def _probability(self, survey: Survey, level: float) -> tuple[Result, bool] | None:
+        while True:
+            first = survey.read(level)
+            tolerance = self._rtol * max(first.value, FLOOR)
+            reading = survey.sharpen(level, first, max(tolerance, survey.tail))
+            if abs(reading.value - first.value) > 0.1 * first.value + survey.tail:
+                continue
+            if self._field.undefined:
+                self._field.require_defined(max(reading.value, _LEAST_ALPHA))
+            if survey.tail > 0.2 * tolerance:
+                if reading.value == 0 and survey.inspect(level, survey.tail):
+                    continue
+                self._tail = 0.05 * self._rtol * max(reading.value or survey.tail, FLOOR)
+                if self._tail < 0.5 * survey.tail:
+                    return None
+            if not survey.spread(level, reading, tolerance, fixed=True) and not survey.inspect(
+                level, tolerance
+            ):
+                tolerance = self._rtol * max(reading.value, FLOOR)
+                result = Result(min(max(reading.value, 0.0), 1.0), survey.error(reading), tolerance)
+                return result, survey.needle_mass(level) > 0.1 * tolerance
+
+    def _quantile(self, survey: Survey, alpha: float) -> tuple[Result, bool] | None:
+        """The quantile is within delta of a level once the probabilities delta to either side of
+        it are known to lie on either side of alpha. That holds where the distribution jumps too.
+        """
+        low, high = survey.bundle.bracket(survey.rule.weights, alpha)
+        level, width = (low + high) / 2, (high - low) / 2
+        centre = float(survey.bundle.table[0, 0])
+
+        def tolerance(level: float) -> float:
+            # A level near zero is judged by its distance from the middle of the distribution.
+            shift = 0.01 * abs(level - centre) if abs(centre) < HUGE else 0.0
+            return max(self._rtol * max(abs(level), shift), 1e-250)
+
+        improving = True
+        while improving:
+            self._field.require_defined(alpha)
+            previous, level = level, _solve(survey, alpha, level, width, tolerance)
+            delta = 0.9 * tolerance(level)
+            width = max(abs(level - previous) / 64, delta)
+            sides = []
+            for sign in (-1, 1):
+                at = level + sign * delta
+                first = survey.read(at)
+                margin = min(
+                    max(sign * (alpha - first.value), 1e-3 * self._rtol * alpha), alpha / 2
+                )
+                reading = survey.sharpen(at, first, margin)
+                moved = abs(reading.value - first.value)
+                improving = (
+                    moved > 0.1 * alpha
+                    or survey.spread(at, reading, margin, fixed=False)
+                    or moved > 0.1 * margin
+                    or (sign > 0 and survey.inspect(at, margin))
+                )
+                if improving:
+                    break
+                if survey.tail > 0.2 * margin:
+                    self._tail = 0.1 * margin
+                    return None
+                sides.append((margin, survey.error(reading)))
+
+        margins, errors = zip(*sides, strict=True)
+        needles = survey.needle_mass(level) > 0.1 * min(margins)
+        if abs(level) > HUGE / 2:
+            return Result(math.copysign(math.inf, level), 0.0, 0.0), False
+        used = max(error / margin for margin, error in sides)
+        error = _certified(
+            survey, alpha, level, delta * min(max(1.3 * used, 0.1), 1), delta, errors
+        )
+        return Result(level, error, tolerance(level)), needles
+
+
+def _solve(
+    survey: Survey, alpha: float, level: float, width: float, tolerance: Callable[[float], float]
+) -> float:
+    """The level at which the samples so far give alpha, sought within about `width` of `level`."""
+    from scipy.optimize import brentq
+
+    @functools.cache
+    def excess(level: float) -> float:
+        return math.log(max(survey.read(level).value / alpha, 1e-10))
+
+    while True:
+        precision = tolerance(level) / 30
+        width = max(width, precision)
+        sign = 1.0 if excess(level) > 0 else -1.0
+        while (excess(level + sign * width) > 0) == (sign > 0):
+            # Aim just past where the last two values point, and widen at any rate.
+            near, far = excess(level), excess(level + sign * width)
+            level += sign * width
+            width *= min(max(1.2 * far / (near - far), 2), 1e3) if near != far else 1e3
+        level = brentq(excess, level, level + sign * width, xtol=precision, maxiter=5000)
+        level = survey.bundle.plateau(level, 2 * precision)
+        if tolerance(level) > 20 * precision:
+            return level
+        width = precision
+
+
+def _certified(
+    survey: Survey, alpha: float, level: float, delta: float, known: float, errors: Sequence[float]
+) -> float:
+    """The first of delta, `known` and its doublings within which the quantile is sure to lie.
+
+    `errors` are those of the probabilities at `known` below and above the level.
+    """
+    while delta < HUGE:
+        sure = True
+        for sign, error in zip((-1, 1), errors, strict=True):
+            reading = survey.read(level + sign * delta)
+            sure &= sign * (alpha - reading.value) > (
+                error if delta <= known else survey.error(reading)
+            )
+        if sure:
+            return delta
+        delta = known if delta < known else 2 * delta
+    return math.inf

@@ -1,0 +1,118 @@
+"""One rule over the directions and the bundle of its rays, improved together."""
+
+import copy
+import math
+from typing import Self
+
+import numpy as np
+
+from ecore.rays import blindspots
+from ecore.rays.bundle import Bundle, Reading
+from ecore.rays.directions import Circle, Rule
+
+# Shares of a tolerance. The rest is for the probability beyond the rays' ends.
+_ALONG, _ACROSS = 0.15, 0.65
+#: Rays held at once where the level is fixed and no ray is ever looked at again.
+_CHUNK = 2**13
+
+
+class Survey:
+    """The state of an integral: every sample of the function so far."""
+
+    def __init__(self, rule: Rule, bundle: Bundle) -> None:
+        self.rule, self.bundle = rule, bundle
+        bundle.extend(rule.directions)
+        #: The probability beyond the ends of the rays.
+        self.tail = float(bundle.tails[-1])
+        self._n_even = len(rule.weights)
+        self._settled: tuple[Reading, float] | None = None
+
+    def copy(self) -> Self:
+        other = copy.copy(self)
+        other.bundle = self.bundle.copy()
+        return other
+
+    def read(self, level: float) -> Reading:
+        return self._settled[0] if self._settled else self.bundle.read(self.rule.weights, level)
+
+    def error(self, reading: Reading) -> float:
+        """A bound on the whole error of a reading."""
+        unseen = self.tail + self.bundle.field.undefined
+        return reading.doubt + self.rule.error(reading.masses) + unseen
+
+    def needle_mass(self, level: float) -> float:
+        if self._settled:
+            return self._settled[1]
+        return self.bundle.needle_mass(self.rule.weights, level)
+
+    def sharpen(self, level: float, reading: Reading, tolerance: float) -> Reading:
+        """Refine along the rays, until that is done or the tolerance is plainly out of date."""
+        first = reading.value
+        while reading.doubt > _ALONG * tolerance and not self._settled:
+            if not self.bundle.sharpen(reading, _ALONG * tolerance):
+                break
+            reading = self.read(level)
+            if abs(reading.value - first) > 0.5 * first + tolerance:
+                break
+        return reading
+
+    def spread(self, level: float, reading: Reading, tolerance: float, *, fixed: bool) -> bool:
+        """Add rays if the error across them calls for it, and say whether any were added.
+
+        `fixed` promises that no other level will be read.
+        """
+        # Rays that are themselves in doubt make a rough integrand, which more rays cannot mend.
+        target = max(_ACROSS * tolerance, reading.doubt)
+        if self.rule.error(reading.masses) <= target:
+            return False
+        replaced = not isinstance(self.rule, Circle)
+        room = (self.bundle.emptied() if replaced else self.bundle).room()
+        rule = self.rule.refined(reading.masses, target, 2**62 if fixed and replaced else room)
+        if rule is None:
+            return False
+        if fixed and replaced:
+            self._stream(rule, level, tolerance)
+        else:
+            self._adopt(rule)
+            self.sharpen(level, self.read(level), tolerance)
+        return True
+
+    def inspect(self, level: float, tolerance: float) -> bool:
+        """Add rays where something may hide between them, and say whether any were added."""
+        rule, bundle = self.rule, self.bundle
+        if not isinstance(rule, Circle):
+            return False
+        chosen = blindspots.ridges(rule, bundle, level, tolerance)
+        if not len(chosen):
+            chosen = blindspots.islands(rule, bundle, self._n_even, level, tolerance)
+        finer = rule.halved(chosen, bundle.room())
+        if finer is not None:
+            self._adopt(finer)
+        return finer is not None
+
+    def _adopt(self, rule: Rule) -> None:
+        if not rule.kept:
+            self.bundle = self.bundle.emptied()
+        self.rule = rule
+        self.bundle.extend(rule.directions[:, rule.kept :])
+
+    def _stream(self, rule: Rule, level: float, tolerance: float) -> None:
+        """Take up a rule a chunk at a time, keeping only each ray's probability."""
+        masses = np.empty(len(rule.weights))
+        doubt = needles = 0.0
+        n_chunks = math.ceil(len(masses) / _CHUNK)
+        for chunk in range(n_chunks):
+            # Strided, so that every chunk is like the whole and deserves an equal share.
+            rays = slice(chunk, None, n_chunks)
+            weights, share = rule.weights[rays].copy(), _ALONG * tolerance / n_chunks
+            bundle = self.bundle.emptied()
+            bundle.extend(rule.directions[:, rays])
+            reading = bundle.read(weights, level)
+            while reading.doubt > share and bundle.sharpen(reading, share):
+                reading = bundle.read(weights, level)
+            masses[rays] = reading.masses
+            doubt += reading.doubt
+            needles += bundle.needle_mass(weights, level)
+        self.rule = rule
+        value = float((masses * rule.weights).sum())
+        self._settled = Reading(value, doubt, masses, np.empty(0)), needles

@@ -1,0 +1,51 @@
+"""The probability outside a contour (section 4)."""
+
+from typing import Any
+
+from ecore import pool
+from ecore.rays.cells import CORNERS
+from ecore.rays.field import Field
+from ecore.rays.integral import Integral
+from pyecx.contours.base import ON_SURFACE, Contour
+from pyecx.estimate import Estimate
+from pyecx.exceedance import _integration
+from pyecx.models.base import Model
+
+
+def total_exceedance(
+    contour: Contour,
+    model_or_sample: Any,
+    *,
+    rtol: float = _integration.COARSE,
+    seed: int | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+) -> Estimate:
+    """The probability of a point outside the contour, under any model or in a sample.
+
+    Under a model it is integrated to the relative tolerance `rtol`, and `error` is meant to cover
+    the true error. Variables are matched by name. Beyond 2-D the integral samples its directions,
+    from a fixed seed unless `seed` is given.
+
+    In a sample (an array, a table, a record or a Dask array) it is counted, and `error` is one
+    standard error for independent rows. `executor` and `progress` serve the count.
+    """
+    _integration.check_contour(contour)
+    model = model_or_sample
+    if not isinstance(model, Model):
+        from pyecx.exceedance.counting import outside_fraction
+
+        return outside_fraction(
+            contour, model, threads=threads, executor=executor, progress=progress
+        )
+
+    pool.check_executor(executor)
+    field = Field(model.maps, _integration.columns(contour, model), contour._excess, threads)
+    settings = _integration.settings(field.n_dim, rtol, seed)
+    known = contour._total if contour.model == model else None
+    if known is not None and known.error <= settings.rtol * known.value:
+        return known
+    with model.explaining():
+        results = Integral(field, settings, CORNERS).probabilities([ON_SURFACE], contour.alpha)
+    return _integration.estimates(results, "the total exceedance probability")[0]
