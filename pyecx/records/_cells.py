@@ -16,6 +16,8 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
+# As spreadsheets' accounting formats write it: (1.5) or 1.5-.
+_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})
 _SWAPPED = str.maketrans(",.", ".,")
 
@@ -24,7 +26,10 @@ def tidy(cell: str) -> str:
     """The cell in lower case, with plain digits, spaces and minus signs."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
-    return cell.strip().lstrip("'=").strip('"').strip().lower()
+    cell = cell.strip().lstrip("'=").strip('"').strip().lower()
+    if cell.endswith((")", "-")) and (negative := _NEGATIVE.fullmatch(cell)):
+        return f"-{negative[1] or negative[2]}"
+    return cell
 
 
 def is_number(cell: str) -> bool:

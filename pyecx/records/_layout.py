@@ -101,7 +101,7 @@ def find_layout(text: str, request: Request, separator: str | None = None) -> La
     lines = text.split("\n", _HEAD + _SAMPLE)[: _HEAD + _SAMPLE]
     filled = [i for i, line in enumerate(lines) if line.strip(" \t,;|")]
     if not filled:
-        raise FileError("the file is empty, but for blank lines")
+        raise FileError("the file is empty or blank")
     plain = [i for i in filled if not COMMENT.match(lines[i])]
     separator = separator or _separator([lines[i] for i in plain[-50:]])
     if separator == "," and not any("," in lines[i] for i in filled[:1]) and _one_column(lines):

@@ -153,7 +153,7 @@ def to_record(
     if counts.get(Fault.UNREADABLE, 0) + counts.get(Fault.MALFORMED, 0) > max(3, len(rows)):
         raise FileError(f"most of the {len(faults):,} rows cannot be read: {account}")
 
-    time = None if table.time is None else table.time[rows]
+    time = table.time = None if table.time is None else table.time[rows]
     doubts = [f"dropped {sum(counts.values()):,} of {len(faults):,} rows: {account}"] * bool(counts)
     if time is not None and state_hours is None and (doubt := _spacing.doubt(time)):
         doubts.append(f"{doubt}; set the duration with state_hours= (--state-hours)")

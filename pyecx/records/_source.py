@@ -102,7 +102,8 @@ def text_blocks(file: io.BufferedReader, request: Request) -> Iterator[str]:
             if decoder is None:
                 codec = codecs.getincrementaldecoder(request.encoding or _encoding(chunk[: 2**16]))
                 decoder = io.IncrementalNewlineDecoder(codec("replace"), translate=True)
-            text = rest + decoder.decode(chunk)
+            # A table copied from a web page has no-break spaces between its columns.
+            text = rest + decoder.decode(chunk).replace("\xa0", " ")
             if first:
                 text = text.lstrip("\ufeff")
                 if sum(c < "\t" or "\r" < c < " " for c in text[:2000]) > 20:

@@ -25,7 +25,8 @@ def checked_hours(state_hours: object) -> float | None:
 
 def _steps(seconds: NDArray[np.int64]) -> NDArray[np.int64]:
     steps = np.diff(seconds)
-    for usual in _USUAL_SECONDS:
+    shortest, longest = steps.min(), steps.max()
+    for usual in (usual for usual in _USUAL_SECONDS if shortest / 2 < usual < 2 * longest):
         steps[(steps >= usual * (1 - _JITTER)) & (steps <= usual * (1 + _JITTER))] = usual
     return steps
 
@@ -46,7 +47,7 @@ def doubt(seconds: NDArray[np.int64]) -> str | None:
         return None
     steps = _steps(seconds)
     usual = _commonest(steps)
-    starts = np.flatnonzero(np.diff(steps, prepend=0))
+    starts = np.flatnonzero(np.append(True, steps[1:] != steps[:-1]))
     lengths = np.diff(starts, append=len(steps))
     other = (lengths >= _RUN) & (steps[starts] != usual)
     if lengths[other].sum() > 0.05 * len(steps):

@@ -19,6 +19,10 @@ from pyecx.records._table import NO_TIME, Seconds
 ORDERS = ("dmy", "mdy", "ymd")
 
 _WIDTH = 48
+# Cells come as strings or, with no Python object for each, as UTF-8 in this type.
+BYTES = f"S{_WIDTH}"
+Texts = Sequence[str] | NDArray[np.bytes_]
+
 _MONTHS = {
     name: number
     for number, names in enumerate(
@@ -104,14 +108,17 @@ def from_clock(hour: Any, minute: Any = 0, second: Any = 0) -> Seconds:
     return np.where(valid & (seconds <= 86400), seconds, NO_TIME)
 
 
-def _by_shape(cells: Sequence[str]) -> Iterator[tuple[str, Any, NDArray[np.uint8]]]:
+def _by_shape(cells: Texts) -> Iterator[tuple[str, Any, NDArray[np.uint8]]]:
     """Each shape, the rows that have it and their characters."""
-    try:
-        text = np.array(cells, dtype=f"S{_WIDTH}")
-    except UnicodeEncodeError:
-        text = np.array([_ascii(cell) for cell in cells], dtype=f"S{_WIDTH}")
+    if isinstance(cells, np.ndarray):
+        text = np.ascontiguousarray(cells)
+        if text.view(np.uint8).max(initial=0) > 127:
+            text = np.array([_ascii(cell.decode(errors="replace")) for cell in text], BYTES)
+    else:
+        text = np.array([_ascii(cell) for cell in cells], BYTES)
     characters = text.view(np.uint8).reshape(len(text), _WIDTH)
-    shapes = np.where(characters - np.uint8(48) < 10, np.uint8(48), characters)
+    digits = characters - np.uint8(48)
+    shapes = characters - digits * (digits < 10)
     if (shapes == shapes[:1]).all():
         groups: list[Any] = [slice(None)] if len(text) else []
     else:
@@ -143,7 +150,7 @@ def _clock(match: re.Match[str], characters: NDArray[np.uint8]) -> Seconds:
     return np.where(clock == NO_TIME, NO_TIME, clock - zone)
 
 
-def times_of_day(cells: Sequence[str]) -> Seconds:
+def times_of_day(cells: Texts) -> Seconds:
     """Seconds since midnight, from cells like 7, 0700, 07:00 or 7:00 AM."""
     seconds = np.full(len(cells), NO_TIME)
     for shape, rows, characters in _by_shape(cells):
@@ -152,7 +159,7 @@ def times_of_day(cells: Sequence[str]) -> Seconds:
     return seconds
 
 
-def stamps(cells: Sequence[str]) -> dict[str, Seconds]:
+def stamps(cells: Texts) -> dict[str, Seconds]:
     """The times in UTC, under each order of day, month and year.
 
     The orders share one array unless some cell could be read in more than one way.

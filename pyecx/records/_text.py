@@ -4,17 +4,21 @@ import io
 import itertools
 import re
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ecore.types import Array
-from pyecx.records import _archives, _cells, _points, _values
+from pyecx.records import _archives, _cells, _points, _stamps, _values
 from pyecx.records._layout import COMMENT, Layout, find_layout
 from pyecx.records._table import NO_TIME, Column, Fault, Faults, FileError, Request, Seconds, Table
 from pyecx.records._times import find_times
 from pyecx.records._variables import distinct, unit_in
+
+# One column of one block: numbers, strings, or for times bytes.
+Cells = NDArray[Any]
 
 _COMMON_MISSING = ["", "MM", "NA", "NaN", "nan", "N/A", "#N/A", "null", "NULL"]
 _FOOTER = re.compile(
@@ -34,12 +38,12 @@ class _Numbers:
         self.units: set[str] = set()
         self.example: str | None = None
 
-    def read(self, cells: "pd.Series[str]", lines: Seconds) -> tuple[Array, Faults]:
+    def read(self, cells: Cells, lines: Seconds) -> tuple[Array, Faults]:
         if cells.dtype.kind in "fi":
             values = np.array(cells, dtype=np.float64)
             return values, np.isnan(values).astype(np.uint8) * np.uint8(Fault.MISSING)
         # Measurements have few digits, so a block has few distinct cells.
-        codes, kinds = pd.factorize(cells)
+        codes, kinds = pd.factorize(cells.astype(object, copy=False))
         texts = [*map(str, kinds), ""]
         parsed = [_cells.parse(text, self.decimal) for text in texts]
         self.units |= {unit for _, _, unit in parsed if unit}
@@ -84,7 +88,7 @@ def _without_remarks(block: str, headings: Sequence[str]) -> str:
     if "#" in block:
         block = COMMENT.sub("", block)
     for heading in headings:
-        if heading in block:
+        if heading in block and heading.count('"') % 2 == 0:
             block = re.sub(rf"^\ufeff?{re.escape(heading)}$", "", block, flags=re.MULTILINE)
     last = block.rsplit("\n", 12)
     keep = 1 if len(last) > 12 else 0
@@ -104,9 +108,19 @@ def _whole_records(blocks: Iterator[str]) -> Iterator[str]:
     yield rest
 
 
-def _frame(
+def _check_quotes(block: str, layout: Layout, line: int) -> None:
+    """A remark may have several lines, but between two stray quotation marks rows would vanish."""
+    for cell in re.finditer(r'"[^"]*"', block):
+        for inner in cell[0].split("\n")[1:]:
+            fields = inner.split(layout.separator.strip() or None)
+            if len(fields) >= layout.width and any(map(_cells.is_number, fields)):
+                opening = line + block.count("\n", 0, cell.start())
+                raise FileError(f"the quotation mark on line {opening} is not closed in its row")
+
+
+def _fields(
     block: str, layout: Layout, wanted: list[int], text: list[int], decimal: str
-) -> pd.DataFrame:
+) -> dict[int, Cells]:
     """One row a line. A column past the header's last shows the rows with too many fields."""
     header = layout.separator.join(map(str, range(len(layout.labels) + 1)))
     try:
@@ -114,7 +128,7 @@ def _frame(
             io.BytesIO(f"{header}\n{block}".replace("\0", "\ufffd").encode()),
             sep=r"\s+" if layout.separator == " " else layout.separator,
             usecols=wanted,
-            dtype={str(i): object for i in text},
+            dtype=dict.fromkeys(map(str, text), _stamps.BYTES),
             decimal=decimal,
             na_values={str(i): _COMMON_MISSING if i < len(layout.labels) else [""] for i in wanted},
             keep_default_na=False,
@@ -126,7 +140,11 @@ def _frame(
     except pd.errors.ParserError as error:
         cause = "a quotation mark is never closed" if "inside string" in str(error) else error
         raise FileError(f"it cannot be read as a table: {cause}") from None
-    return frame.rename(columns=int)
+    return {i: np.asarray(frame[str(i)], _stamps.BYTES if i in text else None) for i in wanted}
+
+
+def _filled(cells: Cells) -> NDArray[np.bool_]:
+    return cells != b"" if cells.dtype.kind == "S" else pd.notna(cells)
 
 
 def read_text(blocks: Iterator[str], request: Request, separator: str | None = None) -> Table:
@@ -156,25 +174,29 @@ def read_text(blocks: Iterator[str], request: Request, separator: str | None = N
     body = head.split("\n", layout.start)[-1]
     for block in filter(None, _whole_records(itertools.chain([body], blocks))):
         block = _without_remarks(block, layout.headings)
-        frame = _frame(block, layout, wanted, textual, decimal)
-        rows = np.flatnonzero(frame.notna().any(axis=1).to_numpy())
-        frame, lines = frame.take(rows), rows + line
-        malformed = frame[overflow].notna().to_numpy()
+        fields = _fields(block, layout, wanted, textual, decimal)
+        n_lines = block.count("\n")
+        if len(fields[overflow]) < n_lines:
+            _check_quotes(block, layout, line)
+        rows = np.flatnonzero(np.any([_filled(cells) for cells in fields.values()], axis=0))
+        if len(rows) < len(fields[overflow]):
+            fields = {i: cells[rows] for i, cells in fields.items()}
+        lines = rows + line
+        malformed = _filled(fields[overflow])
         if last is not None:
-            malformed = malformed | _too_short(block, frame[last].isna().to_numpy(), rows, last + 1)
+            malformed |= _too_short(block, ~_filled(fields[last]), rows, last + 1)
         if malformed.any():
             table.examples.setdefault(Fault.MALFORMED, f"line {lines[np.argmax(malformed)]}")
-        numbers = {i: reader.read(frame[i], lines) for i, reader in readers.items()}
+        numbers = {i: reader.read(fields[i], lines) for i, reader in readers.items()}
         for i in kept:
             values, faults = numbers[i]
             values[malformed], faults[malformed] = np.nan, Fault.MALFORMED
             pieces[i].append((values, faults))
         if times:
-            texts = {i: frame[i].to_numpy(dtype=object, na_value="").tolist() for i in textual}
-            times.read({i: values for i, (values, _) in numbers.items()}, texts, lines)
+            times.read({i: values for i, (values, _) in numbers.items()}, fields, lines)
             if (row := times.first_without_time()) is not None:
                 table.examples.setdefault(Fault.NO_TIME, f"line {lines[row]}")
-        line += block.count("\n")
+        line += n_lines
 
     columns = {}
     for i in kept:

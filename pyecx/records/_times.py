@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecore.types import Array
 from pyecx.records import _cells, _stamps
@@ -58,15 +59,15 @@ class TimeReader:
     _ambiguous: tuple[int, str] | None = None
 
     def read(
-        self, numbers: Mapping[int, Array], texts: Mapping[int, Sequence[str]], lines: Seconds
+        self, numbers: Mapping[int, Array], texts: Mapping[int, NDArray[np.bytes_]], lines: Seconds
     ) -> None:
-        parts = {role: numbers[column] for role, column in self.numbers.items()}
+        parts = {role: np.clip(numbers[i], -1e18, 1e18) for role, i in self.numbers.items()}
         if "stamp" in self.texts:
             cells = texts[self.texts["stamp"]]
             readings = _stamps.stamps(cells)
             if self._ambiguous is None and (differ := readings["dmy"] != readings["mdy"]).any():
                 row = int(np.argmax(differ))
-                self._ambiguous = int(lines[row]), cells[row].strip()
+                self._ambiguous = int(lines[row]), cells[row].decode(errors="replace").strip()
         elif "count" in parts:
             counted = _whole(np.round(parts["count"] * self.scale[0] + self.scale[1]), NO_TIME)
             readings = dict.fromkeys(_stamps.ORDERS, counted)
@@ -103,7 +104,8 @@ class TimeReader:
             return np.concatenate([block[order] for block in self._blocks])
 
         if all(block["dmy"] is block["mdy"] for block in self._blocks):
-            return joined("dmy")
+            seconds, self._blocks = joined("dmy"), []
+            return seconds
         readings = {order: joined(order) for order in _stamps.ORDERS}
         valid = {order: seconds != NO_TIME for order, seconds in readings.items()}
         counts = {order: np.count_nonzero(rows) for order, rows in valid.items()}
@@ -262,7 +264,7 @@ def _add_clock(
     reader.numbers["hour"] = hours[0]
     if np.count_nonzero(values >= 100) > len(values) / 4:
         reader.hour_form = "hhmm"
-    elif np.any(values % 1 > 0) and not np.any(values > 1):
+    elif np.any(values > np.floor(values)) and not np.any(values > 1):
         reader.hour_form = "days"
     else:
         reader.numbers |= {role: parts[role] for role in ("minute", "second") if role in parts}

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ecore.types import Array
 from pyecx.records._table import Column, Fault, FileError, Table
 
-_LENGTH = {"m|met(er|re)s?": 1.0, "cm": 0.01, "mm": 0.001, "ft|feet|foot": 0.3048}
+_LENGTH = {"m|met(er|re)s?": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft|feet|foot": 0.3048}
 _SPEED = {
     r"m[/_ .]?s(ec)?(\*\*|\^)?(-1)?|mps": 1.0,
     "kn|kts?|knots?": 1852 / 3600,
@@ -70,9 +70,13 @@ def _reject_codes(name: str, column: Column) -> None:
             low, high = np.nanmin(others), np.nanmax(others)
             reach = max(high - low, 0.1 * abs(high))
             coded &= (values > high + reach) | (values < low - reach)
-        elif factor(name, column.unit) in (0.01, 0.001):
-            coded &= (values < 0) | (values >= 9999)
+        elif (scale := factor(name, column.unit) or 1) <= 0.1:
+            # 99 cm is a wave height like any other, and 999 cm may be.
+            coded &= (values < 0) | (values >= 9999) | (values * scale > 20)
         column.reject(coded, Fault.MISSING)
+    if name.endswith("_direction") and np.any(values > 180):
+        # These run from 0 to 360, so a negative one is a code such as -1 or -99.
+        column.reject(values <= -1, Fault.MISSING)
     if name == "hs":
         coded = _among(values, np.array(_SMALL_CODES))
         if np.count_nonzero(coded) > 1 and not np.any(values[~coded] > 0.7 * _SMALL_CODES[0]):
@@ -99,9 +103,9 @@ def clean(table: Table, missing: tuple[float, ...]) -> None:
         # Dropping these would keep the calm part of a record in the wrong unit.
         if n_high > max(3, 0.05 * np.count_nonzero(~np.isnan(values))) and np.ptp(values[too_high]):
             raise FileError(
-                f"{n_high:,} values of {name} in column {column.label!r} are above {high:g} {unit}, "
-                f"up to {np.nanmax(values):g}; if that is the right column, state its unit in "
-                "brackets after its name, or its codes with missing= (--missing)"
+                f"{n_high:,} values of {name} in column {column.label!r} are above {high:g} "
+                f"{unit}, up to {np.nanmax(values):g}; if that is the right column, state its "
+                "unit in brackets after its name, or its codes with missing= (--missing)"
             )
         impossible = too_high | (values < low)
         if impossible.any():

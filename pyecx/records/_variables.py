@@ -53,7 +53,9 @@ STANDARD = tuple(_PATTERNS)
 
 
 def _plain(label: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    text = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    # In H_s the s is a subscript, not seconds.
+    return re.sub(r"\bh[_ ]s\b", "hs", text)
 
 
 def _letters(text: str) -> str:
@@ -172,6 +174,11 @@ def choose(labels: Sequence[str], request: Request, notes: list[str]) -> dict[st
         return _choose_all(labels, known, periods, notes)
 
     chosen = {}
+    # Whoever names only the period's column is settling a doubt about it, and still wants hs.
+    if len(known.get("hs", ())) == 1 and all(
+        n in PERIODS and c for n, c in request.columns.items()
+    ):
+        chosen["hs"] = known["hs"][0]
     for name, column in request.columns.items():
         if column is not None:
             chosen[name] = find(labels, column)

@@ -46,7 +46,7 @@ def read_record(
         The variables to read: a list of names, or a mapping from names to the file's column
         names. Standard names (hs, tz, tp, te, wind_speed, wave_direction) find their own column,
         and "period" stands for whichever one of tz, tp and te the file has. By default the
-        standard variables that the file has values for.
+        standard variables that the file has values for. A mapping of periods alone also gives hs.
     state_hours
         The duration of a sea state. By default the commonest step between valid sea states.
     time

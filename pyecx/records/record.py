@@ -106,10 +106,9 @@ class Record(Frozen):
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.names:
-            raise KeyError(
-                f"the record has no {name!r}, only {', '.join(self.names)}; "
-                "name the variables you need in read_record(columns=...)"
-            )
+            causes = (note for note in self.notes if note.startswith(f"{name} was left out"))
+            cause = next(causes, "name the variables you need in read_record(columns=...)")
+            raise KeyError(f"the record has no {name!r}, only {', '.join(self.names)}; {cause}")
         column = self._values[self.names.index(name)]
         column.flags.writeable = False
         return column
@@ -128,14 +127,14 @@ class Record(Frozen):
         return pd.DataFrame(self.to_array(), columns=list(self.names), index=index)
 
     def __repr__(self) -> str:
-        facts = [f"{len(self):,} sea states of {', '.join(self.names)}"]
+        facts = [f"{len(self):,} sea state{'s' * (len(self) > 1)} of {', '.join(self.names)}"]
         if self.state_hours is not None:
             facts.append(f"{self.state_hours:g} h each")
         if self.time is not None:
             first, last = self.time[[0, -1]].astype("datetime64[D]")
             facts.append(f"{first} to {last}")
         if self._dropped:
-            facts.append(f"{self.n_dropped:,} rows dropped")
+            facts.append(f"{self.n_dropped:,} row{'s' * (self.n_dropped > 1)} dropped")
         return f"<Record: {'; '.join(facts)}>"
 
 

@@ -1,0 +1,44 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Save text or bytes as a new file, and give its path."""
+    numbers = itertools.count()
+
+    def save(content, name=None):
+        path = tmp_path / (name or f"record{next(numbers)}.txt")
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def states():
+    """Twenty days of 3-hour sea states, which reach past the 12th of the month."""
+    rng = np.random.default_rng(0)
+    return pd.DataFrame(
+        {
+            "time": pd.date_range("2014-01-05", periods=160, freq="3h"),
+            "hs": rng.uniform(0.3, 6, 160).round(2),
+            "tz": rng.uniform(4, 12, 160).round(2),
+        }
+    )
+
+
+@pytest.fixture
+def assert_holds():
+    """Check that a record has just the times and values of a table."""
+
+    def check(record, table):
+        variables = table.drop(columns="time")
+        assert record.names == tuple(variables.columns)
+        np.testing.assert_allclose(record.to_array(), variables, rtol=1e-14)
+        np.testing.assert_array_equal(record.time, table["time"].to_numpy("datetime64[s]"))
+
+    return check
