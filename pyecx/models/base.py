@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from types import TracebackType
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from ecore.maps import Maps, UndefinedError, require_defined
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen
+
+if TYPE_CHECKING:
+    from ecore.numeric.blockwise import Block
 
 #: The most numbers that `sample` returns: 80 GB.
 MAX_SAMPLE_VALUES = 10**10
@@ -75,6 +78,20 @@ class Model(Frozen):
         from pyecx.models.reordered import reordered
 
         return reordered(self, wanted)
+
+    def _blocks(self, order: Sequence[int]) -> "tuple[list[Block], Maps | None]":
+        """For another order: the variables to integrate together, and the maps of the others."""
+        from ecore.numeric.blockwise import Block
+
+        return [Block(tuple(range(self.n_dim)), self.maps)], None
+
+    def _marginal(self, names: Sequence[str]) -> "Model":
+        """The model of the fewest variables, including `names`, that has a closed form."""
+        return self
+
+    def _rest(self, known: Sequence[int]) -> Maps | None:
+        """The maps of the other columns given those `known`, which pass through unchanged."""
+        return None
 
     def explain(self, u: Array) -> NoReturn:
         """Raise the ValueError that says why standard normal points `u` have no image."""

@@ -1,8 +1,8 @@
 """A joint model as a chain of conditional distributions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
@@ -12,7 +12,11 @@ from ecore.types import Array
 from pyecx import _checks
 from pyecx.dependence import Form
 from pyecx.distributions.base import Distribution, as_distribution
+from pyecx.distributions.families import Normal
 from pyecx.models.base import Model
+
+if TYPE_CHECKING:
+    from ecore.numeric.blockwise import Block
 
 
 class HierarchicalModel(Model):
@@ -55,6 +59,41 @@ class HierarchicalModel(Model):
             else:
                 parameters.append(partial(distribution._value, name) if callable(value) else value)
         return distribution._family, parents, tuple(parameters)
+
+    def _ancestry(self, names: Iterable[str]) -> set[str]:
+        """The names, their parents, and so on."""
+        found = set(names)
+        for name in reversed(self.names):
+            if name in found:
+                found.update(self.variables[name].given)
+        return found
+
+    def _marginal(self, names: Sequence[str]) -> Model:
+        kept = self._ancestry(names)
+        return HierarchicalModel({n: d for n, d in self.variables.items() if n in kept})
+
+    def _rest(self, known: Sequence[int]) -> Maps:
+        through = self._step(Normal(0.0, 1.0))
+        steps = enumerate(map(self._step, self.variables.values()))
+        return ChainMaps(Chain(through if column in known else step for column, step in steps))
+
+    def _blocks(self, order: Sequence[int]) -> "tuple[list[Block], Maps | None]":
+        from ecore.numeric.blockwise import Block
+
+        # Only a variable that comes before one of its parents, and its ancestors, lose their
+        # conditional distributions. Families that share no ancestor are independent.
+        place = {self.names[column]: position for position, column in enumerate(order)}
+        families: list[set[str]] = []
+        for name, distribution in self.variables.items():
+            if any(place[parent] > place[name] for parent in distribution.given):
+                family = self._ancestry([name])
+                family = family.union(*(other for other in families if other & family))
+                families = [other for other in families if not other & family] + [family]
+        blocks = [
+            Block(tuple(sorted(map(self.names.index, family))), self._marginal(list(family)).maps)
+            for family in families
+        ]
+        return blocks, self._rest([column for block in blocks for column in block.columns])
 
     def explain(self, u: Array) -> NoReturn:
         """Raise the ValueError that names the variable, the parameter and the place at fault."""

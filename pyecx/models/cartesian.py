@@ -1,0 +1,90 @@
+"""A directional model in the plane of its two components."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ecore.maps import Maps
+from ecore.numeric.blockwise import Block, Blockwise
+from ecore.numeric.polar import PlaneMaps, PlaneRest, Polar
+from ecore.numeric.survey import Image
+from pyecx import _checks
+from pyecx.models.base import Model
+from pyecx.models.derived import DerivedModel, check_total
+
+MAX_TURNS = 8
+
+
+def polar_of(model: Model, radius: str, angle: str) -> Polar:
+    """Check that two of a model's variables can be a radius and an angle in radians."""
+    columns = [_checks.column(radius, model.names, "radius")]
+    columns.append(_checks.column(angle, model.names, "angle"))
+    if radius == angle:
+        raise ValueError(f"radius and angle must be different variables, got {radius!r} for both")
+    model._finite_image(np.zeros((1, model.n_dim)))
+    image = Image(model.maps.transport, model.n_dim)
+    if (least := image.extent(columns[0], 8.0)[0]) < 0:
+        raise ValueError(f"radius must never be negative, but {radius} reaches {least:.4g}")
+    low, high = image.extent(columns[1]).tolist()
+    polar = Polar(columns[0], columns[1], low, high)
+    if polar.turns > MAX_TURNS:
+        raise ValueError(
+            f"angle must be in radians and span at most the limit of {MAX_TURNS} turns, "
+            f"but {angle} runs from {low:.4g} to {high:.4g}"
+        )
+    return polar
+
+
+class CartesianModel(DerivedModel):
+    """`model` with its variables `radius` and `angle` replaced by two components."""
+
+    radius: str
+    angle: str
+    _polar: Polar
+
+    def __init__(self, model: Model, radius: str, angle: str) -> None:
+        polar = polar_of(_checks.model(model), radius, angle)
+        names = list(model.names)
+        names[polar.x], names[polar.y] = f"{radius}_x", f"{radius}_y"
+        checked = _checks.variable_names(names, "the variables of a cartesian model")
+        self._set(model=model, radius=radius, angle=angle, names=checked, _polar=polar)
+
+    @cached_property
+    def maps(self) -> Maps:  # type: ignore[override]
+        """The density and transforms, which the methods work from."""
+        order = tuple(range(self.n_dim))
+        plane = PlaneMaps(self.model.maps, self._polar)
+        return Blockwise(plane, order, *self._blocks(order), check_total)
+
+    def _blocks(self, order: Sequence[int]) -> tuple[list[Block], Maps | None]:
+        polar, everything = self._polar, tuple(range(self.n_dim))
+        breaks = {polar.x: [0.0], polar.y: [0.0]}
+        # Variables after the two components keep their conditional distributions.
+        head = everything[: polar.y + 1]
+        if (
+            polar.turns == 1
+            and head != everything
+            and order[len(head) :] == everything[len(head) :]
+        ):
+            rest = self.model._rest(head)
+            if rest is not None:
+                marginal = self.model._marginal(self.model.names[: len(head)]).maps
+                return [Block(head, PlaneMaps(marginal, polar), breaks)], PlaneRest(rest, polar)
+        return [Block(everything, PlaneMaps(self.model.maps, polar), breaks)], None
+
+    def _definition(self) -> tuple[Any, ...]:
+        return self.model, self.radius, self.angle
+
+    def __repr__(self) -> str:
+        return f"cartesian({self.model!r}, radius={self.radius!r}, angle={self.angle!r})"
+
+
+def cartesian(model: Model, radius: str = "hs", angle: str = "theta") -> CartesianModel:
+    """The model of `{radius}_x` = radius cos(angle) and `{radius}_y` = radius sin(angle) (eq. 21).
+
+    The angle is in radians. The two components take the two columns, x first, and any other
+    variables stay as they are.
+    """
+    return CartesianModel(model, radius, angle)

@@ -1,0 +1,138 @@
+"""A joint model given by its density alone."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecore.numeric.rosenblatt import MAX_DIM, NumericMaps, integrate
+from ecore.numeric.survey import Search
+from ecore.types import Array
+from pyecx import _checks
+from pyecx._frozen import Frozen
+from pyecx.errors import AccuracyWarning
+from pyecx.models.base import Model
+
+#: A total this close to 1 is put down to rounded constants or to tails beyond the bounds.
+_TOTAL_TOLERANCE = 1e-3
+#: A relative error of the total beyond which the quadrature has not converged.
+_UNRESOLVED = 1e-4
+
+
+class DensityModel(Model):
+    """A joint distribution of one to three variables, from its density.
+
+    `pdf` takes one array a variable. `bounds` maps each name to `(low, high)`, which may be
+    infinite; outside them the density is 0. The density is divided by its `integral`, with an
+    AccuracyWarning if that is more than 0.1 % from 1.
+    """
+
+    bounds: Mapping[str, tuple[float, float]]
+    integral: float
+    _density: "_Density"
+
+    def __init__(
+        self, pdf: Callable[..., ArrayLike], bounds: Mapping[str, tuple[float, float]]
+    ) -> None:
+        if not callable(pdf):
+            raise TypeError(f"pdf must be a function of one array a variable, got {pdf!r}")
+        if not isinstance(bounds, Mapping):
+            raise TypeError(f"bounds must map names to (low, high), got {bounds!r}")
+        if len(bounds) > MAX_DIM:
+            raise ValueError(
+                f"bounds must hold at most the limit of {MAX_DIM} variables for a DensityModel, "
+                f"got {len(bounds)}; a HierarchicalModel takes more"
+            )
+        names = _checks.variable_names(bounds, "bounds")
+        limits = {name: _limits(name, bounds[name]) for name in names}
+        density = _Density(pdf, names, np.array(list(limits.values())))
+        search = _search(density)
+        integrals = integrate(density, lambda k, fine: search.axis(k, fine=fine), range(len(names)))
+        integral = math.exp(min(integrals.first.log_total, 709.0))
+        if not integrals.converges:
+            raise ValueError(f"pdf must have a finite integral within the bounds {limits}")
+        if abs(integral - 1) > _TOTAL_TOLERANCE:
+            _warn(
+                f"pdf integrates to {integral:.6g} within its bounds, not 1, and has been divided "
+                "by that. If it should integrate to 1, the bounds cut off some of it or are too "
+                "wide for a narrow part to be found"
+            )
+        elif integrals.first.error > _UNRESOLVED:
+            _warn(f"pdf is too rough to integrate to better than {integrals.first.error:.1g}")
+        maps = NumericMaps(integrals)
+        self._set(names=names, bounds=limits, integral=integral, maps=maps, _density=density)
+
+    def __repr__(self) -> str:
+        return f"DensityModel({self._density.pdf!r}, {dict(self.bounds)!r})"
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
+def _limits(name: str, pair: Any) -> tuple[float, float]:
+    ends = tuple(pair) if isinstance(pair, tuple | list | np.ndarray) else ()
+    if len(ends) != 2 or not all(isinstance(end, Real) for end in ends):
+        raise TypeError(f"bounds of {name!r} must be two numbers, (low, high), got {pair!r}")
+    if not ends[0] < ends[1]:
+        raise ValueError(f"bounds of {name!r} must have low below high, got {pair!r}")
+    return float(ends[0]), float(ends[1])
+
+
+def _search(density: "_Density") -> Search:
+    search = Search(density.logs, density.limits)
+    if not search.found:
+        raise ValueError(
+            "pdf must be positive somewhere within the bounds, but no such place was found; "
+            "give bounds that fit it more closely"
+        )
+    if search.fault is not None:
+        place = ", ".join(f"{n} = {x:g}" for n, x in zip(density.names, search.fault, strict=True))
+        raise ValueError(
+            "pdf must be a non-negative number within the bounds, got "
+            f"{density.values(search.fault[None])[0]:g} at {place}"
+        )
+    return search
+
+
+class _Density(Frozen):
+    """The log of a user's pdf. Far out, a formula may reach inf * 0: NaN there counts as 0."""
+
+    pdf: Callable[..., ArrayLike]
+    names: tuple[str, ...]
+    limits: Array
+
+    def __init__(
+        self, pdf: Callable[..., ArrayLike], names: tuple[str, ...], limits: Array
+    ) -> None:
+        self._set(pdf=pdf, names=names, limits=limits)
+
+    def values(self, x: Array) -> Array:
+        try:
+            with np.errstate(all="ignore"):
+                values = np.asarray(self.pdf(*np.array(x.T, order="C")), dtype=np.float64)
+            return np.broadcast_to(values, len(x))
+        except Exception as error:
+            raise ValueError(
+                f"pdf must be a NumPy-vectorised function of {', '.join(self.names)}, but on "
+                f"arrays it gave {type(error).__name__}: {error}"
+            ) from error
+
+    def logs(self, x: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.log(self.values(x))
+
+    def __call__(self, x: Array) -> Array:
+        inside = np.ones(len(x), bool)
+        for column, (low, high) in zip(x.T, np.clip(self.limits, -1e300, 1e300), strict=True):
+            inside &= (column >= low) & (column <= high)
+        if inside.all() and len(x):
+            return np.fmax(self.logs(x), -np.inf)
+        logs = np.full(len(x), -np.inf)
+        if inside.any():
+            logs[inside] = np.fmax(self.logs(x[inside]), -np.inf)
+        return logs
