@@ -23,4 +23,6 @@ def label(name: str) -> str:
     if name not in _STANDARD:
         return name
     meaning, symbol = _STANDARD[name]
+    if meaning.lower() == name.replace("_", " "):
+        return f"{meaning} ({symbol})"
     return f"{meaning}, {name} ({symbol})"

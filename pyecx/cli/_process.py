@@ -1,0 +1,124 @@
+"""The command as a process: signals, exit status, and what goes to which stream."""
+
+import os
+import shutil
+import signal
+import sys
+import textwrap
+import warnings
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
+
+from pyecx.cli import _arguments, _folder, _lines
+from pyecx.errors import AccuracyWarning, DataWarning
+
+_FAILED, _MISUSED, _INTERRUPTED = 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command on `argv`, by default the process's own, and return its exit status."""
+    try:
+        with _on_interrupt(_stop, own_process=argv is None):
+            _run(_arguments.parse(argv), own_process=argv is None)
+    except SystemExit as done:  # after --help or --version
+        return int(done.code or 0)
+    except KeyboardInterrupt:
+        _write(sys.stderr, "pyecx: interrupted")
+        return _INTERRUPTED
+    except Exception as error:
+        if os.environ.get("PYECX_TRACEBACK"):
+            raise
+        _write(sys.stderr, f"pyecx: error: {_lines.cause(error)}")
+        return _MISUSED if isinstance(error, _arguments.UsageError) else _FAILED
+    return 0
+
+
+def _run(options: Namespace, *, own_process: bool) -> None:
+    _folder.check(options.out)
+    # Warnings wait for the end, so that an error is the only line on standard error.
+    with warnings.catch_warnings(record=True) as caught, _threads(options.threads):
+        for category in (AccuracyWarning, DataWarning):
+            warnings.simplefilter("always", category)
+        from pyecx.cli import _files, _report, _study
+
+        with _study.steps(options) as step:
+            study = _study.run(options, step)
+            step("Drawing")
+            files = _files.contents(study)
+    doubts = [*(str(warning.message) for warning in caught), *study.doubts]
+    if stale := _folder.left_over(options.out, files):
+        doubts.append(f"{options.out} also holds files of an earlier run: {', '.join(stale)}")
+    doubts = list(dict.fromkeys(map(_lines.one_line, doubts)))
+    files["summary.json"] = _files.summary(study, [*files], doubts)
+    report = _report.text(study)
+
+    with _on_interrupt(signal.SIG_IGN, own_process=own_process):
+        _folder.publish(options.out, files, inputs=options.files)
+
+    notices = [f"warning: {doubt}" for doubt in doubts]
+    written = _report.written(options.out, [*files])
+    _write(sys.stdout, "\n\n".join(filter(None, [report, "\n".join(map(_fit, notices)), written])))
+    # A report that goes to a file or a pipe may never be read, so its warnings are repeated.
+    if notices and not _same_destination():
+        _write(sys.stderr, "\n".join(notices))
+
+
+def _stop(signum: int, frame: Any) -> None:
+    """Nothing is written before the very end, so there is no need to wait for busy threads."""
+    with suppress(OSError):
+        os.write(2, b"\n" * os.isatty(2) + b"pyecx: interrupted\n")
+    os._exit(_INTERRUPTED)
+
+
+@contextmanager
+def _on_interrupt(handler: Any, *, own_process: bool) -> Iterator[None]:
+    """Handle Ctrl-C so, unless the process is another program's or was told to ignore it."""
+    if not own_process or signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        yield
+        return
+    before = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def _threads(count: int | None) -> Iterator[None]:
+    """Limit every kernel, also those behind calls that have no `threads` of their own."""
+    before = os.environ.get("ECORE_THREADS")
+    if count is not None:
+        os.environ["ECORE_THREADS"] = str(count)
+    try:
+        yield
+    finally:
+        os.environ.pop("ECORE_THREADS", None)
+        if before is not None:
+            os.environ["ECORE_THREADS"] = before
+
+
+def _fit(line: str) -> str:
+    if not sys.stdout.isatty():
+        return line
+    width = min(shutil.get_terminal_size().columns, 100)
+    return textwrap.fill(line, width, subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _same_destination() -> bool:
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        return False
+
+
+def _write(stream: TextIO, text: str) -> None:
+    """Print in any locale, with no control character from a user's file."""
+    encoding = stream.encoding or "utf-8"
+    shown = "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+    try:
+        print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except BrokenPipeError:
+        # The reader has seen enough. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,0 +1,112 @@
+"""What the command prints."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pyecx import _names
+from pyecx.cli._study import Result, Study
+
+if TYPE_CHECKING:
+    from pyecx.records import Record
+    from pyecx.trust import Report
+
+_KEY = """\
+Expected numbers outside come from each contour's total exceedance probability. Storms cluster:
+one event can put many observations outside, so counts scatter more than independent ones would."""
+_EPISODES = "Episodes are the separate events among them."
+_SUPPORT = '"In support" leaves out the observations that the model holds to be impossible.'
+
+
+def text(study: Study) -> str:
+    """The inputs, the table of contours and any confidence intervals."""
+    facts = []
+    if study.record is not None and study.report is not None:
+        facts += _record(study, study.record, study.report)
+    facts.append(("Model", _model(study)))
+    notes = (*getattr(study.record, "notes", ()), *getattr(study.report, "notes", ()))
+    facts += [("Note", note) for note in notes]
+    sections = ["\n".join(f"{name + ':':9}{fact}" for name, fact in facts)]
+    sections.append(_table([_row(result, study) for result in study.results]))
+    if study.report is not None:
+        key = [_KEY, _SUPPORT * bool(study.report.n_outside_support)]
+        key.append(_EPISODES * (study.report.contours[0].episodes is not None))
+        sections.append("\n".join(filter(None, key)))
+    if bands := [result.band for result in study.results if result.band is not None]:
+        title = f"{100 * bands[0].level:g} % intervals, from {len(bands[0].contours):,} refits:"
+        sections.append(f"{title}\n{_table([_intervals(r) for r in study.results if r.band])}")
+    return "\n\n".join(sections)
+
+
+def written(folder: Path, files: list[str]) -> str:
+    tables = [name for name in files if name.endswith(".csv")]
+    others = ", ".join(sorted(name for name in files if name not in tables))
+    rest = tables[0] if len(tables) == 1 else f"{len(tables)} CSV files"
+    return f"Wrote {others} and {rest} to {folder}"
+
+
+def _record(study: Study, record: Record, report: Report) -> list[tuple[str, str]]:
+    first, *more = study.options.files
+    origin = f"{first} and {len(more)} more" if more else first
+    if record.time is not None:
+        origin += ", {} to {}".format(*record.time[[0, -1]].astype("datetime64[D]"))
+    columns = (
+        f"{name} from {record.columns[name]!r}, up to {record[name].max():.4g} {_names.unit(name)}"
+        for name in study.model.names
+    )
+    return [
+        ("File", origin),
+        ("Record", str(report.record)),
+        *(("Column", column.rstrip()) for column in columns),
+    ]
+
+
+def _model(study: Study) -> str:
+    source, names = study.source, study.model.names
+    words = f"{source.name}, fitted" if source.kind == "structure" else source.name
+    if others := [name for name in names if name not in source.variables]:
+        words += f" with {others[0]} for tz"
+    return f"{words}, for sea states of {study.state_hours:g} h"
+
+
+def _heading(name: str) -> str:
+    return f"Max {name}" + (f" ({_names.unit(name)})" if _names.unit(name) else "")
+
+
+def _title(result: Result) -> dict[str, str]:
+    return {"Method": result.contour.method.upper(), "Years": result.years_text}
+
+
+def _figure(value: float) -> str:
+    return f"{value:.2f}" if 1 <= abs(value) < 1e6 else f"{value:#.3g}"
+
+
+def _row(result: Result, study: Study) -> dict[str, str]:
+    row = _title(result)
+    for name, largest in zip(result.contour.names, result.contour.bounds[:, 1], strict=True):
+        row[_heading(name)] = _figure(largest)
+    if (check := result.check) is None or study.report is None:
+        return row | {"Alpha": f"{result.contour.alpha:.3e}"}
+    from pyecx.trust.report import expectation
+
+    row |= {"Outside": f"{check.observed:,}", "Expected": expectation(check.expected)}
+    if study.report.n_outside_support:
+        row["In support"] = f"{check.observed - check.unsupported:,}"
+    if check.episodes is not None:
+        row["Episodes"] = f"{check.episodes:,}"
+    return row
+
+
+def _intervals(result: Result) -> dict[str, str]:
+    assert result.band is not None
+    ends = result.band.largest.items()
+    return _title(result) | {_heading(name): " to ".join(map(_figure, pair)) for name, pair in ends}
+
+
+def _table(rows: list[dict[str, str]]) -> str:
+    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
+    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    return "\n".join(
+        "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]) for line in lines
+    )
