@@ -1,0 +1,1 @@
+"""Highest density regions: their level, their boundary, and the level of a gridded density."""

@@ -1,0 +1,124 @@
+"""Joins the boundary points of neighbouring rays into rings, and judges the chords between them."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, fabs, fmax, fmin, sqrt
+
+
+cdef inline double distance(const double[:, ::1] x, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
+    cdef double dx = x[a, 0] - x[b, 0], dy = x[a, 1] - x[b, 1]
+    return sqrt(dx * dx + dy * dy)
+
+
+cdef Py_ssize_t turning_pair(
+    const double[:, ::1] x, Py_ssize_t* many, Py_ssize_t n_many, Py_ssize_t* few, Py_ssize_t n_few
+) noexcept nogil:
+    """Which two consecutive points of the fuller ray join each other: the shortest way to link."""
+    cdef Py_ssize_t best = 0, k, i, j
+    cdef double least = INFINITY, cost, nearest
+    for k in range(n_many - 1):
+        cost = distance(x, many[k], many[k + 1])
+        for i in range(n_few):
+            nearest = INFINITY
+            for j in range(i, i + n_many - n_few - 1, 2):
+                nearest = fmin(nearest, distance(x, few[i], many[j if j < k else j + 2]))
+            cost += nearest
+        if cost < least:
+            best, least = k, cost
+    return best
+
+
+def link(const Py_ssize_t[::1] first, const Py_ssize_t[::1] counts, const double[:, ::1] x):
+    """Return each point's successor along the boundary, and the sector its chord lies in.
+
+    Ray i, in order of angle, owns `counts[i]` rows of `x` from `first[i]`; sector i follows it.
+    The region is kept on the left in u-space. The last point of a ray is an exit from it.
+    """
+    cdef Py_ssize_t n_rays = first.shape[0], ray, side, k, i, a, b
+    after_array = np.empty(x.shape[0], dtype=np.intp)
+    sector_array = np.empty(x.shape[0], dtype=np.intp)
+    cdef Py_ssize_t[::1] after = after_array, sector = sector_array
+    cdef Py_ssize_t[:, ::1] points = np.empty((2, np.max(counts) + 1), dtype=np.intp)
+    cdef Py_ssize_t[2] n
+    cdef bint exits
+    for ray in range(n_rays):
+        for side in range(2):
+            i = (ray + side) % n_rays
+            n[side] = counts[i]
+            for k in range(n[side]):
+                points[side, k] = first[i] + k
+        while n[0] != n[1]:
+            side = n[1] > n[0]
+            k = turning_pair(x, &points[side, 0], n[side], &points[1 - side, 0], n[1 - side])
+            a, b = points[side, k], points[side, k + 1]
+            exits = (n[side] - k) % 2
+            if exits == side:
+                a, b = b, a
+            after[a], sector[a] = b, ray
+            n[side] -= 2
+            for i in range(k, n[side]):
+                points[side, i] = points[side, i + 2]
+        for k in range(n[0]):
+            exits = (n[0] - k) % 2
+            a, b = points[1 - exits, k], points[exits, k]
+            after[a], sector[a] = b, ray
+    return after_array, sector_array
+
+
+def slivers(
+    const double[:, ::1] x,
+    const Py_ssize_t[::1] after,
+    const double[::1] span,
+    double min_span,
+):
+    """Return the area and the largest distance between each chord and the curve it stands for.
+
+    Both come from parabolas through three points in a row. The parameter is the angle that each
+    chord `span`s or its length, whichever gives more. Length is not used for a chord that no
+    further ray can split, since that is a straight step in the curve.
+    """
+    cdef Py_ssize_t n = x.shape[0], a, b, c
+    area_array, depth_array = np.zeros(n), np.zeros(n)
+    cdef double[::1] area = area_array, depth = depth_array
+    cdef double px, py, qx, qy, cross, along, reach, first, second, ratio, inverse, noise
+    for a in range(n):
+        b = after[a]
+        c = after[b]
+        px, py = x[b, 0] - x[a, 0], x[b, 1] - x[a, 1]
+        qx, qy = x[c, 0] - x[a, 0], x[c, 1] - x[a, 1]
+        first, second = distance(x, a, b), distance(x, b, c)
+        noise = 4e-16 * (fabs(x[b, 0]) + fabs(x[b, 1]) + 1)
+        cross = fmax(0, fabs(px * qy - py * qx) - noise * (first + second))
+        # The distance to the segment, not the line, so that the tip of a spike counts.
+        along = fmin(1, fmax(0, (px * qx + py * qy) / (qx * qx + qy * qy + 1e-300)))
+        px, py = px - along * qx, py - along * qy
+        reach = sqrt(px * px + py * py)
+        ratio, inverse = span[a] / span[b], span[b] / span[a]
+        if span[a] > min_span:
+            ratio = fmax(ratio, first / (second + 1e-9))
+        if span[b] > min_span:
+            inverse = fmax(inverse, second / (first + 1e-9))
+        area[a] += cross * ratio * ratio / (1 + ratio) / 12
+        area[b] += cross * inverse * inverse / (1 + inverse) / 12
+        depth[a] = fmax(depth[a], fmin(reach * ratio / 4, first))
+        depth[b] = fmax(depth[b], fmin(reach * inverse / 4, second))
+    return area_array, depth_array
+
+
+def cycles(const Py_ssize_t[::1] after):
+    """The cycles of a permutation, as arrays of indices."""
+    cdef Py_ssize_t n = after.shape[0], start, node, begun, k = 0
+    order_array = np.empty(n, dtype=np.intp)
+    cdef Py_ssize_t[::1] order = order_array
+    cdef unsigned char[::1] seen = np.zeros(n, dtype=np.uint8)
+    found = []
+    for start in range(n):
+        if not seen[start]:
+            node, begun = start, k
+            while not seen[node]:
+                seen[node] = True
+                order[k] = node
+                node = after[node]
+                k += 1
+            found.append(order_array[begun:k])
+    return found

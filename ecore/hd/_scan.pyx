@@ -1,0 +1,277 @@
+"""The log density along rays in u-space, sampled finely enough to bracket a level's crossings.
+
+Each ray keeps a linked list of nodes. It starts evenly spaced, with one node behind the centre so
+that the first interval has two neighbours, and gains nodes wherever a crossing could hide. A node
+where the model is undefined holds NaN, which counts as below every level.
+"""
+
+import numpy as np
+
+from libc.math cimport fabs, fmax, fmin, isfinite
+
+cdef enum:
+    MAX_NODES = 1500  # on one ray
+
+# A dip in the log density this deep may be the shoulder of a valley between two modes.
+cdef double DIP = 0.04
+# An interval on which x moves this much faster than on both its neighbours may hold a jump.
+cdef double JUMP = 2.0
+
+
+cdef class Scan:
+    """Rays from `field.centre`. Methods take the numbers of rays, counted in order of `add`."""
+
+    cdef object field
+    cdef const double[::1] centre, spread
+    cdef Py_ssize_t n_dim, stride, size
+    cdef double[::1] step, t, g
+    cdef double[:, ::1] directions, x
+    cdef Py_ssize_t[::1] after, head, n_nodes
+    cdef readonly Py_ssize_t n_rays
+    cdef readonly bint resolved
+    """False once a ray has run out of nodes."""
+
+    def __init__(self, field, Py_ssize_t n_steps):
+        self.field = field
+        self.centre, self.spread = field.centre, field.spread
+        self.n_dim = self.centre.shape[0]
+        self.stride = n_steps + 2
+        self.resolved = True
+        self.step = self.t = self.g = np.empty(0)
+        self.directions = self.x = np.empty((0, self.n_dim))
+        self.after = self.head = self.n_nodes = np.empty(0, dtype=np.intp)
+
+    def add(self, const double[:, ::1] directions, const double[::1] lengths):
+        """Sample new rays along unit `directions`, and return their numbers."""
+        cdef Py_ssize_t n = directions.shape[0], first = self.size, i, k, ray, node
+        cdef double[:, ::1] u = np.empty((n * self.stride, self.n_dim))
+        self.reserve(self.n_rays + n, first + n * self.stride)
+        self.directions[self.n_rays:self.n_rays + n] = directions
+        with nogil:
+            for i in range(n):
+                ray, node = self.n_rays + i, first + i * self.stride
+                self.head[ray], self.n_nodes[ray] = node, self.stride
+                self.step[ray] = lengths[i] / (self.stride - 2)
+                for k in range(self.stride):
+                    self.t[node + k] = (k - 1) * self.step[ray]
+                    self.after[node + k] = node + k + 1
+                    self.place(ray, self.t[node + k], &u[node + k - first, 0])
+                self.after[node + self.stride - 1] = -1
+        self.store(*self.field.evaluate(np.asarray(u)))
+        self.n_rays += n
+        return np.arange(self.n_rays - n, self.n_rays)
+
+    cdef void reserve(self, Py_ssize_t n_rays, Py_ssize_t size):
+        if n_rays > self.head.shape[0]:
+            n_rays += self.n_rays
+            self.step, self.head = grown(self.step, n_rays), grown(self.head, n_rays)
+            self.n_nodes = grown(self.n_nodes, n_rays)
+            self.directions = grown(self.directions, n_rays)
+        if size > self.t.shape[0]:
+            size += size // 8 + self.size
+            self.t, self.g = grown(self.t, size), grown(self.g, size)
+            self.x, self.after = grown(self.x, size), grown(self.after, size)
+
+    def store(self, const double[:, ::1] x, const double[::1] g):
+        """Record the points and log densities of the newest nodes."""
+        self.x[self.size:self.size + g.shape[0]] = x
+        self.g[self.size:self.size + g.shape[0]] = g
+        self.size += g.shape[0]
+
+    cdef inline void place(self, Py_ssize_t ray, double t, double* u) noexcept nogil:
+        cdef Py_ssize_t j
+        for j in range(self.n_dim):
+            u[j] = self.centre[j] + t * self.directions[ray, j]
+
+    cdef inline bint hides_crossing(
+        self, Py_ssize_t a, Py_ssize_t b, Py_ssize_t c, double step, double level
+    ) noexcept nogil:
+        """Whether the level may be crossed unseen on either side of node b."""
+        cdef double left = self.g[a] - self.g[b], right = self.g[c] - self.g[b]
+        cdef double height = self.g[b] - level, before, beyond
+        if not isfinite(left + right):
+            return False
+        if height >= 0 and left >= 0 and right >= 0:
+            if fmax(left, right) > fmax(height, 1e-7) or fmin(left, right) > DIP:
+                return True
+        elif height < 0 and left <= 0 and right <= 0:
+            if fmin(left, right) < fmin(height, -1e-7):
+                return True
+        before, beyond = self.t[b] - self.t[a], self.t[c] - self.t[b]
+        return (
+            left * beyond + right * before > DIP * (before + beyond)
+            and before + beyond > 0.4 * step
+            and height + fmax(0, fmax(left, right)) > -3
+        )
+
+    cdef inline bint jumps(
+        self, Py_ssize_t a, Py_ssize_t b, Py_ssize_t c, Py_ssize_t d
+    ) noexcept nogil:
+        """Whether x may jump between nodes b and c, as it does across a gap between modes."""
+        cdef double move, width = JUMP * (self.t[c] - self.t[b])
+        cdef Py_ssize_t j
+        for j in range(self.n_dim):
+            move = fabs(self.x[c, j] - self.x[b, j])
+            if (
+                move * (self.t[d] - self.t[c]) > width * fabs(self.x[d, j] - self.x[c, j])
+                and move * (self.t[b] - self.t[a]) > width * fabs(self.x[b, j] - self.x[a, j])
+                and move > 1e-6 * self.spread[j] + 1e-13 * fabs(self.x[b, j])
+            ):
+                return True
+        return False
+
+    cdef Py_ssize_t propose(
+        self, Py_ssize_t ray, double level, Py_ssize_t* starts
+    ) noexcept nogil:
+        """List the intervals to halve by first node, or its complement if only x can be halved."""
+        cdef Py_ssize_t a = self.head[ray], b = self.after[a], c = self.after[b], d, n = 0
+        cdef double step = self.step[ray], width
+        cdef bint at_b = self.hides_crossing(a, b, c, step, level), at_c, split, jump
+        while c >= 0:
+            d = self.after[c]
+            at_c = jump = False
+            split = at_b
+            if d >= 0:
+                at_c = self.hides_crossing(b, c, d, step, level)
+                if self.g[b] >= level or self.g[c] >= level:
+                    jump = self.jumps(a, b, c, d)
+                split = at_b or at_c or jump or (
+                    self.g[a] - self.g[b] > DIP
+                    and self.g[d] - self.g[c] > DIP
+                    and fmin(self.g[b], self.g[c]) >= level
+                )
+            if split:
+                width = self.t[c] - self.t[b]
+                if width > 5e-16 * fmax(1, self.t[c]):
+                    starts[n] = b
+                    n += 1
+                elif jump and fmin(self.g[b], self.g[c]) >= level and width > 0 and (
+                    self.t[b] > self.t[a]
+                ):
+                    starts[n] = ~b
+                    n += 1
+            a, b, c, at_b = b, c, d, at_c
+        return n
+
+    cdef Py_ssize_t count_nodes(self, const Py_ssize_t[::1] rays) noexcept nogil:
+        cdef Py_ssize_t k, total = 0
+        for k in range(rays.shape[0]):
+            total += self.n_nodes[rays[k]]
+        return total
+
+    def refine(self, double level, rays):
+        """Add nodes until no crossing of `level` seems to hide between two of them."""
+        cdef Py_ssize_t[::1] open_rays = np.array(rays, dtype=np.intp)
+        cdef Py_ssize_t[:, ::1] wanted  # the intervals' first nodes, then their rays
+        cdef Py_ssize_t n, k, kept, ray, found
+        while open_rays.shape[0]:
+            wanted = np.empty((2, self.count_nodes(open_rays)), dtype=np.intp)
+            n = kept = 0
+            with nogil:
+                for k in range(open_rays.shape[0]):
+                    ray = open_rays[k]
+                    found = self.propose(ray, level, &wanted[0, n])
+                    if self.n_nodes[ray] + found > MAX_NODES:
+                        self.resolved = False
+                    elif found:
+                        self.n_nodes[ray] += found
+                        wanted[1, n:n + found] = ray
+                        n += found
+                        open_rays[kept] = ray
+                        kept += 1
+            if not n:
+                break
+            self.halve(wanted[0, :n], wanted[1, :n])
+            open_rays = open_rays[:kept]
+
+    cdef void halve(self, const Py_ssize_t[::1] starts, const Py_ssize_t[::1] owners):
+        cdef Py_ssize_t n = starts.shape[0], first = self.size, k, j, b, c
+        cdef double[:, ::1] u = np.empty((n, self.n_dim))
+        self.reserve(self.n_rays, first + n)
+        gaps = []
+        for k in range(n):
+            b = starts[k] if starts[k] >= 0 else ~starts[k]
+            c = self.after[b]
+            # A node in a gap shares t with the one before it, which marks the gap as examined.
+            self.t[first + k] = 0.5 * (self.t[b] + self.t[c]) if starts[k] >= 0 else self.t[b]
+            self.after[b], self.after[first + k] = first + k, c
+            self.place(owners[k], self.t[first + k], &u[k, 0])
+            if starts[k] < 0:
+                gaps.append(k)
+        x, g = self.field.evaluate(np.asarray(u))
+        if gaps:
+            for k in gaps:
+                for j in range(self.n_dim):
+                    x[k, j] = 0.5 * (self.x[~starts[k], j] + self.x[self.after[first + k], j])
+            g[gaps] = self.field.log_density_at(x[gaps])
+        self.store(x, g)
+
+    cdef double interpolate(
+        self, Py_ssize_t a, Py_ssize_t b, Py_ssize_t c, double level
+    ) noexcept nogil:
+        """The crossing's fraction of the way from b to c, from a cubic through four nodes."""
+        cdef Py_ssize_t d = self.after[c]
+        cdef double width = self.t[c] - self.t[b], rise = self.g[c] - self.g[b]
+        cdef double linear = (level - self.g[b]) / rise, s = linear, sa, sd, second, third = 0, bend
+        if not isfinite(rise):
+            return 0.5
+        sa = (self.t[a] - self.t[b]) / width
+        second = (rise - (self.g[a] - self.g[b]) / sa) / (1 - sa)
+        if d >= 0:
+            sd = (self.t[d] - self.t[b]) / width
+            third = (((self.g[d] - self.g[c]) / (sd - 1) - rise) / sd - second) / (sd - sa)
+        if not fabs(second) + fabs(third) < fabs(rise):
+            return linear
+        for _ in range(2):
+            bend = second + third * (s - sa)
+            s -= (rise * (s - linear) + s * (s - 1) * bend) / (
+                rise + (2 * s - 1) * bend + s * (s - 1) * third
+            )
+        return s if 0 <= s <= 1 else linear
+
+    def brackets(self, double level, const Py_ssize_t[::1] rays):
+        """The intervals in which `level` is crossed, in order along each ray in turn.
+
+        Returns how many each ray has; their (2, n) nodes, the inside ones first; the interpolated
+        crossings, as fractions of the way out; and whether each ray starts inside.
+        """
+        cdef Py_ssize_t most = self.count_nodes(rays), i, a, b, c, n = 0
+        counts_array = np.zeros(rays.shape[0], dtype=np.intp)
+        nodes_array, guess_array = np.empty((most, 2), dtype=np.intp), np.empty(most)
+        starts_array = np.empty(rays.shape[0], dtype=np.uint8)
+        cdef Py_ssize_t[::1] counts = counts_array
+        cdef Py_ssize_t[:, ::1] nodes = nodes_array
+        cdef double[::1] guess = guess_array
+        cdef unsigned char[::1] starts_inside = starts_array
+        cdef bint inside
+        with nogil:
+            for i in range(rays.shape[0]):
+                a = self.head[rays[i]]
+                b = self.after[a]
+                c = self.after[b]
+                starts_inside[i] = inside = self.g[b] >= level
+                while c >= 0:
+                    if (self.g[c] >= level) != inside:
+                        guess[n] = self.interpolate(a, b, c, level)
+                        if inside:
+                            nodes[n, 0], nodes[n, 1] = b, c
+                        else:
+                            nodes[n, 0], nodes[n, 1], guess[n] = c, b, 1 - guess[n]
+                        counts[i] += 1
+                        n += 1
+                        inside = not inside
+                    a, b, c = b, c, self.after[c]
+        return counts_array, nodes_array[:n].T, guess_array[:n], starts_array
+
+    @property
+    def nodes(self):
+        """Every node's distance from the centre, point and log density, until the next change."""
+        return np.asarray(self.t), np.asarray(self.x), np.asarray(self.g)
+
+
+cdef grown(old, Py_ssize_t size):
+    """A copy of an array with room for `size` rows."""
+    old = np.asarray(old)
+    new = np.empty((size, *old.shape[1:]), dtype=old.dtype)
+    new[:len(old)] = old
+    return new

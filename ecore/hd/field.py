@@ -1,0 +1,112 @@
+"""A model's log density as a function of standard normal u, where probability is easy to sum."""
+
+import math
+
+import numpy as np
+
+from ecore.hd._roots import solve
+from ecore.maps import Maps, require_defined
+from ecore.sphere import normalise, sphere_points
+from ecore.types import Array
+
+#: Where a point on a wall of the box is tried next, on its way to the end of the support.
+_BEYOND = np.array([1.0, 1.15, 1.3, 1.5, 1.8, 2.4, 3.6])
+
+
+def _settle(maps: Maps, x: Array, g: Array) -> None:
+    """Where g is infinite, take a finite value from a few roundings away; in place.
+
+    That happens on the very edge of a support. A point that was outside is moved as well.
+    """
+    d = x.shape[1]
+    moves = np.vstack([np.eye(d), -np.eye(d)])
+    for ulps in (1, 8):
+        rows = np.flatnonzero(np.isinf(g))
+        if not len(rows):
+            return
+        near = x[rows, None] + ulps * np.spacing(np.abs(x[rows, None])) * moves
+        values = maps.logpdf(near.reshape(-1, d)).reshape(len(rows), -1)
+        values[~np.isfinite(values)] = -np.inf
+        best = np.arange(len(rows)), values.argmax(axis=1)
+        found = values[best] > -np.inf
+        moved = found & (g[rows] < 0)
+        x[rows[moved]] = near[best][moved]
+        g[rows[found]] = values[best][found]
+
+
+def log_density(maps: Maps, x: Array) -> Array:
+    """The log density, with a point on the edge of the support given the value just inside it."""
+    g = maps.logpdf(x)
+    rows = np.flatnonzero(np.isinf(g))
+    if len(rows):
+        rows = rows[np.isfinite(x[rows]).all(axis=1)]
+        edge = g[rows]
+        _settle(maps, x[rows], edge)
+        g[rows] = edge
+    return g
+
+
+class Field:
+    """The log density at the image of u under `maps.transport`; NaN where that is undefined.
+
+    Attributes
+    ----------
+    centre : where rays start. It is off the origin, which for two equal modes lies between them.
+    spread : a typical range of each variable.
+    peak : the log density at the centre.
+    """
+
+    def __init__(self, maps: Maps) -> None:
+        self.maps = maps
+        self.n_dim = d = maps.n_dim
+        u = 0.43 * normalise(sphere_points(4 * d, d) + 0.09 * np.sqrt(np.arange(2, d + 2)))
+        x, g = self.evaluate(u)
+        require_defined(u, np.where(np.isnan(g)[:, None], np.nan, x))
+        self.centre: Array = u[g.argmax()].copy()
+        self.spread: Array = np.ptp(x, axis=0)
+        self.peak = float(np.clip(g.max(), -1e4, 1e4))
+
+    def evaluate(self, u: Array) -> tuple[Array, Array]:
+        """The points x and their log densities."""
+        x = np.ascontiguousarray(self.maps.transport(u))
+        if not math.isfinite(np.abs(x).max(initial=0.0)):
+            defined = np.isfinite(x).all(axis=1)
+            x[~defined] = np.nan
+            g = np.full(len(x), np.nan)
+            if defined.any():
+                g[defined] = log_density(self.maps, x[defined])
+            return x, g
+        g = np.ascontiguousarray(self.maps.logpdf(x))
+        _settle(self.maps, x, g)
+        return x, g
+
+    def log_density(self, u: Array) -> Array:
+        """The log density at the image of u."""
+        return self.evaluate(u)[1]
+
+    def log_density_at(self, x: Array) -> Array:
+        """The log density at x itself."""
+        return log_density(self.maps, x)
+
+    def past_walls(self, level: float, u: Array) -> tuple[Array, Array]:
+        """Carry points inside the region and on a wall of the box straight out to its boundary.
+
+        That is the level set or else the end of the support. Returns the points, and which of them
+        lie on a seam: the two ends of an angle's range, where the region carries on.
+        """
+        n, d = u.shape
+        rows, axis = np.arange(n), np.abs(u).argmax(axis=1)
+        path = np.repeat(u[:, None], len(_BEYOND) + 1, axis=1)
+        path[rows, :, axis] *= np.append(0.5, _BEYOND)
+        x, g = self.evaluate(path.reshape(-1, d))
+        x, g = x.reshape(path.shape), g.reshape(n, -1)
+        last = np.maximum(np.cumprod(g[:, 1:] >= level, axis=1).sum(axis=1), 1)
+        ends = x[rows, last]
+        crossed = last < len(_BEYOND)
+        if crossed.any():
+            i, k = rows[crossed], last[crossed]
+            inside, outside = path[i, k], path[i, k + 1]
+            share = solve(self.log_density, level, inside, outside, g[i, k], g[i, k + 1])[0][0]
+            ends[i] = self.evaluate(inside + share[:, None] * (outside - inside))[0]
+        onward = normalise((ends - x[:, 0]) / self.spread) * self.spread
+        return ends, self.log_density_at(ends + 1e-7 * onward) >= level

@@ -1,0 +1,75 @@
+"""The level of a gridded density, by selection rather than by sorting."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore import pool
+from ecore.hd import _select
+from ecore.types import Array
+
+_CHUNK = 1 << 21  # cells
+_BIN_BITS = 12
+_SORTED = 1 << 14  # candidates few enough to sort
+
+
+class Cells:
+    """A flat, contiguous array of densities, with its `least` value and its `total`."""
+
+    def __init__(self, cells: NDArray[np.floating], threads: int | None) -> None:
+        self._threads = threads
+        self._chunks = [
+            (part, np.empty((-(-len(part) // _select.BLOCK), 3)))
+            for part in np.split(cells, range(_CHUNK, len(cells), _CHUNK))
+        ]
+
+        def summarise(chunk: tuple[NDArray[np.floating], Array]) -> tuple[float, float, Array]:
+            octaves = np.zeros((2048, 2))
+            return *_select.summarise(*chunk, octaves), octaves
+
+        least, totals, octaves = zip(
+            *pool.run(summarise, self._chunks, threads=threads), strict=True
+        )
+        self.least = min(least)
+        self.total = math.fsum(totals) if math.isfinite(sum(totals)) else math.nan
+        self._octaves = octaves
+
+    def threshold(self, budget: float) -> float:
+        """The largest cell value such that the cells below it sum to at most `budget`."""
+        # Filing whole blocks under their least and their greatest cell brackets the answer.
+        sums = np.sum(self._octaves, axis=0).cumsum(axis=0)
+        budget = min(budget, sums[-1, 1] * (1 - 1e-13))
+        low = int(np.searchsorted(sums[:, 0], budget * (1 - 1e-9), "right")) << 52
+        top = min(budget * (1 + 1e-9), sums[-1, 1])
+        high = ((int(np.searchsorted(sums[:, 1], top, "left")) + 1) << 52) - 1
+        while True:
+            shift = max((high - low).bit_length() - _BIN_BITS, 0)
+            bins = self._histogram(low, shift, ((high - low) >> shift) + 1)
+            below = bins[:-1, 0].cumsum()
+            filled = np.flatnonzero(bins[1:-1, 1])
+            chosen = int(filled[max(np.searchsorted(below[filled], budget, "right") - 1, 0)])
+            low += chosen << shift
+            high = min(high, low + (1 << shift) - 1)
+            if shift == 0:
+                return float(np.int64(low).view(np.float64))
+            if bins[chosen + 1, 1] <= _SORTED:
+                values = np.sort(self._collect(low, high))
+                return float(
+                    values[np.searchsorted(below[chosen] + values[:-1].cumsum(), budget, "right")]
+                )
+
+    def _histogram(self, low: int, shift: int, n_bins: int) -> Array:
+        def count(chunk: tuple[NDArray[np.floating], Array]) -> Array:
+            bins = np.zeros((n_bins + 2, 2))
+            _select.histogram(*chunk, low, shift, bins)
+            return bins
+
+        return sum(pool.run(count, self._chunks, threads=self._threads), np.zeros((n_bins + 2, 2)))
+
+    def _collect(self, low: int, high: int) -> Array:
+        def collect(chunk: tuple[NDArray[np.floating], Array]) -> Array:
+            out = np.empty(_SORTED)
+            return out[: _select.collect(*chunk, low, high, out)]
+
+        return np.concatenate(list(pool.run(collect, self._chunks, threads=self._threads)))

@@ -1,0 +1,206 @@
+"""Highest density regions of two variables, from a fan of rays that is refined where it matters.
+
+The fan is first refined until the probability outside, an integral over the angle, is accurate.
+With the level fixed, it is refined further until the chords between its crossings follow the curve.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecore.hd import _chords
+from ecore.hd.field import Field
+from ecore.hd.level import Region, find_level
+from ecore.hd.rays import Crossings, Indices, Rays, reach
+from ecore.hd.rings import finish_rings
+from ecore.sphere import outside_ball
+from ecore.types import Array
+
+#: Angles are in turns, and are binary fractions, so that one alpha meets the rays of another.
+_FIRST = np.arange(128) / 128
+_MIN_SPAN = 2.0**-46
+#: A sector in which the curve turns back is narrowed to this, whatever its chords look like.
+_TURNING_SPAN = 2.0**-13
+MAX_RAYS = 1 << 17
+#: Shares of the tolerance: for the probability beyond the rays, the integral and the polygon.
+_BEYOND, _INTEGRAL, _POLYGON = 0.02, 0.1, 0.7
+#: How far a chord may stray from the curve, and at an extreme of a variable; in the curve's extent.
+_DEPTH, _DEPTH_AT_EXTREME = 4e-5, 2e-8
+
+
+class _Fan:
+    """Rays by angle, each sampled once however many levels use it."""
+
+    def __init__(self, field: Field, radius: float) -> None:
+        self.rays = Rays(field, radius)
+        self._numbers: dict[float, int] = {}
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def at(self, turns: Array) -> Indices:
+        numbers, known = self._numbers, len(self._numbers)
+        rays = np.array([numbers.setdefault(turn, len(numbers)) for turn in turns.tolist()])
+        if len(numbers) > known:
+            # The offset keeps rays off the axes and diagonals, along which models are special.
+            angles = 2 * np.pi * turns[rays >= known] + 0.0137
+            self.rays.add(np.column_stack([np.cos(angles), np.sin(angles)]))
+        return rays
+
+
+def _spans(turns: Array) -> Array:
+    return np.append(turns[1:], 1.0) - turns
+
+
+def _integral(spans: Array, values: Array) -> tuple[float, Array]:
+    """The integral of a periodic function, and its error in each sector.
+
+    Each sector takes the mean of the two parabolas through its ends and one neighbour.
+    """
+    h = np.concatenate([spans[-1:], spans, spans[:1]])
+    y = np.concatenate([values[-1:], values, values[:2]])
+    slopes = (y[1:] - y[:-1]) / h
+    bends = (slopes[1:] - slopes[:-1]) / (h[1:] + h[:-1])
+    # Next to a much narrower sector, a parabola would magnify a step without limit.
+    weights = spans**3 / 12
+    trapezoids = spans * (y[1:-2] + y[2:-1]) / 2
+    correction = np.clip(weights * (bends[1:] + bends[:-1]), -trapezoids, trapezoids)
+    errors = np.minimum(weights * np.abs(bends[1:] - bends[:-1]), trapezoids)
+    return float((trapezoids - correction).sum()), errors
+
+
+def _pieces(errors: Array, budget: float, order: int) -> Array:
+    """Into how many pieces to cut each sector, to meet the budget with the fewest rays."""
+    if errors.sum() <= budget:
+        return np.ones(len(errors))
+    roots = errors ** (1 / (order + 1))
+    return roots * (roots.sum() / budget) ** (1 / order)
+
+
+def _split(turns: Array, spans: Array, pieces: Array) -> Array:
+    """The new angles that cut each sector into at least `pieces`, up to 16."""
+    wanted = np.flatnonzero((pieces > 1) & (spans > _MIN_SPAN))
+    counts = np.exp2(np.ceil(np.log2(np.minimum(pieces[wanted], 16)))).astype(np.intp)
+    owner = np.repeat(np.arange(len(wanted)), counts - 1)
+    place = np.arange(1, len(owner) + 1) - (np.cumsum(counts - 1) - counts + 1)[owner]
+    return turns[wanted][owner] + (spans[wanted] / counts)[owner] * place
+
+
+def _solve(
+    fan: _Fan, turns: Array, alpha: float, rtol: float, level: float
+) -> tuple[Array, float, bool]:
+    """Refine the angles until the level is accurate. Returns them, with `find_level`'s result."""
+    while True:
+        rays, spans = fan.at(turns), _spans(turns)
+        errors = spans
+
+        def outside(trial: float, rays: Indices = rays, spans: Array = spans) -> float:
+            nonlocal errors
+            total, errors = _integral(spans, fan.rays.outside(trial, rays))
+            return total
+
+        level, flat = find_level(outside, alpha, level, 0.002 * rtol + 2e-8)
+        if flat:
+            outside(level)
+        new = _split(turns, spans, _pieces(errors, _INTEGRAL * rtol * alpha, 3))
+        if not len(new) or len(turns) + len(new) > MAX_RAYS // 4:
+            return turns, level, flat
+        turns = np.sort(np.concatenate([turns, new]))
+
+
+class _Outline:
+    """The crossings of one level on a growing fan, linked into rings."""
+
+    def __init__(self, fan: _Fan, level: float, turns: Array) -> None:
+        self._fan, self.level = fan, level
+        self.turns, self.found = turns, fan.rays.crossings(level, fan.at(turns))
+        self._link()
+
+    def add(self, turns: Array) -> None:
+        old, new = self.found, self._fan.rays.crossings(self.level, self._fan.at(turns))
+        self.turns = np.concatenate([self.turns, turns])
+        self.found = Crossings(
+            *(np.concatenate([value, vars(new)[name]]) for name, value in vars(old).items())
+        )
+        self._link()
+
+    def _link(self) -> None:
+        counts, x = self.found.counts, self.found.x
+        self.order = order = self.turns.argsort(kind="stable")
+        self.spans = _spans(self.turns[order])
+        self.extent = np.array([np.ptp(column) or 1.0 for column in x.T]) if len(x) else np.ones(2)
+        self._unit = x / self.extent
+        first = np.cumsum(counts) - counts
+        self.after, self._sector = _chords.link(first[order], counts[order], self._unit)
+
+    def judge(self, budget: float) -> tuple[float, Array]:
+        """The probability between chords and curve, and the pieces that each sector needs."""
+        x, after, sector = self.found.x, self.after, self._sector
+        area, depth = _chords.slivers(self._unit, after, self.spans[sector], _MIN_SPAN)
+        middle = self._fan.rays.field.log_density_at((x + x[after]) / 2)
+        # On average, a parabolic sliver's density is 2/5 of the way from the curve's to the chord's.
+        height = np.exp(np.fmin(np.fmax(middle - self.level, -50.0), 100.0))
+        weight = np.where(self.found.on_wall & (height > 1), height, 0.6 + 0.4 * height)
+        errors = area * weight * np.exp(self.level + np.log(self.extent).sum())
+
+        allowed = np.full(len(x), _DEPTH)
+        for column in self._unit.T:
+            ahead = column[after]
+            for nearest in (np.maximum(column, ahead), -np.minimum(column, ahead)):
+                allowed[nearest + depth >= nearest.max()] = _DEPTH_AT_EXTREME
+        # Rounding up to a power of two gains enough to aim a little above the budget.
+        wanted = _pieces(errors, budget, 2) * (0.85 if errors.sum() > 2 * budget else 1.0)
+        pieces = np.ones(len(self.spans))
+        np.maximum.at(pieces, sector, np.maximum(wanted, np.sqrt(depth / allowed)))
+        counts = self.found.counts[self.order]
+        pieces[(counts != np.roll(counts, -1)) & (self.spans > _TURNING_SPAN)] = 16
+        return float(errors.sum()), pieces
+
+
+def _region(fan: _Fan, alpha: float, rtol: float) -> Region:
+    turns, field = _FIRST, fan.rays.field
+    rays = fan.at(turns)
+    level, _ = find_level(
+        lambda trial: float(fan.rays.outside(trial, rays, exact=False).mean()),
+        alpha,
+        field.peak + np.log(alpha),
+        1e-6,
+    )
+    for _ in range(4):
+        turns, level, flat = _solve(fan, turns, alpha, rtol, level)
+        outline = _Outline(fan, level, turns)
+        while True:
+            polygon_error, pieces = outline.judge(_POLYGON * rtol * alpha)
+            turns = outline.turns[outline.order]
+            new = _split(turns, outline.spans, pieces)
+            if not len(new) or len(turns) + len(new) > MAX_RAYS:
+                break
+            outline.add(new)
+        outside, errors = _integral(outline.spans, outline.found.masses[outline.order])
+        # Otherwise the polygon's rays have come across something that the integral's missed.
+        if (flat and outside < alpha) or abs(outside - alpha) <= _INTEGRAL * rtol * alpha:
+            break
+    rings = finish_rings(fan.rays, level, outline.found, outline.after, outline.extent)
+    error = errors.sum() + 1e-7 * outside + outside_ball(fan.rays.radius, 2)
+    return Region(
+        level,
+        outside,
+        float(error),
+        flat,
+        np.concatenate(rings),
+        rings,
+        polygon_error,
+        resolved=fan.rays.resolved,
+    )
+
+
+def plane_regions(field: Field, alphas: Sequence[float], rtol: float) -> list[Region]:
+    """The region for each alpha. Alphas whose rays reach equally far share them."""
+    fans: dict[float, _Fan] = {}
+    regions = []
+    for alpha in alphas:
+        radius = reach(_BEYOND * rtol * alpha, 2)
+        if radius not in fans or len(fans[radius]) > MAX_RAYS // 4:
+            fans[radius] = _Fan(field, radius)
+        regions.append(_region(fans[radius], alpha, rtol))
+    return regions

@@ -1,0 +1,128 @@
+"""Where rays in u-space cross a level of the density, and the probability that they leave out."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore.hd import _mass
+from ecore.hd._roots import solve
+from ecore.hd._scan import Scan
+from ecore.hd.field import Field
+from ecore.maps import UndefinedError
+from ecore.sphere import outside_ball
+from ecore.types import Array
+
+Indices = NDArray[np.intp]
+
+_STEPS_PER_UNIT = 3.0
+#: A root this far above the level sits on a jump.
+_OFF_LEVEL = 1e-6
+
+
+def reach(negligible: float, d: int) -> float:
+    """The least whole radius, from 6 up, that leaves a `negligible` probability outside a ball."""
+    radii = np.arange(6.0, 13.0)
+    return float(radii[min(np.count_nonzero(outside_ball(radii, d) > negligible), len(radii) - 1)])
+
+
+@dataclass(frozen=True)
+class Crossings:
+    """The boundary's points on some rays, in order along each ray in turn."""
+
+    counts: Indices  # on each ray; all odd if the centre is inside, else all even
+    u: Array
+    x: Array
+    on_wall: NDArray[np.bool_]  # the end of a ray that is still inside the region
+    masses: Array  # as `Rays.outside`
+
+
+class Rays:
+    """A growing set of rays that end on the box, or else the ball, of a given radius."""
+
+    def __init__(self, field: Field, radius: float, *, box: bool = True) -> None:
+        self.field, self.radius, self._box = field, radius, box
+        self._scan = Scan(field, math.ceil(_STEPS_PER_UNIT * radius * (1.1 if box else 1.0)))
+        self._directions, self._lengths = np.empty((0, field.n_dim)), np.empty(0)
+
+    @property
+    def resolved(self) -> bool:
+        """False once the density has varied too often along some ray to be followed."""
+        return self._scan.resolved
+
+    def add(self, directions: Array) -> Indices:
+        """Sample rays along unit vectors, and return their numbers."""
+        centre = self.field.centre
+        if self._box:
+            lengths = 1 / (directions / (np.copysign(self.radius, directions) - centre)).max(axis=1)
+        else:
+            shift = directions @ centre
+            lengths = np.sqrt(self.radius**2 + shift**2 - centre @ centre) - shift
+        self._directions = np.concatenate([self._directions, directions])
+        self._lengths = np.concatenate([self._lengths, lengths])
+        return self._scan.add(np.ascontiguousarray(directions), lengths)
+
+    def outside(self, level: float, rays: Indices, *, exact: bool = True) -> Array:
+        """For each ray, the probability below `level` if all rays were like it.
+
+        Unless `exact`, crossings are interpolated between known points, at no call of the model.
+        """
+        if exact:
+            self._scan.refine(level, rays)
+        counts, nodes, share, starts_inside = self._scan.brackets(level, rays)
+        directions, t = self._directions[rays], self._scan.nodes[0][nodes]
+        if exact:
+            share = self._narrow(level, directions.repeat(counts, axis=0), nodes, share)[1][0]
+        roots = t[0] + share * (t[1] - t[0])
+        return _mass.outside(self.field.centre, directions, starts_inside, counts, roots)
+
+    def crossings(self, level: float, rays: Indices) -> Crossings:
+        """The boundary on these rays; UndefinedError if it runs where the model is undefined."""
+        field = self.field
+        self._scan.refine(level, rays)
+        counts, nodes, guess, starts_inside = self._scan.brackets(level, rays)
+        directions, t = self._directions[rays], self._scan.nodes[0][nodes]
+        ends, share, heights = self._narrow(level, directions.repeat(counts, axis=0), nodes, guess)
+        roots = t[0] + share[0] * (t[1] - t[0])
+        masses = _mass.outside(field.centre, directions, starts_inside, counts, roots)
+        u, beyond = ends[0] + share[:, :, None] * (ends[1] - ends[0])
+
+        undefined = np.isnan(heights[1])
+        if undefined.any():
+            undefined &= np.linalg.norm(u, axis=1) < self.radius
+            if undefined.any():
+                raise UndefinedError(ends[1, undefined])
+
+        on_wall = (counts + starts_inside) % 2 == 1
+        wall = field.centre + self._lengths[rays[on_wall], None] * directions[on_wall]
+        n = len(u)
+        u = np.concatenate([u, wall])
+        x = field.evaluate(u)[0] if len(u) else u
+        rough = np.flatnonzero(heights[0] > _OFF_LEVEL)
+        if len(rough):
+            x[rough] = self._across_gap(level, x[rough], beyond[rough], nodes[:, rough])
+        owners = np.concatenate([np.arange(len(rays)).repeat(counts), np.flatnonzero(on_wall)])
+        order = owners.argsort(kind="stable")
+        return Crossings(counts + on_wall, u[order], x[order], order >= n, masses)
+
+    def _narrow(
+        self, level: float, directions: Array, nodes: Indices, guess: Array
+    ) -> tuple[Array, Array, Array]:
+        """The (2, n, d) ends of brackets in u, followed by `solve`'s results for them."""
+        t, _, g = self._scan.nodes
+        ends = self.field.centre + np.ascontiguousarray(t[nodes])[:, :, None] * directions
+        at = g[nodes[0]], g[nodes[1]]
+        return ends, *solve(self.field.log_density, level, ends[0], ends[1], *at, guess)
+
+    def _across_gap(self, level: float, inside: Array, beyond: Array, nodes: Indices) -> Array:
+        """Roots that u is too coarse to locate, as between distant modes, found in x instead."""
+        outside, g = self.field.evaluate(beyond)
+        # A node that was put in a gap has no u of its own.
+        in_gap = ~(g < level)
+        outside[in_gap] = self._scan.nodes[1][nodes[1, in_gap]]
+        g[in_gap] = self._scan.nodes[2][nodes[1, in_gap]]
+        outside = np.where(np.isnan(outside), inside, outside)
+        at = self.field.log_density_at
+        share = solve(at, level, inside, outside, at(inside), g)[0][0]
+        return inside + share[:, None] * (outside - inside)
