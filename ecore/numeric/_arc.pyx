@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, NAN, asin, exp, floor, log, log1p, sin, sqrt
+from libc.math cimport INFINITY, M_PI, NAN, asin, exp, fabs, floor, log, log1p, sin, sqrt
 
 cdef enum:
     N = 24
@@ -38,26 +38,51 @@ cdef inline double log_add(double a, double b) noexcept nogil:
     return a + log1p(exp(b - a)) if b > -INFINITY else a
 
 
-def log_arc(const double[:] start, const double[:] length, const double[:] kappa):
+cdef double log_arc(double start, double length, double kappa) noexcept nogil:
     """log of the integral of exp(kappa (cos t - 1)) from `start` over `length` in [0, 2 pi]."""
-    result = np.empty(start.shape[0])
+    cdef double turns = floor(start / M_PI), at = start - turns * M_PI, total = -INFINITY, piece
+    cdef bint falling = turns == 2 * floor(turns / 2)
+    for _ in range(3):  # the density is monotone on each half turn
+        piece = min(length, M_PI - at)
+        total = log_add(total, slope(at if falling else M_PI - at - piece, piece, kappa))
+        length, at, falling = length - piece, 0, not falling
+    return total
+
+
+def log_total(const double[::1] kappa):
+    """log of the integral of exp(kappa (cos t - 1)) over a turn."""
+    result = np.empty(kappa.shape[0])
     cdef double[::1] out = result
-    cdef double at, left, piece, turns
-    cdef bint falling
     cdef Py_ssize_t i
     with nogil:
-        for i in range(start.shape[0]):
-            left = length[i]
-            if not (-INFINITY < start[i] < INFINITY and left >= 0 and kappa[i] >= 0):
-                out[i] = NAN
+        for i in range(kappa.shape[0]):
+            out[i] = slope(0, M_PI, kappa[i]) + log(2) if kappa[i] >= 0 else NAN
+    return result
+
+
+def log_tails(const double[:, ::1] table):
+    """The log probabilities below and above x, from rows of x, mean, kappa, start and log_total."""
+    result = np.full((2, table.shape[1]), np.nan)
+    cdef double[:, ::1] out = result
+    cdef double x, mean, kappa, start, peak
+    cdef double origin[2]
+    cdef double length[2]
+    cdef Py_ssize_t i
+    cdef int side
+    with nogil:
+        for i in range(table.shape[1]):
+            x, mean, kappa, start = table[0, i], table[1, i], table[2, i], table[3, i]
+            if not (x == x and fabs(mean) < INFINITY and 0 <= kappa < INFINITY):
                 continue
-            turns = floor(start[i] / M_PI)
-            at, falling = start[i] - turns * M_PI, turns == 2 * floor(turns / 2)
-            out[i] = -INFINITY
-            for _ in range(3):  # the density is monotone on each half turn
-                piece = min(left, M_PI - at)
-                out[i] = log_add(
-                    out[i], slope(at if falling else M_PI - at - piece, piece, kappa[i])
-                )
-                left, at, falling = left - piece, 0, not falling
+            x = min(max(x, start), start + 2 * M_PI)
+            # The density is even, so the upper tail is the arc from the mirror image of its end.
+            origin[0], length[0] = start - mean, x - start
+            origin[1], length[1] = mean - start, start + 2 * M_PI - x
+            peak = origin[1] - 2 * M_PI * floor(origin[1] / (2 * M_PI))
+            side = length[0] > peak
+            out[side, i] = log_arc(origin[side], length[side], kappa) - table[4, i]
+            if out[side, i] < -0.1:
+                out[1 - side, i] = log1p(-exp(out[side, i]))
+            else:
+                out[1 - side, i] = log_arc(origin[1 - side], length[1 - side], kappa) - table[4, i]
     return result

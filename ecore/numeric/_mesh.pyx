@@ -33,6 +33,7 @@ cdef struct Panel:
     double mass, error, slack, least, outer
     double allowed  # the log of the error that a search for a kink may leave
     double parent_error  # relative
+    double gain  # the error of the whole integral, as a share of `error`
     double weight, above  # scratch for `review`
     int next, depth, stalls
     State state
@@ -89,7 +90,7 @@ cdef void fit(Panel* p, const double* x, const double* logs) noexcept nogil:
         if top < logs[j] < INFINITY:
             top, best = logs[j], j
     p.state, p.scale = KNOWN, top
-    p.mass = p.error = p.slack = p.least = p.outer = 0
+    p.mass = p.error = p.slack = p.least = p.outer = p.gain = 0
     p.has_edge = p.rough = p.peaked = False
     if top > -INFINITY:
         if not plain:
@@ -112,6 +113,8 @@ cdef void fit(Panel* p, const double* x, const double* logs) noexcept nogil:
         p.error = tail / 4
         p.slack = 8 * DBL_EPSILON * variation  # what the rounding of x alone explains
         p.rough = tail > 0.04 * middle and span < 2
+        # Where the series falls fast, its integral is far better than its last terms.
+        p.gain = larger(25 * tail / middle, 0.01) if tail < 0.04 * middle else 1
         p.peaked = 0 < best < N - 1 and p.error > 1e-3 * p.mass and p.depth < 10
         for j in range(<int>p.sharp_lo, N - 1 - <int>p.sharp_hi):
             # A density that fades until it underflows has no edge worth finding.
@@ -134,7 +137,7 @@ cdef class Mesh:
 
     Row i of `edges` holds the ascending first cuts of line i. It starts and ends with the limits,
     which may be infinite, and `sharp` marks the cuts where the density may be singular. A panel
-    may err by `tolerance * (lighter side + floor * total)`.
+    may err by `tolerance * (lighter side + floor * total)`; a floor of 1 asks for the total alone.
     """
 
     cdef Panel* panels
@@ -363,6 +366,8 @@ cdef class Mesh:
                 busy = True
                 continue
             allowed += p.weight * (self.tolerance * p.least + p.slack)
+            if self.floor >= 1 and p.gain > 0:
+                allowed /= p.gain
             if p.state == FINAL or not (p.weight * p.error > allowed or p.peaked):
                 continue
             busy = True

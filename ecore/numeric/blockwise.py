@@ -1,13 +1,14 @@
 """A model whose density and transport are known, with a Rosenblatt transform that is not."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ecore.maps import Maps
 from ecore.numeric.fibres import Fibres, fibres_of
+from ecore.numeric.lines import Axis
 from ecore.numeric.rosenblatt import MAX_DIM, Integrals, NumericMaps, integrate
 from ecore.numeric.survey import Image
 from ecore.types import Array
@@ -19,7 +20,8 @@ class Block:
 
     columns: tuple[int, ...]  # ascending
     marginal: Maps  # of those columns alone; only its `logpdf` and `transport` are used
-    breaks: Mapping[int, Sequence[float]] = field(default_factory=dict)  # singular values
+    #: Adds the known singular places to the axes, given the conditioning order.
+    mark: Callable[[list[Axis], Sequence[int]], list[Axis]] | None = None
 
     def solve(self, order: Sequence[int]) -> tuple[NumericMaps | None, float]:
         """The maps, and the distance from the origin up to which the model is defined."""
@@ -27,12 +29,14 @@ class Block:
         image = Image(self.marginal.transport, d)
         if image.defined_to < 1:
             return None, -1.0
-        integrals = integrate(
-            self.marginal.logpdf,
-            lambda k, fine: image.axis(k, self.breaks.get(k, ()), fine=fine),
-            [self.columns.index(column) for column in order if column in self.columns],
-        )
-        return NumericMaps(integrals), image.defined_to
+        within = [self.columns.index(column) for column in order if column in self.columns]
+
+        def axes(fine: bool) -> list[Axis]:
+            plain = [image.axis(k, fine=fine) for k in range(d)]
+            return plain if self.mark is None else self.mark(plain, within)
+
+        integrals = integrate(self.marginal.logpdf, axes, within)
+        return NumericMaps(integrals, lazy=True), image.defined_to
 
 
 class Blockwise(Maps):

@@ -38,8 +38,12 @@ class Fibres:
         x = self.maps.from_normal(self.columns(u1, u2))
         return x[:, self.order[0]], x[:, self.order[1]]
 
-    def probit(self, u1: Array, a: Array, t: Array) -> Array:
-        """The u2 at which the line u1, that is a, reaches t."""
+    def first(self, u1: Array) -> Array:
+        """The line `a` at u1."""
+        return self.locate(u1, np.zeros(len(u1)))[0]
+
+    def probit(self, a: Array, t: Array) -> Array:
+        """The u2 at which the line `a` reaches t."""
         return self._second.to_normal(self.columns(a, t))[:, self.order[1]]
 
     def point(self, a: Array, t: Array) -> Array:

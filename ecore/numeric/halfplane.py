@@ -42,7 +42,7 @@ class Tree:
         self.first = self._follow_model(self._add(edges[:-1], np.diff(edges)), alpha)
 
     def _undefined_mass(self, reach: float, alpha: float) -> float:
-        u, step = np.linspace(-reach, reach, 1001, retstep=True)
+        u, step = np.linspace(-reach, reach, 201, retstep=True)
         a, t = self.fibres.locate(u, np.zeros_like(u))
         bad = u[np.isnan(a) | np.isnan(t)]
         mass = float(_density(bad).sum() * step)
@@ -53,7 +53,7 @@ class Tree:
 
     def _add(self, lo: Array, width: Array) -> Index:
         u = lo[:, None] + width[:, None] * chebyshev.nodes(_N)
-        a = self.fibres.locate(u.ravel(), np.zeros(u.size))[0].reshape(u.shape)
+        a = self.fibres.first(u.ravel()).reshape(u.shape)
         added = np.arange(len(self.lo), len(self.lo) + len(lo))
         self.lo, self.width = np.append(self.lo, lo), np.append(self.width, width)
         self.u, self.a = np.vstack([self.u, u]), np.vstack([self.a, a])
@@ -102,7 +102,7 @@ class HalfPlanes:
         a = tree.a[panel]
         intercept, slope = tree.fibres.project(a, self.directions[owner])
         t = np.clip((offsets[owner, None] - intercept) / slope, -1e150, 1e150)
-        z = tree.fibres.probit(tree.u[panel].ravel(), a.ravel(), t.ravel()).reshape(a.shape)
+        z = tree.fibres.probit(a.ravel(), t.ravel()).reshape(a.shape)
         inner = np.fmax(ndtr(z * np.copysign(1.0, -slope)), 0.0)  # undefined places count as empty
         sums = np.abs(np.einsum("pn,rn->rp", inner * tree.weight[panel], _RULES))
         last, middle = sums[1:4].sum(axis=0), sums[4:].sum(axis=0)

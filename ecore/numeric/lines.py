@@ -17,7 +17,7 @@ Index = NDArray[np.intp]
 REACH = 10.0
 #: `Mesh` floors: for both tails out to REACH, and for the integral alone.
 TAILS, TOTAL = 1e-20, 1.0
-_BATCH = 256  # lines in one mesh
+_BATCH = 1024  # lines in one mesh
 _POINTS = 16384  # in one call of the density, so that its temporaries stay in cache
 
 
@@ -28,6 +28,8 @@ class Axis:
     edges: Array  # ascending; the first and the last are the limits, and may be infinite
     sharp: NDArray[np.bool_]  # the edges at which the density may be singular
     centre: float
+    #: Further sharp points on each line, as an (n, m) array from the lines' heads; NaN for none.
+    breaks: PointMap | None = None
 
     @classmethod
     def through(cls, low: float, high: float, cuts: Array, breaks: Array | None = None) -> "Axis":
@@ -37,6 +39,12 @@ class Axis:
         edges = np.union1d(sharp[(sharp >= low) & (sharp <= high)], cuts)
         centre = cuts[len(cuts) // 2 - 1 : len(cuts) // 2 + 1].mean() if len(cuts) > 1 else np.nan
         return cls(edges, np.isin(edges, sharp), float(centre))
+
+    def broken_at(self, breaks: Array) -> "Axis":
+        """The axis with more sharp edges."""
+        low, high = self.edges[[0, -1]]
+        sharp = np.append(self.edges[self.sharp], breaks)
+        return Axis.through(low, high, self.edges[~self.sharp], sharp)
 
     def inside(self, x: Array) -> Array:
         """x, moved just inside the limits if it is on or beyond them."""
@@ -51,6 +59,19 @@ class Panels:
 
     starts: Index
     rows: Array
+
+    @classmethod
+    def none(cls) -> "Panels":
+        return cls(np.zeros(1, np.intp), np.empty((0, 0)))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __add__(self, other: "Panels") -> "Panels":
+        if not len(self):
+            return other
+        starts = np.append(self.starts[:-1], other.starts + len(self.rows))
+        return Panels(starts, np.vstack([self.rows, other.rows]))
 
     def from_normal(self, line: Index, u: Array) -> Array:
         tail = ndtr(-np.minimum(np.abs(u), REACH))
@@ -104,11 +125,14 @@ class Lines:
         """Refine a mesh for each row of `heads`, starting from the axis's cuts and `cuts`."""
         axis = self.axis
         edges = np.tile(axis.edges, (len(heads), 1))
-        if cuts is not None:
+        breaks = np.empty((len(heads), 0)) if axis.breaks is None else axis.breaks(heads)
+        cuts = breaks if cuts is None else np.hstack([breaks, cuts])
+        if cuts.size:
             cuts = np.where((cuts > edges[0, 0]) & (cuts < edges[0, -1]), cuts, edges[0, 1])
             edges = np.sort(np.hstack([edges, cuts]), axis=1)
-        sharp = np.isin(edges, axis.edges[axis.sharp]).view(np.uint8)
-        mesh = Mesh(edges, sharp, axis.centre, self.tolerance, floor, self.most)
+        sharp = (edges[:, :, None] == axis.edges[axis.sharp]).any(axis=2)
+        sharp |= (edges[:, :, None] == breaks[:, None, :]).any(axis=2)
+        mesh = Mesh(edges, sharp.view(np.uint8), axis.centre, self.tolerance, floor, self.most)
         padded = np.column_stack([heads, np.zeros(len(heads))])
         while True:
             counts, x = mesh.request()
@@ -156,36 +180,29 @@ class Lines:
             logs[rows] = mesh.totals()[0]
         return logs
 
-    def from_normal(self, heads: Array, which: Index, u: Array) -> Array:
-        """Conditional quantiles on the lines `heads[which]`; `which` ascends."""
-        return self._ask(heads, which, u, inverse=True)
-
-    def to_normal(self, heads: Array, which: Index, x: Array) -> Array:
-        """Conditional probits on the lines `heads[which]`; `which` ascends."""
-        return self._ask(heads, which, x, inverse=False)
-
-    def _ask(
-        self, heads: Array, which: Index, values: Array, *, inverse: bool, borrow: bool = True
-    ) -> Array:
-        result = np.full(len(values), np.nan)
-        bounds = np.searchsorted(which, np.arange(len(heads) + 1))
-        empty = np.zeros(len(heads), bool)
+    def panels(self, heads: Array) -> tuple[Panels, Index]:
+        """The distributions on some lines, and the position of each among them."""
+        panels, line = Panels.none(), np.zeros(len(heads), np.intp)
         for rows, mesh in self._meshes(heads, TAILS):
-            panels, counts = Panels(*mesh.export()), bounds[rows + 1] - bounds[rows]
-            line = np.repeat(np.arange(len(rows)), counts)
-            at = np.arange(len(line)) + (bounds[rows] - (np.cumsum(counts) - counts))[line]
-            result[at] = (panels.from_normal if inverse else panels.to_normal)(line, values[at])
-            empty[rows] = np.diff(panels.starts) == 0
-        if borrow and empty.any() and self.guide is not None:
+            line[rows] = len(panels) + np.arange(len(rows))
+            panels = panels + Panels(*mesh.export())
+        empty = np.flatnonzero(np.diff(panels.starts)[line] == 0)
+        if len(empty) and self.guide is not None:
             # Rounding can put a line just outside the support: the nearest one inside stands in.
-            at = np.flatnonzero(empty[which])
-            near, which = np.unique(self.guide.nearest(heads[which[at], 0]), return_inverse=True)
-            order = np.argsort(which, kind="stable")
-            result[at[order]] = self._ask(
-                self.guide.heads[near, None],
-                which[order],
-                values[at[order]],
-                inverse=inverse,
-                borrow=False,
+            near, which = np.unique(self.guide.nearest(heads[empty, 0]), return_inverse=True)
+            inside = self.guide.heads[near, None]
+            line[empty] = len(panels) + which
+            panels = panels + Panels(
+                *self.mesh(inside, TAILS, self.guide.cuts(inside[:, 0])).export()
             )
+        return panels, line
+
+    def ask(self, heads: Array, which: Index, values: Array, *, inverse: bool) -> Array:
+        """Probits or, if `inverse`, quantiles on the lines `heads[which]`; `which` ascends."""
+        result = np.empty(len(values))
+        for start in range(0, len(heads), _BATCH):
+            panels, line = self.panels(heads[start : start + _BATCH])
+            at = slice(*np.searchsorted(which, [start, start + _BATCH]))
+            method = panels.from_normal if inverse else panels.to_normal
+            result[at] = method(line[which[at] - start], values[at])
         return result

@@ -1,12 +1,16 @@
 """A model with a radius and an angle, seen in the plane."""
 
+import dataclasses
 import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from ecore.maps import Maps
 from ecore.numeric.blockwise import Block
 from ecore.numeric.fibres import Fibres, fibres_of
+from ecore.numeric.lines import Axis
 from ecore.numeric.univariate import log_sum
 from ecore.types import Array
 
@@ -17,9 +21,9 @@ class Polar:
     In the plane, x takes the earlier of the two columns and y the later.
     """
 
-    def __init__(self, radius: int, angle: int, low: float, high: float) -> None:
-        """`low` and `high` are the least and the greatest angle."""
-        self.radius, self.angle = radius, angle
+    def __init__(self, radius: int, angle: int, low: float, high: float, hole: float) -> None:
+        """`low` and `high` are the least and the greatest angle, and `hole` the least radius."""
+        self.radius, self.angle, self.hole = radius, angle, hole
         self.x, self.y = sorted((radius, angle))
         self.turns = max(math.ceil((high - low) / math.tau - 1e-9), 1)
         spare = self.turns * math.tau - (high - low)
@@ -40,6 +44,15 @@ class Polar:
         result[:, self.angle] = self.wrap(np.arctan2(y, x))
         return result
 
+    def mark(self, axes: list[Axis], order: Sequence[int]) -> list[Axis]:
+        """Axes that break where a line meets the rim of the hole, or passes the origin."""
+        outer, inner = (column for column in order if column in (self.x, self.y))
+        axes = list(axes)
+        axes[outer] = axes[outer].broken_at(np.array([-self.hole, self.hole]))
+        rim = partial(_rim, self.hole, order.index(outer))
+        axes[inner] = dataclasses.replace(axes[inner], breaks=rim)
+        return axes
+
     def wrap(self, angle: Array) -> Array:
         """The same directions on the first turn."""
         return angle - math.tau * np.floor((angle - self.start) / math.tau)
@@ -52,6 +65,14 @@ class Polar:
         logs = [base.logpdf(points + turn * step) for turn in range(self.turns)]
         with np.errstate(all="ignore"):
             return log_sum([(np.zeros(()), term) for term in logs])
+
+
+def _rim(hole: float, outer: int, heads: Array) -> Array:
+    across = np.abs(heads[:, outer, None])
+    if not hole:
+        return np.zeros(across.shape)
+    with np.errstate(invalid="ignore"):
+        return np.sqrt((hole - across) * (hole + across)) * np.array([-1.0, 1.0])
 
 
 class PlaneMaps(Maps):
@@ -103,8 +124,11 @@ class _Rays(Fibres):
     def locate(self, u1: Array, u2: Array) -> tuple[Array, Array]:
         return self.along.locate(u1, u2)
 
-    def probit(self, u1: Array, a: Array, t: Array) -> Array:
-        return self.along.probit(u1, a, t)
+    def first(self, u1: Array) -> Array:
+        return self.along.first(u1)
+
+    def probit(self, a: Array, t: Array) -> Array:
+        return self.along.probit(a, t)
 
     def point(self, a: Array, t: Array) -> Array:
         return np.column_stack([t * np.cos(a), t * np.sin(a)])

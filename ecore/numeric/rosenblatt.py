@@ -7,14 +7,14 @@ tabulated in standard normal space; where a table misses its tolerance, the inte
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from ecore.maps import Maps
 from ecore.numeric.fibres import Fibres
 from ecore.numeric.integrated import Integrated
-from ecore.numeric.lines import REACH, Axis, Guide, Index, Lines
+from ecore.numeric.lines import REACH, Axis, Guide, Index, Lines, Panels
 from ecore.numeric.table import Table, in_probits, tabulate
 from ecore.types import Array, PointMap
 
@@ -24,17 +24,18 @@ _TABLE_REACH = 9.0
 
 @dataclass(frozen=True)
 class _Effort:
+    """Tolerances apply to estimates of the error, which is usually a hundred times smaller."""
+
     tolerance: float  # of an integral
     panels: int  # the most on one line
     probits: float  # the tolerance of a table
-    cells: int  # the most in one table
 
 
-_EFFORT = {
-    1: _Effort(1e-12, 4000, 0.0, 0),
-    2: _Effort(1e-9, 300, 1e-7, 2500),
-    3: _Effort(1e-6, 40, 1e-4, 2500),
-}
+_EFFORT = {1: _Effort(1e-12, 4000, 0.0), 2: _Effort(1e-7, 300, 1e-6), 3: _Effort(1e-5, 40, 3e-4)}
+#: By the model's and the table's dimension: nodes along a cell's edge, halvings, the most cells.
+_TABLES = {(2, 2): (16, 8, 1500), (3, 2): (12, 3, 400), (3, 3): (8, 3, 2500)}
+#: A call on this many points of two variables costs less than a table.
+_FEW = 1024
 
 
 class Integrals:
@@ -61,7 +62,7 @@ class Integrals:
 
     @property
     def total_is_one(self) -> bool:
-        return abs(self.first.log_total) < max(100 * self.effort.tolerance, 1e-6)
+        return abs(self.first.log_total) < max(10 * self.effort.tolerance, 1e-6)
 
     @property
     def converges(self) -> bool:
@@ -69,90 +70,108 @@ class Integrals:
         if self.first.log_total == -np.inf:
             return False
         with np.errstate(all="ignore"):
-            point = self.first.from_normal(np.array([-3.0, 0.0, 3.0]))[:, None]
+            u = np.array([-3.0, 0.0, 3.0])
+            point = self.first.from_normal(u)[:, None]
             for lines in self.lines:
-                last = lines.from_normal(point, np.arange(3), np.array([-3.0, 0.0, 3.0]))
+                last = lines.ask(point, np.arange(3), u, inverse=True)
                 point = np.column_stack([point, last])
         return not (np.abs(point) > 1e60).any()
 
 
 def integrate(
-    logpdf: PointMap, axis: Callable[[int, bool], Axis], order: Sequence[int]
+    logpdf: PointMap, axes: Callable[[bool], list[Axis]], order: Sequence[int]
 ) -> Integrals:
-    """The integrals of a density that should total 1, from each column's `axis(column, fine)`.
+    """The integrals of a density that should total 1, on `axes(fine)`.
 
     If some probability is missing, it is looked for on fine axes, except in three dimensions.
     """
     for fine in (False, True):
-        integrals = Integrals(logpdf, [axis(k, fine) for k in range(len(order))], order)
+        integrals = Integrals(logpdf, axes(fine), order)
         if integrals.total_is_one or integrals.first.log_total > 0 or len(order) > 2:
             break
     return integrals
 
 
 class NumericMaps(Maps):
-    """The maps of a density scaled to 1. Beyond `REACH`, `from_normal` stays where it is."""
+    """The maps of a density scaled to 1. Beyond `REACH`, `from_normal` stays where it is.
 
-    def __init__(self, integrals: Integrals) -> None:
+    If `lazy`, a model of two variables has no table for calls on few points, as a contour makes.
+    """
+
+    def __init__(self, integrals: Integrals, *, lazy: bool = False) -> None:
         self.integrals, self.order, self.n_dim = integrals, integrals.order, len(integrals.order)
-        self.tables: list[Table] = []
+        self._few = _FEW if lazy and self.n_dim == 2 else 0
+        if not self._few:
+            self.tables  # noqa: B018
+
+    @cached_property
+    def tables(self) -> list[Table]:
+        """`tables[k - 1]` gives variable k from the standard normal values up to its own."""
+        tables: list[Table] = []
         for k in range(1, self.n_dim):
-            self.tables.append(
+            n_nodes, depth, cells = _TABLES[self.n_dim, k + 1]
+            tables.append(
                 tabulate(
-                    partial(self._quantiles, k),
-                    in_probits(integrals.effort.probits),
+                    partial(self._quantiles, tables),
+                    in_probits(self.integrals.effort.probits),
                     n_dim=k + 1,
                     reach=_TABLE_REACH,
                     n_roots=6,
-                    n_nodes=16 if self.n_dim == 2 else 8,
-                    depth=8 if self.n_dim == 2 else 3,
-                    most_cells=integrals.effort.cells,
+                    n_nodes=n_nodes,
+                    depth=depth,
+                    most_cells=cells,
+                    least_mass=1e-5,
                 )
             )
+        return tables
 
     def _inside(self, heads: Array) -> Array:
         axes = self.integrals.axes
         return np.column_stack([axes[k].inside(column) for k, column in enumerate(heads.T)])
 
-    def _quantiles(self, k: int, heads: Array, which: Index, u: Array) -> Array:
-        return self.integrals.lines[k - 1].from_normal(self._inside(self._walk(heads)), which, u)
+    def _quantiles(self, tables: list[Table], heads: Array, which: Index, u: Array) -> Array:
+        lines = self.integrals.lines[len(tables)]
+        return lines.ask(self._inside(self._walk(tables, heads)), which, u, inverse=True)
 
-    def _integrate(self, k: int, heads: Array, values: Array, *, inverse: bool) -> Array:
-        """Variable k's conditional quantiles or probits, with one integral a distinct head."""
+    def _integrate(self, heads: Array, values: Array, *, inverse: bool) -> Array:
+        """The next variable's conditional quantiles or probits; equal heads share an integral."""
         rows = np.lexsort(heads.T)
-        heads = heads[rows]
+        heads, result = heads[rows], np.empty(len(rows))
         fresh = np.append(True, (heads[1:] != heads[:-1]).any(axis=1))
-        lines, result = self.integrals.lines[k - 1], np.empty(len(rows))
-        result[rows] = (lines.from_normal if inverse else lines.to_normal)(
-            self._inside(heads[fresh]), np.cumsum(fresh) - 1, values[rows]
+        result[rows] = self.integrals.lines[heads.shape[1] - 1].ask(
+            self._inside(heads[fresh]), np.cumsum(fresh) - 1, values[rows], inverse=inverse
         )
         return result
 
-    def _walk(self, u: Array) -> Array:
+    def _walk(self, tables: list[Table], u: Array) -> Array:
         """`from_normal` for the first few variables, in conditioning order."""
         x = np.empty(u.shape)
         x[:, 0] = self.integrals.first.from_normal(u[:, 0])
         for k in range(1, u.shape[1]):
-            x[:, k] = self.tables[k - 1](u[:, : k + 1])
+            x[:, k] = tables[k - 1](u[:, : k + 1]) if tables else np.nan
             rows = np.flatnonzero(np.isnan(x[:, k]))
             rows = rows[~np.isnan(x[rows, k - 1] + u[rows, k])]
             if len(rows):
-                x[rows, k] = self._integrate(k, x[rows, :k], u[rows, k], inverse=True)
+                x[rows, k] = self._integrate(x[rows, :k], u[rows, k], inverse=True)
         return x
 
     def from_normal(self, u: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return self._walk(np.clip(u[:, self.order], -REACH, REACH))[:, np.argsort(self.order)]
+        tables = self.tables if len(u) > self._few else []
+        x = self._walk(tables, np.clip(u[:, self.order], -REACH, REACH))
+        return x[:, np.argsort(self.order)]
 
     def to_normal(self, x: Array) -> Array:
+        tables = self.tables if len(x) > self._few else []
         x, u = x[:, self.order], np.zeros(x.shape)
         u[:, 0] = self.integrals.first.to_normal(x[:, 0])
         live = np.isfinite(u[:, 0])
         for k in range(1, self.n_dim):
-            z = self.tables[k - 1].invert(np.column_stack([u[:, :k], x[:, k]]))
+            z = np.full(len(x), np.nan)
+            if tables:
+                z = tables[k - 1].invert(np.column_stack([u[:, :k], x[:, k]]))
             rows = np.flatnonzero(live & ~np.isfinite(z))
             if len(rows):
-                found = self._integrate(k, x[rows, :k], x[rows, k], inverse=False)
+                found = self._integrate(x[rows, :k], x[rows, k], inverse=False)
                 z[rows] = np.where(np.isnan(found), np.inf, found)  # a line that misses the support
             u[live, k] = z[live]
             live &= np.isfinite(z)
@@ -163,18 +182,38 @@ class NumericMaps(Maps):
         return self.integrals.density(x) - self.integrals.first.log_total
 
     def fibres(self) -> Fibres:
-        return _TableFibres(self)
+        return _KeptLines(self)
 
 
-class _TableFibres(Fibres):
-    """Fibres that take a probability beyond the table, below 1e-18, for none."""
+class _KeptLines(Fibres):
+    """Fibres that integrate along each line once, and keep the result."""
 
-    maps: NumericMaps
+    def __init__(self, maps: NumericMaps) -> None:
+        super().__init__(maps)
+        self.integrals = maps.integrals
+        self.panels, self.heads, self.line = Panels.none(), np.array([np.inf]), np.zeros(1, np.intp)
 
-    def probit(self, u1: Array, a: Array, t: Array) -> Array:
-        limit = np.nextafter(_TABLE_REACH - 1e-9, 0)
-        z = self.maps.tables[0].invert(np.column_stack([np.clip(u1, -limit, limit), t]))
-        rows = np.flatnonzero(np.isnan(z) & ~np.isnan(a + t))
-        if len(rows):
-            z[rows] = self.maps._integrate(1, a[rows, None], t[rows], inverse=False)
-        return z
+    def _lines(self, a: Array) -> Index:
+        a = self.integrals.axes[0].inside(a)
+        at = np.searchsorted(self.heads, a)
+        new = np.unique(a[self.heads[at] != a])
+        if len(new):
+            panels, line = self.integrals.lines[0].panels(new[:, None])
+            before = np.searchsorted(self.heads, new)
+            self.heads = np.insert(self.heads, before, new)
+            self.line = np.insert(self.line, before, line + len(self.panels))
+            self.panels += panels
+            at = np.searchsorted(self.heads, a)
+        return self.line[at]
+
+    def first(self, u1: Array) -> Array:
+        return self.integrals.first.from_normal(u1)
+
+    def locate(self, u1: Array, u2: Array) -> tuple[Array, Array]:
+        a = self.first(u1)
+        line = self._lines(a)
+        return a, self.panels.from_normal(line, u2)
+
+    def probit(self, a: Array, t: Array) -> Array:
+        line = self._lines(a)
+        return self.panels.to_normal(line, t)

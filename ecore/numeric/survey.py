@@ -1,7 +1,5 @@
 """Finds where a model's probability lies, so that its integrals start from the right cuts."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ecore._vector import ndtr
@@ -19,9 +17,11 @@ def shells(n_dim: int) -> Array:
     return _RADII[:, None, None] * sphere_points(2 if n_dim == 1 else 64 * 2**n_dim, n_dim)
 
 
-def _probits(fine: bool) -> Array:
+def _probits(n_dim: int, fine: bool) -> Array:
     """The quantiles to cut at."""
-    return np.linspace(-5, 5, 61) if fine else np.array([-5.0, -2.0, 0.0, 2.0, 5.0])
+    if fine:
+        return np.linspace(-5, 5, 61)
+    return np.array([-5.0, -2.0, 0.0, 2.0, 5.0] if n_dim < 3 else [-3.0, 0.0, 3.0])
 
 
 def _quantiles(edges: Array, mass: Array, probits: Array) -> Array:
@@ -51,18 +51,17 @@ class Image:
         x = self.x[radius >= _RADII, :, column]
         return np.array([np.fmin.reduce(x, axis=None), np.fmax.reduce(x, axis=None)])
 
-    def axis(self, column: int, breaks: Sequence[float] = (), *, fine: bool = False) -> Axis:
-        """An axis for one variable, with sharp `breaks`."""
+    def axis(self, column: int, *, fine: bool = False) -> Axis:
+        """An axis for one variable."""
         x, weight = self.x[..., column].ravel(), self.weight.ravel()
         rows = np.argsort(x)[: np.count_nonzero(weight)]
-        cuts = _quantiles(x[rows], weight[rows][1:], _probits(fine))
+        cuts = _quantiles(x[rows], weight[rows][1:], _probits(self.x.shape[2], fine))
         ends = self.extent(column)
         span = ends[1] - ends[0]
         # An end that has stopped growing is near that of the support, but may fall short of it.
         bounded = np.abs(ends - self.extent(column, 9.0)) < 0.01 * span
         low, high = ends + np.array([-0.1, 0.1]) * span * bounded
-        cuts = [c for c in cuts if all(abs(c - b) > 1e-3 * span for b in breaks)]
-        return Axis.through(low, high, np.array(cuts), np.append(ends, breaks))
+        return Axis.through(low, high, cuts, ends)
 
 
 def _first_nodes(low: float, high: float, n: int) -> Array:
@@ -126,16 +125,21 @@ class Search:
                 self.fault = points[beside.argmax()]
         return mass
 
-    def axis(self, column: int, *, fine: bool = False) -> Axis:
-        """An axis for one variable."""
+    def axes(self, fine: bool) -> list[Axis]:
+        """An axis for each variable."""
+        return [self._axis(column, fine) for column in range(len(self.bounds))]
+
+    def _axis(self, column: int, fine: bool) -> Axis:
         x, mass = self.nodes[column], self.masses[column]
-        cuts = _quantiles(x, mass, _probits(fine))
+        cuts = _quantiles(x, mass, _probits(len(self.bounds), fine))
         peaks = self.peaks[column] if len(self.peaks[column]) > 1 else []
         low, high = self.bounds[column]
         # Without these, the first mesh of a wide or infinite range would be coarse in the tails.
         far = _quantiles(x, mass, np.array([-10.0, 10.0]))
         far = far[np.abs(far - cuts[[0, -1]]) < 0.5 * np.abs([low, high] - cuts[[0, -1]])]
-        return Axis.through(low, high, np.hstack([cuts, peaks, far]))
+        return Axis.through(
+            low, high, np.hstack([cuts, peaks, far if len(self.bounds) < 3 else []])
+        )
 
 
 def _peaks(x: Array, density: Array, most: int = 8) -> Array:

@@ -19,7 +19,7 @@ Allowance = Callable[[Array, float], Array]
 
 @dataclass(frozen=True)
 class Table:
-    """A function on the cube [-reach, reach]^d, as a tree of cells that each hold a series.
+    """A function of standard normal variables within `reach`: a tree of cells with a series each.
 
     Cells that missed the tolerance answer NaN, and the caller then asks the function itself.
     """
@@ -68,12 +68,13 @@ def tabulate(
     n_nodes: int,
     depth: int,
     most_cells: int,
-    ball: bool = True,
+    least_mass: float = 0.0,
 ) -> Table:
     """Build a table, halving the cells that miss their allowance up to `depth` times.
 
-    With `ball`, the coordinates are standard normal: cells outside the ball of radius `reach`
-    are left empty, and the likeliest cells are halved first when `most_cells` runs short.
+    Cells outside the ball of radius `reach` are left empty. After the first two halvings, cells
+    with a probability below `least_mass` stay as they are, and the likeliest cells are halved
+    first when `most_cells` runs short.
     """
     index = np.array(list(itertools.product(range(n_roots), repeat=n_dim)))
     corners = np.array(list(itertools.product(range(2), repeat=n_dim)))
@@ -81,7 +82,7 @@ def tabulate(
     children, goods, blocks = [], [], []
     for level in range(depth + 1):
         distance = np.linalg.norm(np.abs((index + 0.5) * width - reach) - width / 2, axis=1)
-        needed = distance < (reach if ball else np.inf)
+        needed = distance < reach
         series = np.full((len(index),) + (n_nodes,) * n_dim, np.nan)
         good = np.zeros(len(index), bool)
         if needed.any():
@@ -91,7 +92,8 @@ def tabulate(
                 good[needed] = error <= allowance(values, width)
             needed[needed] = np.isfinite(values).reshape(len(values), -1).any(axis=1)
         size += len(index)
-        bad = np.flatnonzero(needed & ~good)
+        mass = np.exp(-(distance**2) / 2) * (width / np.sqrt(2 * np.pi)) ** n_dim
+        bad = np.flatnonzero(needed & ~good & ((level < 2) | (mass >= least_mass)))
         room = max(most_cells - size, 0) // len(corners) if level < depth else 0
         bad = np.sort(bad[np.argsort(distance[bad], kind="stable")[:room]])
         child = np.full(len(index), -1, np.intc)
@@ -132,7 +134,9 @@ def _fit(values: Array) -> tuple[Array, Array]:
     corner = values.reshape(cells, -1)[:, 0]
     series = values - corner.reshape((cells,) + (1,) * d)  # so that rounding scales with the change
     for _ in range(d):
-        series = np.einsum("cn...,nk->c...k", series, chebyshev.transform(n))
+        series = np.einsum(
+            "c...n,nk->c...k", np.moveaxis(series, 1, -1).copy(), chebyshev.transform(n)
+        )
     error = sum(
         np.abs(np.take(series, [-2, -1], axis)).reshape(cells, -1).sum(axis=1) / 2
         for axis in range(1, d + 1)

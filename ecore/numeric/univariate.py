@@ -78,6 +78,21 @@ def invert(to_normal: Rising, logpdf: Rising, u: Array, lo: Array, hi: Array, x:
     return x
 
 
+class Ladder:
+    """Points x of a distribution with their probits u, which bracket its quantiles."""
+
+    def __init__(self, x: Array, u: Array) -> None:
+        rows = np.lexsort((x, u))
+        rows = rows[np.isfinite(u[rows])]
+        self.x, self.u = x[rows], u[rows]
+
+    def bracket(self, u: Array) -> Array:
+        """Rows of a lower bound, an upper bound and a guess; NaN beyond the ladder's ends."""
+        above, x = np.searchsorted(self.u, u), np.pad(self.x, 1, constant_values=np.nan)
+        rows = np.array([x[above], x[above + 1], np.interp(u, self.u, self.x)])
+        return np.where(np.isnan(rows).any(axis=0), np.nan, rows)
+
+
 class Tabulated:
     """A fixed distribution's two maps, read from a table of its quantiles where that is exact.
 

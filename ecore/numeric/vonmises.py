@@ -10,13 +10,8 @@ from ecore.numeric.univariate import invert, probit
 from ecore.types import Array
 
 
-def _log_arc(start: Array | float, length: Array | float, kappa: Array) -> Array:
-    arrays = np.broadcast_arrays(start, length, kappa)
-    return _arc.log_arc(*(np.array(a, float).ravel() for a in arrays)).reshape(arrays[0].shape)
-
-
 def _log_total(kappa: Array) -> Array:
-    return _log_arc(0.0, math.pi, kappa) + math.log(2)
+    return _arc.log_total(np.ravel(kappa)).reshape(np.shape(kappa))
 
 
 def _log_height(x: Array, mean: Array, kappa: Array) -> Array:
@@ -24,27 +19,9 @@ def _log_height(x: Array, mean: Array, kappa: Array) -> Array:
 
 
 def _probit(x: Array, mean: Array, kappa: Array, start: Array, total: Array) -> Array:
-    # Each tail is an arc from its own end of the turn. The density is even, so the upper tail is
-    # the arc from the mirror image of the end.
-    x, mean, kappa, start, total = np.broadcast_arrays(x, mean, kappa, start, total)
-    end = start + math.tau
-    x = np.clip(x, start, end)
-    upper = x > start + (mean - start) % math.tau
-    near = _log_arc(
-        np.where(upper, mean - end, start - mean), abs(x - np.where(upper, end, start)), kappa
-    )
-    near = np.asarray(near - total)
-    far = np.asarray(np.log1p(-np.exp(near)))
-    redo = near > -0.1
-    far[redo] = (
-        _log_arc(
-            np.where(upper, start - mean, mean - end)[redo],
-            abs(x - np.where(upper, start, end))[redo],
-            kappa[redo],
-        )
-        - total[redo]
-    )
-    return np.where(upper, -1.0, 1.0) * probit(near, far)
+    table = np.empty((5, *np.broadcast(x, mean, kappa, start).shape))
+    table[0], table[1], table[2], table[3], table[4] = x, mean, kappa, start, total
+    return probit(*_arc.log_tails(table.reshape(5, -1))).reshape(table.shape[1:])
 
 
 def logpdf(x: Array, mean: Array, kappa: Array, start: Array) -> Array:

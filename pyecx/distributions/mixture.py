@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.numeric.univariate import invert, log_sum, mixture_probit
+from ecore.numeric.univariate import Ladder, invert, log_sum, mixture_probit
 from ecore.types import Array
 from pyecx.dependence import Form
 from pyecx.distributions.base import Distribution, Given, Parameter, as_distribution
@@ -121,19 +121,36 @@ class Mixture(TabulatedDistribution):
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         shape, u = u.shape, u.ravel()
-        flat = [np.broadcast_to(v, shape).ravel() for v in values]
-        # The mixture's quantile lies between those of its components.
-        terms = [(w, self._ask(p, "from_normal", u, given)) for p, w, given in self._split(flat)]
-        low = reduce(np.minimum, [np.where(w == -np.inf, np.inf, x) for w, x in terms])
-        high = reduce(np.maximum, [np.where(w == -np.inf, -np.inf, x) for w, x in terms])
+        flat = [v if v.ndim == 0 else np.broadcast_to(v, shape).ravel() for v in values]
+
+        def at(rows: Any) -> list[Array]:
+            return [v if v.ndim == 0 else v[rows] for v in flat]
+
+        bracket = np.full((3, len(u)), np.nan) if self.given else self._ladder.bracket(u)
+        rows = np.isnan(bracket[0])
+        if rows.any():
+            bracket[:, rows] = self._bracket(u[rows], at(rows))
         return invert(
-            lambda x, rows: self._to_normal(x, *(v[rows] for v in flat)),
-            lambda x, rows: self._logpdf(x, *(v[rows] for v in flat)),
+            lambda x, rows: self._to_normal(x, *at(rows)),
+            lambda x, rows: self._logpdf(x, *at(rows)),
             u,
-            low,
-            high,
-            sum(np.where(w == -np.inf, 0.0, np.exp(w) * x) for w, x in terms),
+            *bracket,
         ).reshape(shape)
+
+    def _bracket(self, u: Array, values: Sequence[Array]) -> list[Array]:
+        """The quantile lies between those of the components: their least, greatest and mean."""
+        terms = [(w, self._ask(p, "from_normal", u, given)) for p, w, given in self._split(values)]
+        return [
+            reduce(np.minimum, [np.where(w == -np.inf, np.inf, x) for w, x in terms]),
+            reduce(np.maximum, [np.where(w == -np.inf, -np.inf, x) for w, x in terms]),
+            sum((np.where(w == -np.inf, 0.0, np.exp(w) * x) for w, x in terms), np.zeros(len(u))),
+        ]
+
+    @cached_property
+    def _ladder(self) -> Ladder:
+        u = np.linspace(-9.0, 9.0, 145)
+        x = np.concatenate([self._ask(part, "from_normal", u, []) for part in self._parts])
+        return Ladder(x, self._to_normal(x, *self._arguments([])))
 
     def _ask(self, part: Distribution, operation: str, x: Array, parents: list[Array]) -> Array:
         """A component's map. A mixture that has a table of its own builds none for its parts."""

@@ -87,14 +87,13 @@ class SciPyDistribution(TabulatedDistribution):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SciPyDistribution):
             return NotImplemented
-        # Equal arguments are not enough: a histogram keeps its data elsewhere.
+        # Arguments have several spellings, and a histogram keeps its data elsewhere.
         u = np.linspace(-6, 6, 49)
-        return repr(self) == repr(other) and np.array_equal(
-            self.from_normal(u), other.from_normal(u)
-        )
+        same_family = self.frozen.dist.name == other.frozen.dist.name
+        return same_family and np.array_equal(self.from_normal(u), other.from_normal(u))
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash(self.frozen.dist.name)
 
     @cached_property
     def _integrated(self) -> Integrated | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.maps import Maps
+from ecore.maps import Maps, require_defined
 from ecore.numeric.blockwise import Block, Blockwise
 from ecore.numeric.polar import PlaneMaps, PlaneRest, Polar
 from ecore.numeric.survey import Image
@@ -23,12 +23,15 @@ def polar_of(model: Model, radius: str, angle: str) -> Polar:
     columns.append(_checks.column(angle, model.names, "angle"))
     if radius == angle:
         raise ValueError(f"radius and angle must be different variables, got {radius!r} for both")
-    model._finite_image(np.zeros((1, model.n_dim)))
+    with model.explaining():
+        origin = np.zeros((1, model.n_dim))
+        require_defined(origin, model.maps.transport(origin))
     image = Image(model.maps.transport, model.n_dim)
     if (least := image.extent(columns[0], 8.0)[0]) < 0:
         raise ValueError(f"radius must never be negative, but {radius} reaches {least:.4g}")
     low, high = image.extent(columns[1]).tolist()
-    polar = Polar(columns[0], columns[1], low, high)
+    hole = float(image.extent(columns[0])[0])
+    polar = Polar(columns[0], columns[1], low, high, hole if hole > 0.5 * least else 0.0)
     if polar.turns > MAX_TURNS:
         raise ValueError(
             f"angle must be in radians and span at most the limit of {MAX_TURNS} turns, "
@@ -60,7 +63,6 @@ class CartesianModel(DerivedModel):
 
     def _blocks(self, order: Sequence[int]) -> tuple[list[Block], Maps | None]:
         polar, everything = self._polar, tuple(range(self.n_dim))
-        breaks = {polar.x: [0.0], polar.y: [0.0]}
         # Variables after the two components keep their conditional distributions.
         head = everything[: polar.y + 1]
         if (
@@ -71,8 +73,8 @@ class CartesianModel(DerivedModel):
             rest = self.model._rest(head)
             if rest is not None:
                 marginal = self.model._marginal(self.model.names[: len(head)]).maps
-                return [Block(head, PlaneMaps(marginal, polar), breaks)], PlaneRest(rest, polar)
-        return [Block(everything, PlaneMaps(self.model.maps, polar), breaks)], None
+                return [Block(head, PlaneMaps(marginal, polar), polar.mark)], PlaneRest(rest, polar)
+        return [Block(everything, PlaneMaps(self.model.maps, polar), polar.mark)], None
 
     def _definition(self) -> tuple[Any, ...]:
         return self.model, self.radius, self.angle

@@ -51,7 +51,7 @@ class DensityModel(Model):
         limits = {name: _limits(name, bounds[name]) for name in names}
         density = _Density(pdf, names, np.array(list(limits.values())))
         search = _search(density)
-        integrals = integrate(density, lambda k, fine: search.axis(k, fine=fine), range(len(names)))
+        integrals = integrate(density, search.axes, range(len(names)))
         integral = math.exp(min(integrals.first.log_total, 709.0))
         if not integrals.converges:
             raise ValueError(f"pdf must have a finite integral within the bounds {limits}")
