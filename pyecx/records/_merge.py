@@ -102,11 +102,10 @@ def _in_time_order(table: Table, faults: Faults) -> NDArray[np.intp]:
     time = table.time[rows]
     if np.all(time[1:] > time[:-1]):
         return rows
-    order = np.argsort(time, kind="stable")
-    rows, time = rows[order], time[order]
+    rows = rows[np.argsort(time, kind="stable")]
+    time.sort()
     new = np.append(True, time[1:] != time[:-1])
-    later = rows[~new]
-    first = rows[new][np.cumsum(new)[~new] - 1]
+    later, first = rows[~new], rows[np.searchsorted(time, time[~new])]
     differs = np.zeros(len(later), bool)
     for column in table.columns.values():
         differs |= column.values[later] != column.values[first]

@@ -168,7 +168,8 @@ def read_text(blocks: Iterator[str], request: Request, separator: str | None = N
     overflow = len(labels)
     wanted = sorted({*numeric, *textual, overflow, *(() if last is None else (last,))})
     readers = {i: _Numbers(i, layout, request) for i in numeric}
-    pieces: dict[int, list[tuple[Array, Faults]]] = {i: [] for i in kept}
+    # A bytearray grows in place, where joining the blocks' arrays would hold everything twice.
+    buffers = {i: (bytearray(), bytearray()) for i in kept}
 
     line = layout.start + 1
     body = head.split("\n", layout.start)[-1]
@@ -191,20 +192,20 @@ def read_text(blocks: Iterator[str], request: Request, separator: str | None = N
         for i in kept:
             values, faults = numbers[i]
             values[malformed], faults[malformed] = np.nan, Fault.MALFORMED
-            pieces[i].append((values, faults))
+            for buffer, array in zip(buffers[i], (values, faults), strict=True):
+                buffer.extend(array.data)
         if times:
-            times.read({i: values for i, (values, _) in numbers.items()}, fields, lines)
-            if (row := times.first_without_time()) is not None:
-                table.examples.setdefault(Fault.NO_TIME, f"line {lines[row]}")
+            lacking = times.read({i: values for i, (values, _) in numbers.items()}, fields, lines)
+            if lacking.any():
+                table.examples.setdefault(Fault.NO_TIME, f"line {lines[np.argmax(lacking)]}")
         line += n_lines
 
-    columns = {}
-    for i in kept:
-        parts = pieces.pop(i)
-        if not sum(len(values) for values, _ in parts):
-            raise FileError("it has a header but no rows of data")
-        values, faults = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-        columns[i] = Column(labels[i], values, faults)
+    if not buffers[kept[0]][0]:
+        raise FileError("it has a header but no rows of data")
+    columns = {
+        i: Column(labels[i], np.frombuffer(values), np.frombuffer(faults, np.uint8))
+        for i, (values, faults) in buffers.items()
+    }
     for name, i in chosen.items():
         column = columns[i]
         if [*chosen.values()].count(i) > 1:

@@ -55,12 +55,14 @@ class TimeReader:
     scale: tuple[float, int] = (1, 0)
     # For "hour": 7.5 may also be written as 730 or as 0.3125 of a day.
     hour_form: Literal["hours", "hhmm", "days"] = "hours"
-    _blocks: list[dict[str, Seconds]] = field(default_factory=list)
+    # The times so far: in each order of day and month, or in one while all orders agree.
+    _seconds: dict[str, bytearray] = field(default_factory=lambda: {"dmy": bytearray()})
     _ambiguous: tuple[int, str] | None = None
 
     def read(
         self, numbers: Mapping[int, Array], texts: Mapping[int, NDArray[np.bytes_]], lines: Seconds
-    ) -> None:
+    ) -> NDArray[np.bool_]:
+        """Take in one block, and return which of its rows have no time in any order."""
         parts = {role: np.clip(numbers[i], -1e18, 1e18) for role, i in self.numbers.items()}
         if "stamp" in self.texts:
             cells = texts[self.texts["stamp"]]
@@ -90,23 +92,17 @@ class TimeReader:
             seconds[:] = np.where(
                 (seconds == NO_TIME) | (clock == NO_TIME), NO_TIME, seconds + clock
             )
-        self._blocks.append(readings)
-
-    def first_without_time(self) -> int | None:
-        """The first row of the latest block that has no time in any reading."""
-        lacking = np.all([seconds == NO_TIME for seconds in self._blocks[-1].values()], axis=0)
-        return int(np.argmax(lacking)) if lacking.any() else None
+        if readings["dmy"] is not readings["mdy"] and len(self._seconds) == 1:
+            self._seconds = {order: self._seconds["dmy"].copy() for order in _stamps.ORDERS}
+        for order, buffer in self._seconds.items():
+            buffer.extend(readings[order].data)
+        return np.all([readings[order] == NO_TIME for order in self._seconds], axis=0)
 
     def result(self, date_order: str | None) -> Seconds:
         """Every row's time. The order of day and month is the one that makes all dates valid."""
-
-        def joined(order: str) -> Seconds:
-            return np.concatenate([block[order] for block in self._blocks])
-
-        if all(block["dmy"] is block["mdy"] for block in self._blocks):
-            seconds, self._blocks = joined("dmy"), []
-            return seconds
-        readings = {order: joined(order) for order in _stamps.ORDERS}
+        readings = {order: np.frombuffer(data, np.int64) for order, data in self._seconds.items()}
+        if len(readings) == 1:
+            return readings["dmy"]
         valid = {order: seconds != NO_TIME for order, seconds in readings.items()}
         counts = {order: np.count_nonzero(rows) for order, rows in valid.items()}
         line, cell = self._ambiguous or (0, "")
