@@ -5,10 +5,12 @@ which are halved until every crossing of the level is known, and the probability
 is a chi distribution's. What remains is an integral over directions, which is adaptive too.
 
     field       the function, seen from standard normal space
-    cells       what nine samples say about a stretch of a ray
+    _table      what nine samples say about a stretch of a ray
+    cells       what they say about a level
     bundle      the cells of many rays, and their refinement
     directions  rules over the directions: two in 1-D, panels in 2-D, strata beyond
     blindspots  what can hide between the rays of a plane
     survey      one rule and one bundle, improved together
     integral    probabilities and quantiles to a tolerance
+    marginal    the same for one variable of a model
 """

@@ -4,59 +4,81 @@ import math
 
 import numpy as np
 
-from ecore.rays import cells
+from ecore.rays import _table, cells
+from ecore.rays._table import INNER, OUTER, RAY, ROUGH, ROWS, SAMPLES, START, STEP
 from ecore.rays.bundle import Bundle
-from ecore.rays.cells import ROUGH, ROWS, SAMPLES, STEP
-from ecore.rays.directions import Circle
+from ecore.rays.directions import Circle, Indices
 from ecore.types import Array
 
+#: With more arcs in doubt than this, the function is noisy, and probing would not end.
+_MAX_ARCS = 2**13
 _STENCIL = np.stack(np.meshgrid(*[np.linspace(-1, 1, 5)] * 2), axis=-1).reshape(-1, 2)
 
 
-def ridges(rule: Circle, bundle: Bundle, level: float, negligible: float) -> Array:
-    """The panels whose arcs may cross the level unseen, where the rays themselves look smooth."""
-    half = SAMPLES // 2
-    rows = np.arange(half, len(bundle.radii), half)
-    arcs = np.empty((ROWS, len(rows), len(rule.steps)))
+def ridges(rule: Circle, bundle: Bundle, level: float, negligible: float) -> Indices:
+    """The panels whose arcs cross the level unseen, where the rays themselves look smooth."""
+    half, n_panels = SAMPLES // 2, len(rule.steps)
+    arcs = np.empty((ROWS, len(bundle.radii) // half, n_panels))
     arcs[:SAMPLES] = bundle.scan[half::half][:, rule.panels].swapaxes(0, 1)
-    arcs[STEP] = bundle.radii[rows, None] * rule.steps
+    arcs[STEP] = bundle.radii[half::half, None] * rule.steps
     table = arcs.reshape(ROWS, -1)
-    cells.describe(table, bundle.caution)
-    mass = bundle.tails[rows - half, None] * rule.steps * ((SAMPLES - 1) / (2 * math.pi))
-    found = np.flatnonzero(cells.suspect(table, level) & (mass.ravel() > negligible))
+    _table.describe(table, *bundle.caution)
+    mass = (bundle.tails[:-half:half, None] * rule.steps * ((SAMPLES - 1) / math.tau)).ravel()
+    found = np.flatnonzero(cells.suspect(table, level) & (mass > negligible))
     if not len(found):
         return found
-    row, panel = np.divmod(found, len(rule.steps))
-    stretch = (
-        np.minimum(rows[row] - half, len(bundle.radii) - SAMPLES) + np.arange(SAMPLES)[:, None]
+    row, panel = np.divmod(found, n_panels)
+    stretch = np.minimum(row * half, len(bundle.radii) - SAMPLES) + np.arange(SAMPLES)[:, None]
+    along = cells.roughness(
+        bundle.scan[stretch[:, None], rule.panels[:, panel]].reshape(SAMPLES, -1)
     )
-    along = np.diff(bundle.scan[stretch[:, None], rule.panels[:, panel]], 6, axis=0)
-    return np.unique(panel[table[ROUGH, found] > 3 * np.abs(along).max(axis=(0, 1))])
+    across = table[ROUGH, found] > 3 * along.reshape(-1, len(found)).max(axis=0)
+    found, row, panel = found[across], row[across], panel[across]
+    table = table[:, found]
+    # An arc is a cell whose RAY is its panel, START its first angle and OUTER its radius.
+    table[RAY], table[START] = panel, rule.angles[rule.panels[0, panel]]
+    table[INNER], table[OUTER] = mass[found], bundle.radii[(row + 1) * half]
+    return _probe(table, bundle, level, negligible)
 
 
-def islands(rule: Circle, bundle: Bundle, n_even: int, level: float, negligible: float) -> Array:
+def _probe(arcs: Array, bundle: Bundle, level: float, negligible: float) -> Indices:
+    """Halve arcs, at a fraction of the cost of new rays, until they show more crossings or none."""
+    confirmed = [np.empty(0, np.intp)]
+    while 0 < (n := arcs.shape[1]) < _MAX_ARCS:
+        turn = arcs[STEP] / arcs[OUTER]
+        angles = arcs[START] + cells.MIDDLES * turn
+        u = np.stack([np.cos(angles), np.sin(angles)], axis=-1) * arcs[OUTER, :, None]
+        halves = cells.halved(arcs, bundle.field(u.reshape(-1, 2)).reshape(-1, n), bundle.caution)
+        halves[START, n:] += (SAMPLES // 2) * turn
+        halves[INNER] /= 2
+        more = _crossings(halves, level).reshape(2, n).sum(axis=0) > _crossings(arcs, level)
+        confirmed.append(arcs[RAY, more].astype(np.intp))
+        still = cells.suspect(halves, level) & (halves[INNER] > 0.1 * negligible)
+        arcs = halves[:, still & ~np.tile(more, 2)]
+    return np.unique(np.concatenate([*confirmed, arcs[RAY].astype(np.intp)]))
+
+
+def _crossings(table: Array, level: float) -> Indices:
+    above = table[:SAMPLES] > level
+    return (above[1:] != above[:-1]).sum(axis=0)
+
+
+def islands(rule: Circle, bundle: Bundle, n_even: int, level: float, negligible: float) -> Indices:
     """The panels that hold a summit above the level, or a pit below it, that no ray need meet.
 
     The first `n_even` rays are evenly spaced, and the search starts from their local extremes.
     """
     scan = bundle.scan[:, :n_even]
-    slope = scan[1:] - scan[:-1]
-    row, ray = np.nonzero(slope[1:] * slope[:-1] < 0)
-    row += 1
-    sign, value = np.sign(slope[row - 1, ray]), scan[row, ray]
-    around = scan[row + np.arange(-1, 2)[:, None, None], (ray + np.arange(-1, 2)[:, None]) % n_even]
-    drops = (sign * (value - around)).reshape(9, -1)
-    gap = sign * (level - value)
-    keep = (drops.min(axis=0) >= 0) & (gap >= 0) & (gap < 20 * drops.max(axis=0))
-    keep &= bundle.tails[row - 1] > negligible * n_even
+    row, ray, sign = _table.summits(scan, level).T
+    keep = bundle.tails[row - 1] > negligible * n_even
     centres = bundle.radii[row[keep], None] * rule.directions.T[ray[keep]]
-    sign = sign[keep]
-    if 0 < abs(level - scan[0, 0]) < 4 * (rise := np.abs(slope[0]).max()) and (
-        np.abs(slope[0].sum()) > 0.1 * rise * n_even
+    sign, slope = sign[keep], scan[1] - scan[0]
+    if 0 < abs(level - scan[0, 0]) < 4 * (rise := np.abs(slope).max()) and (
+        np.abs(slope.sum()) > 0.1 * rise * n_even
     ):
         # The origin is a local extreme too, and the rays cannot show it as one.
         centres = np.concatenate([centres, np.zeros((1, 2))])
-        sign = np.append(sign, -np.sign(slope[0].sum()))
+        sign = np.append(sign, -np.sign(slope.sum()))
     if not len(sign):
         return np.empty(0, np.intp)
 

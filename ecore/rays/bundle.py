@@ -5,9 +5,10 @@ import math
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ecore.rays import cells
-from ecore.rays.cells import HIGH, INNER, LOW, OUTER, RAY, ROWS, SAMPLES, START, STEP
+from ecore.rays import _table, cells
+from ecore.rays._table import HIGH, INNER, LOW, OUTER, RAY, ROWS, SAMPLES, START, STEP
 from ecore.rays.field import Field
 from ecore.sphere import outside_ball
 from ecore.types import Array
@@ -21,8 +22,6 @@ _MIN_STEP = 1e-14
 #: Points in one call of the function: they stay in the cache, and Ctrl-C gets its turn.
 _BATCH = 2**14
 
-_MIDDLES = np.arange(0.5, SAMPLES - 1)[:, None]
-
 
 class Reading(NamedTuple):
     """What a bundle says about one level."""
@@ -34,6 +33,18 @@ class Reading(NamedTuple):
     masses: Array
     #: Each cell's share of `doubt`.
     doubts: Array
+
+
+class Needles(NamedTuple):
+    """The probability around first samples that stand out from their neighbours.
+
+    Each is a feature narrower than the step that was hit by luck, so others may be missed.
+    """
+
+    #: Around those that may reach the level.
+    mass: float
+    #: Around those that cross it with no skirts to follow: about as much may have been missed.
+    bare: float
 
 
 class Bundle:
@@ -53,7 +64,7 @@ class Bundle:
         self.directions = np.empty((self.field.n_dim, 0))
         #: The first samples, (radius, ray). Only the plane has a use for them.
         self.scan = np.empty((len(self.radii), 0))
-        self._needles = np.empty((4, 0))
+        self._needles = np.empty((5, 0))
         self._table = np.empty((ROWS, 0))
         self._count = 0
 
@@ -82,12 +93,16 @@ class Bundle:
     def extend(self, directions: Array) -> None:
         """Add rays along the columns of `directions`."""
         known = self.directions.shape[1]
+        cell = self._grow(directions.shape[1] * self.cells_per_ray)
         self.directions = np.concatenate([self.directions, directions], axis=1)
         size = max(_BATCH // len(self.radii), 1)
         scans, needles = [self.scan], [self._needles]
         for first in range(0, directions.shape[1], size):
             scan = self._sample(self.radii[:, None], directions[:, first : first + size])
-            self._append(self._first_cells(scan, known + first))
+            _table.cut(
+                scan, self.radii, self.tails, known + first, self._table, cell, *self.caution
+            )
+            cell += scan.shape[1] * self.cells_per_ray
             needles.append(self._find_needles(scan, known + first))
             if self.field.n_dim == 2:
                 scans.append(scan)
@@ -106,14 +121,15 @@ class Bundle:
             self._halve(chosen[first : first + size])
         return True
 
-    def needle_mass(self, weights: Array, level: float) -> float:
-        """The probability around first samples that stand out alone, by enough to matter.
-
-        Each is a feature narrower than the step that was hit by luck, so others may be missed.
-        """
-        rays, values, heights, masses = self._needles
-        matter = np.abs(values - level) < 10 * heights
-        return float((weights[rays[matter].astype(np.intp)] * masses[matter]).sum())
+    def needles(self, weights: Array, level: float) -> Needles:
+        if not self._needles.size:
+            return Needles(0.0, 0.0)
+        rays, values, heights, alone, masses = self._needles
+        masses = masses * weights[rays.astype(np.intp)]
+        # With nothing around it, a sample may be far down the side of a peak of any height.
+        matter = (np.abs(values - level) < 10 * np.abs(heights)) | (alone > 0)
+        crossing = (values > level) != (values - heights > level)
+        return Needles(float(masses[matter].sum()), float(masses[crossing & (alone > 0)].sum()))
 
     def bracket(self, weights: Array, probability: float) -> tuple[float, float]:
         """Two levels between which the samples put the one exceeded with `probability`."""
@@ -144,56 +160,30 @@ class Bundle:
             np.multiply(radii, component, out=u[..., axis])
         return self.field(u.reshape(-1, len(directions))).reshape(len(radii), -1)
 
-    def _first_cells(self, scan: Array, first_ray: int) -> Array:
-        n_rays, span = scan.shape[1], SAMPLES - 1
-        new = np.empty((ROWS, self.cells_per_ray, n_rays))
-        new[:span] = scan[:-1].reshape(-1, span, n_rays).swapaxes(0, 1)
-        new[span] = scan[span::span]
-        new[RAY] = np.arange(first_ray, first_ray + n_rays)
-        new[START] = self.radii[:-1:span, None]
-        new[STEP] = self.radii[1]
-        new[INNER] = self.tails[:-1:span, None]
-        new[OUTER] = self.tails[span::span, None]
-        new[OUTER, -1] = 0.0
-        table = new.reshape(ROWS, -1)
-        cells.describe(table, self.caution)
-        return table
-
     def _find_needles(self, scan: Array, first_ray: int) -> Array:
-        # A lone sample gives second differences of 0, 1, -2, 1, 0; a kink or a jump does not.
-        slope = scan[1:] - scan[:-1]
-        second = slope[1:] - slope[:-1]
-        size = np.abs(second)
-        row, ray = np.nonzero(size[2:-2] > 8 * (size[:-4] + size[4:]))
-        if not len(row):
-            return np.empty((4, 0))
-        middle, value = second[row + 2, ray], scan[row + 3, ray]
-        flanks = np.maximum(second[row + 1, ray] / middle, second[row + 3, ray] / middle)
-        lone = (flanks < -0.25) & (np.abs(middle) > 1e-6 * np.abs(value))
-        mass = self.tails[row + 2] - self.tails[row + 4]
-        return np.array([ray + first_ray, value, np.abs(middle) / 2, mass / 2])[:, lone]
+        found = _table.needles(scan)
+        row, ray = found[:, :2].T.astype(np.intp)
+        mass = (self.tails[row - 1] - self.tails[row + 1]) / 2
+        return np.array([ray + first_ray, scan[row, ray], found[:, 2], found[:, 3], mass])
 
-    def _halve(self, chosen: Array) -> None:
-        old, n, half = self._table[:, chosen], len(chosen), SAMPLES // 2
+    def _halve(self, chosen: NDArray[np.intp]) -> None:
+        old, n = self._table[:, chosen], len(chosen)
         directions = self.directions[:, old[RAY].astype(np.intp)]
-        middles = self._sample(old[START] + _MIDDLES * old[STEP], directions)
-        new = np.concatenate([old, old], axis=1)
+        middles = self._sample(old[START] + cells.MIDDLES * old[STEP], directions)
+        new = cells.halved(old, middles, self.caution)
         left, right = new[:, :n], new[:, n:]
-        left[:SAMPLES:2], left[1:SAMPLES:2] = old[: half + 1], middles[:half]
-        right[:SAMPLES:2], right[1:SAMPLES:2] = old[half:SAMPLES], middles[half:]
-        right[START] += half * old[STEP]
+        right[START] += (SAMPLES // 2) * old[STEP]
         left[OUTER] = right[INNER] = outside_ball(right[START], self.field.n_dim)
-        new[STEP] *= 0.5
-        cells.describe(new, self.caution)
-        self._table[:, chosen] = left
-        self._append(right)
+        cell = self._grow(n)
+        self._table[:, chosen], self._table[:, cell : cell + n] = left, right
 
-    def _append(self, new: Array) -> None:
-        count = self._count + new.shape[1]
+    def _grow(self, n: int) -> int:
+        """Make room for n more cells, and return the first."""
+        first, count = self._count, self._count + n
         if count > self._table.shape[1]:
-            # Pages that are never written cost nothing, so growth in big leaps is the cheapest.
-            grown = np.empty((ROWS, max(min(3 * count, MAX_CELLS), count)))
-            grown[:, : self._count] = self.table
-            self._table = grown
-        self._table[:, self._count : count] = new
+            # A row length that is a power of two would put all rows in the same cache lines.
+            size = max(min(count + count // 2, MAX_CELLS), count) | 8
+            self._table, old = np.empty((ROWS, size)), self.table
+            self._table[:, :first] = old
         self._count = count
+        return first

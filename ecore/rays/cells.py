@@ -1,34 +1,33 @@
-"""What nine evenly spaced samples say about a function along a stretch of a ray.
-
-A cell is a column of a table. Its first nine rows are the samples; the others are named below.
-Nothing in the table depends on the level, so that one table serves many levels.
-"""
+"""What nine evenly spaced samples say about a level, along a stretch of a ray."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ecore.rays._table import (
+    BEND,
+    HIDDEN,
+    HIGH,
+    INNER,
+    LOW,
+    OUTER,
+    RAY,
+    ROUGH,
+    ROWS,
+    SAMPLES,
+    START,
+    STEP,
+    describe,
+)
 from ecore.sphere import outside_ball
 from ecore.types import Array
 
-SAMPLES = 9
-(
-    RAY,  # the ray's index
-    START,  # the radius of the first sample
-    STEP,  # the distance between samples
-    INNER,  # the probability beyond the first sample, if every ray were this one
-    OUTER,  # the same beyond the last sample; zero in a ray's last cell, which runs to infinity
-    LOW,  # the least sample
-    HIGH,  # the greatest sample
-    ROUGH,  # the largest sixth difference: a bound on the error of interpolation
-    BEND,  # how far the function may turn beyond its samples; zero where it is plainly monotone
-    HIDDEN,  # the height of a narrow peak whose skirts would explain ROUGH
-    ROWS,
-) = range(SAMPLES, SAMPLES + 11)
-
-#: The narrowest peak that is followed when nothing else varies beside it.
-_LONE_PEAK = 2e-7
+#: The places, in steps, of the samples that halving adds.
+MIDDLES = np.arange(0.5, SAMPLES - 1)[:, None]
+#: The weights of Boole's rule over a cell, in steps.
+BOOLE = np.array([7, 32, 12, 32, 14, 32, 12, 32, 7])[:, None] * (2 / 45)
+_SIXTH = np.diff(np.eye(SAMPLES), 6, axis=0)
 
 
 class Caution(NamedTuple):
@@ -48,29 +47,30 @@ CORNERS, RESONANCES = Caution(width=1.0, factor=1.0), Caution(width=1e-3, factor
 Gauge = Callable[[Array, int, Array, int, float], tuple[float, float, Array, Array]]
 
 
-def describe(table: Array, caution: Caution) -> None:
-    """Fill the rows from LOW on, given the samples and STEP."""
-    samples = table[:SAMPLES]
-    low, high = samples.min(axis=0, out=table[LOW]), samples.max(axis=0, out=table[HIGH])
-    first = samples[1:] - samples[:-1]
-    sixth = second = first[1:] - first[:-1]
-    for _ in range(4):
-        sixth = sixth[1:] - sixth[:-1]
-    rough = np.abs(sixth).max(axis=0, out=table[ROUGH])
-    bend = np.abs(second).max(axis=0)
-    table[BEND] = bend * (np.abs(first).min(axis=0) < bend)
+def roughness(samples: Array) -> Array:
+    """The largest sixth difference of each column of nine samples."""
+    return np.abs(np.einsum("ij,jk->ik", _SIXTH, samples)).max(axis=0)
 
-    # A resonance of half-width w between samples h apart shows (2w / h)^2 of its height. So the
-    # suspected height falls fast as a smooth cell is halved, but not while a peak is closed in on.
-    width = np.full(len(rough), caution.width)
-    spread = high - low
-    # Only a cell that is about as rough as it is tall can hold a lone peak.
-    odd = np.flatnonzero(rough > 0.1 * spread + 1e-12 * np.abs(high))
-    if len(odd):
-        heights = (samples[:, odd] - low[odd]) / np.maximum(spread[odd], 1e-300)
-        lone = ((heights > 0.2).sum(axis=0) <= 2) | ((heights < 0.8).sum(axis=0) <= 2)
-        width[odd[lone]] = _LONE_PEAK
-    table[HIDDEN] = rough * np.maximum((table[STEP] / width) ** 2, caution.factor)
+
+def boole_error(samples: Array) -> Array:
+    """In steps: thirty times the error where the integrand is smooth, but a bound at a jump too."""
+    return 0.7 * roughness(samples)
+
+
+def halved(table: Array, middles: Array, caution: Caution) -> Array:
+    """The first halves of n cells, then the second halves, given their values at `MIDDLES`.
+
+    The caller moves START, INNER and OUTER.
+    """
+    n, half = table.shape[1], SAMPLES // 2
+    new = np.empty((ROWS, 2 * n))
+    left, right = new[:, :n], new[:, n:]
+    left[SAMPLES:] = right[SAMPLES:] = table[SAMPLES:]
+    left[:SAMPLES:2], left[1:SAMPLES:2] = table[: half + 1], middles[:half]
+    right[:SAMPLES:2], right[1:SAMPLES:2] = table[half:SAMPLES], middles[half:]
+    new[STEP] *= 0.5
+    describe(new, *caution)
+    return new
 
 
 def suspect(table: Array, level: float) -> Array:

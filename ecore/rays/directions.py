@@ -6,12 +6,16 @@ Weights are never negative, so that the probability falls as the level rises.
 import copy
 import itertools
 import math
-from typing import Protocol, Self
+from typing import Protocol, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ecore.rays.cells import SAMPLES
+from ecore.rays._table import SAMPLES
+from ecore.rays.cells import BOOLE, MIDDLES, boole_error
 from ecore.types import Array
+
+Indices: TypeAlias = NDArray[np.intp]
 
 
 class Rule(Protocol):
@@ -48,14 +52,13 @@ class Line:
 class Circle:
     """Panels of nine evenly spaced angles under Boole's rule.
 
-    Panels include their ends, so that a jump or a tangent cannot fall between two of them, and
+    Until one is halved, the trapezoidal rule takes its place: nothing is better for a smooth
+    periodic integrand. Panels include their ends, so that a jump or a tangent cannot fall between two of them, and
     halving one keeps all its rays.
     """
 
     MAX_RAYS = 2**15
     _MIN_STEP = 1e-13
-    _BOOLE = np.array([7, 32, 12, 32, 14, 32, 12, 32, 7])[:, None] * (2 / 45) / (2 * math.pi)
-    _MIDDLES = np.arange(0.5, SAMPLES - 1)[:, None]
 
     def __init__(self, n_panels: int) -> None:
         n_rays = n_panels * (SAMPLES - 1)
@@ -64,21 +67,29 @@ class Circle:
         self.panels = (np.arange(SAMPLES)[:, None] + np.arange(0, n_rays, SAMPLES - 1)) % n_rays
         self.steps = np.full(n_panels, 2 * math.pi / n_rays)
         self.kept = 0
-        self._weigh()
+        self.directions = np.array([np.cos(self.angles), np.sin(self.angles)])
+        self.weights = np.full(n_rays, 1 / n_rays)
 
     def error(self, masses: Array) -> float:
-        return float(self._errors(masses).sum())
+        if self.kept:
+            return float(self._errors(masses).sum())
+        # The error is the harmonic at twice the highest that the rays can show. After a jump the
+        # highest ones are as large as the error, and otherwise they are far larger.
+        harmonics = np.fft.rfft(masses)
+        return 6 * float(np.abs(harmonics[-(len(harmonics) // 6) :]).max()) / len(masses)
 
     def refined(self, masses: Array, target: float, limit: int) -> Self | None:
         errors = self._errors(masses)
         # The panels with the least errors are left alone while they fit in half of the target.
         order = np.argsort(errors)
-        chosen = order[np.cumsum(errors[order]) > target / 2]
+        chosen = order[np.cumsum(errors[order]) >= min(target / 2, errors.max())]
         # Halving gains 64 at best. Where that cannot do, a round is saved by halving again.
         again = errors[chosen] > 64 * target / max(len(chosen), 1)
         return self.halved(chosen, limit, again)
 
-    def halved(self, chosen: Array, limit: int, again: Array | None = None) -> Self | None:
+    def halved(
+        self, chosen: Indices, limit: int, again: NDArray[np.bool_] | None = None
+    ) -> Self | None:
         """The rule with the chosen panels halved, and those of them marked `again` quartered."""
         wide = self.steps[chosen] > self._MIN_STEP
         chosen = chosen[wide]
@@ -96,15 +107,11 @@ class Circle:
         return rule
 
     def _errors(self, masses: Array) -> Array:
-        # Thirty times the error where the integrand is smooth, but a bound at a jump as well.
-        sixth = masses[self.panels]
-        for _ in range(6):
-            sixth = sixth[1:] - sixth[:-1]
-        return np.abs(sixth).max(axis=0) * self.steps * (0.7 / (2 * math.pi))
+        return boole_error(masses[self.panels]) * self.steps / math.tau
 
-    def _halve(self, chosen: Array) -> None:
+    def _halve(self, chosen: Indices) -> None:
         old, half = self.panels[:, chosen], SAMPLES // 2
-        middles = self.angles[old[0]] + self._MIDDLES * self.steps[chosen]
+        middles = self.angles[old[0]] + MIDDLES * self.steps[chosen]
         rays = np.empty((2 * SAMPLES - 1, len(chosen)), np.intp)
         rays[::2] = old
         rays[1::2] = len(self.angles) + np.arange(middles.size).reshape(middles.shape)
@@ -116,7 +123,7 @@ class Circle:
 
     def _weigh(self) -> None:
         self.directions = np.array([np.cos(self.angles), np.sin(self.angles)])
-        self.weights = np.bincount(self.panels.ravel(), (self._BOOLE * self.steps).ravel())
+        self.weights = np.bincount(self.panels.ravel(), (BOOLE * self.steps / math.tau).ravel())
 
 
 class Sphere:
@@ -191,7 +198,7 @@ class Sphere:
         """Each ray's contribution, as (side, pair, stratum)."""
         return (self.weights * masses).reshape(-1, 2, 2).T
 
-    def _cut(self, cuts: Array) -> None:
+    def _cut(self, cuts: Indices) -> None:
         """Halve each stratum `cuts` times, always across its widest side."""
         while cuts.any():
             copies = np.repeat(np.arange(len(cuts)), 1 + (cuts > 0))

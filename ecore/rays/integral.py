@@ -18,6 +18,8 @@ from ecore.sphere import ball_radius
 FLOOR = 1e-20
 #: The least probability that makes an undefined model matter: the smallest alpha.
 _LEAST_ALPHA = 1e-12
+#: The probability that the first rays are long enough for, and their step.
+_COMMON, _GLANCE = 1e-2, 0.5
 
 
 class Result(NamedTuple):
@@ -52,12 +54,17 @@ class Integral:
         self._rtol, self._step, self._seed = settings
         self._surveys: dict[float, Survey] = {}
 
-    def probabilities(self, levels: Sequence[float], expected: float = 1e-2) -> list[Result]:
+    def probabilities(self, levels: Sequence[float], expected: float | None = None) -> list[Result]:
         """The probability above each level. `expected` is a guess at the least of them."""
+        if expected is None:
+            # A glance spares most integrals a second start with longer rays.
+            self._tail = 0.05 * self._rtol * _COMMON
+            glance = self._survey(_GLANCE).read(_within_range(max(levels))).value
+            expected = min(glance or _COMMON, _COMMON)
         self._tail = 0.05 * self._rtol * expected
         # From the top, since the highest level needs the longest rays.
         found = {
-            level: self._resolved(self._probability, min(max(level, -HUGE / 2), HUGE / 2))
+            level: self._resolved(self._probability, _within_range(level))
             for level in sorted(set(levels), reverse=True)
         }
         return [found[level] for level in levels]
@@ -93,13 +100,15 @@ class Integral:
             if n_dim == 1:
                 rule = Line()
             elif n_dim == 2:
-                rule = Circle(max(round(2 / math.sqrt(step * self._step)), 8))
+                rule = Circle(max(round(2 / max(step, math.sqrt(step * self._step))), 8))
             else:
                 rule = Sphere(n_dim, self._seed)
             reach = ball_radius(self._tail, n_dim)
-            bundle = Bundle(self._field, self._gauge, self._caution, reach, step)
-            known = self._surveys[step] = Survey(rule, bundle)
+            known = self._surveys[step] = Survey(rule, self._bundle(reach, step))
         return known.copy()
+
+    def _bundle(self, reach: float, step: float) -> Bundle:
+        return Bundle(self._field, self._gauge, self._caution, reach, step)
 
     def _probability(self, survey: Survey, level: float) -> tuple[Result, bool] | None:
         while True:
@@ -120,8 +129,10 @@ class Integral:
                 level, tolerance
             ):
                 tolerance = self._rtol * max(reading.value, FLOOR)
-                result = Result(min(max(reading.value, 0.0), 1.0), survey.error(reading), tolerance)
-                return result, survey.needle_mass(level) > 0.1 * tolerance
+                result = Result(
+                    min(max(reading.value, 0.0), 1.0), survey.error(level, reading), tolerance
+                )
+                return result, survey.blind(level, tolerance)
 
     def _quantile(self, survey: Survey, alpha: float) -> tuple[Result, bool] | None:
         """The quantile is within delta of a level once the probabilities delta to either side of
@@ -162,10 +173,10 @@ class Integral:
                 if survey.tail > 0.2 * margin:
                     self._tail = 0.1 * margin
                     return None
-                sides.append((margin, survey.error(reading)))
+                sides.append((margin, survey.error(at, reading)))
 
         margins, errors = zip(*sides, strict=True)
-        needles = survey.needle_mass(level) > 0.1 * min(margins)
+        needles = survey.blind(level, min(margins))
         if abs(level) > HUGE / 2:
             return Result(math.copysign(math.inf, level), 0.0, 0.0), False
         used = max(error / margin for margin, error in sides)
@@ -173,6 +184,10 @@ class Integral:
             survey, alpha, level, delta * min(max(1.3 * used, 0.1), 1), delta, errors
         )
         return Result(level, error, tolerance(level)), needles
+
+
+def _within_range(level: float) -> float:
+    return min(max(level, -HUGE / 2), HUGE / 2)
 
 
 def _solve(
@@ -213,7 +228,7 @@ def _certified(
         for sign, error in zip((-1, 1), errors, strict=True):
             reading = survey.read(level + sign * delta)
             sure &= sign * (alpha - reading.value) > (
-                error if delta <= known else survey.error(reading)
+                error if delta <= known else survey.error(level + sign * delta, reading)
             )
         if sure:
             return delta

@@ -6,14 +6,18 @@ from typing import Self
 
 import numpy as np
 
+from ecore import pool
 from ecore.rays import blindspots
-from ecore.rays.bundle import Bundle, Reading
+from ecore.rays.bundle import Bundle, Needles, Reading
 from ecore.rays.directions import Circle, Rule
+from ecore.types import Array
 
 # Shares of a tolerance. The rest is for the probability beyond the rays' ends.
 _ALONG, _ACROSS = 0.15, 0.65
+#: A whole error below this share needs no work, however it is made up.
+_ENOUGH = 0.8
 #: Rays held at once where the level is fixed and no ray is ever looked at again.
-_CHUNK = 2**13
+_CHUNK = 2**11
 
 
 class Survey:
@@ -25,7 +29,8 @@ class Survey:
         #: The probability beyond the ends of the rays.
         self.tail = float(bundle.tails[-1])
         self._n_even = len(rule.weights)
-        self._settled: tuple[Reading, float] | None = None
+        self._settled: tuple[Reading, Needles] | None = None
+        self._judged: tuple[Reading | None, float] = None, 0.0
 
     def copy(self) -> Self:
         other = copy.copy(self)
@@ -35,18 +40,29 @@ class Survey:
     def read(self, level: float) -> Reading:
         return self._settled[0] if self._settled else self.bundle.read(self.rule.weights, level)
 
-    def error(self, reading: Reading) -> float:
-        """A bound on the whole error of a reading."""
-        unseen = self.tail + self.bundle.field.undefined
-        return reading.doubt + self.rule.error(reading.masses) + unseen
+    def error(self, level: float, reading: Reading) -> float:
+        """A bound on the whole error of the reading at a level."""
+        unseen = self.tail + self.bundle.field.undefined + 2 * self.needles(level).bare
+        return reading.doubt + self._across(reading) + unseen
 
-    def needle_mass(self, level: float) -> float:
-        if self._settled:
-            return self._settled[1]
-        return self.bundle.needle_mass(self.rule.weights, level)
+    def _across(self, reading: Reading) -> float:
+        if self._judged[0] is not reading:
+            self._judged = reading, self.rule.error(reading.masses)
+        return self._judged[1]
+
+    def needles(self, level: float) -> Needles:
+        return self._settled[1] if self._settled else self.bundle.needles(self.rule.weights, level)
+
+    def blind(self, level: float, tolerance: float) -> bool:
+        """Whether the first samples may be too far apart: they found needles, or nothing at all."""
+        scan = self.bundle.scan
+        flat = scan.size > 0 and scan[-1, -1] == scan[0, 0] and scan.min() == scan.max()
+        return bool(flat) or self.needles(level).mass > 0.1 * tolerance
 
     def sharpen(self, level: float, reading: Reading, tolerance: float) -> Reading:
         """Refine along the rays, until that is done or the tolerance is plainly out of date."""
+        if self.error(level, reading) <= _ENOUGH * tolerance:
+            return reading
         first = reading.value
         while reading.doubt > _ALONG * tolerance and not self._settled:
             if not self.bundle.sharpen(reading, _ALONG * tolerance):
@@ -62,8 +78,8 @@ class Survey:
         `fixed` promises that no other level will be read.
         """
         # Rays that are themselves in doubt make a rough integrand, which more rays cannot mend.
-        target = max(_ACROSS * tolerance, reading.doubt)
-        if self.rule.error(reading.masses) <= target:
+        target = max(_ACROSS * tolerance, reading.doubt, self.needles(level).bare)
+        if self._across(reading) <= target:
             return False
         replaced = not isinstance(self.rule, Circle)
         room = (self.bundle.emptied() if replaced else self.bundle).room()
@@ -98,21 +114,24 @@ class Survey:
 
     def _stream(self, rule: Rule, level: float, tolerance: float) -> None:
         """Take up a rule a chunk at a time, keeping only each ray's probability."""
-        masses = np.empty(len(rule.weights))
-        doubt = needles = 0.0
-        n_chunks = math.ceil(len(masses) / _CHUNK)
-        for chunk in range(n_chunks):
+        n_chunks = math.ceil(len(rule.weights) / _CHUNK)
+        share = _ALONG * tolerance / n_chunks
+
+        def settle(chunk: int) -> tuple[Array, float, Needles]:
             # Strided, so that every chunk is like the whole and deserves an equal share.
-            rays = slice(chunk, None, n_chunks)
-            weights, share = rule.weights[rays].copy(), _ALONG * tolerance / n_chunks
-            bundle = self.bundle.emptied()
-            bundle.extend(rule.directions[:, rays])
+            weights, bundle = rule.weights[chunk::n_chunks].copy(), self.bundle.emptied()
+            bundle.extend(rule.directions[:, chunk::n_chunks])
             reading = bundle.read(weights, level)
             while reading.doubt > share and bundle.sharpen(reading, share):
                 reading = bundle.read(weights, level)
-            masses[rays] = reading.masses
-            doubt += reading.doubt
-            needles += bundle.needle_mass(weights, level)
+            return reading.masses, reading.doubt, bundle.needles(weights, level)
+
+        masses, doubt, needles = np.empty(len(rule.weights)), 0.0, np.zeros(2)
+        chunks = pool.run(settle, range(n_chunks), threads=self.bundle.field.threads)
+        for chunk, (its_masses, its_doubt, its_needles) in enumerate(chunks):
+            masses[chunk::n_chunks] = its_masses
+            doubt += its_doubt
+            needles += its_needles
         self.rule = rule
         value = float((masses * rule.weights).sum())
-        self._settled = Reading(value, doubt, masses, np.empty(0)), needles
+        self._settled = Reading(value, doubt, masses, np.empty(0)), Needles(*needles)

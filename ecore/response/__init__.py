@@ -1,0 +1,1 @@
+"""The long-term response integral, and the largest response on a surface."""

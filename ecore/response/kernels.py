@@ -1,0 +1,138 @@
+"""The long-term response integral (eq. 19) over a table of response values, compiled.
+
+The response itself is never compiled. It is called on batches of sea states between the calls of
+this kernel, so any callable will do, and one cached compilation serves them all.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+from ecore.rays._table import (
+    BEND,
+    HIDDEN,
+    HIGH,
+    INNER,
+    LOW,
+    OUTER,
+    RAY,
+    ROUGH,
+    SAMPLES,
+    START,
+    STEP,
+)
+from ecore.types import Array
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _kernel(function: _Function) -> _Function:
+    """Compile at the first call, and keep the result on disk wherever that is possible."""
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # Numba found no folder that it can write to.
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+@_kernel
+def _tail(radius: float, n_dim: int) -> float:
+    half = 0.5 * radius * radius
+    term, total = math.exp(-half), 0.0
+    if n_dim % 2:
+        total = math.erfc(radius * math.sqrt(0.5))
+        term *= radius * math.sqrt(2 / math.pi)
+    for k in range(2 + n_dim % 2, n_dim + 1, 2):
+        total += term
+        term *= half * (2 / k)
+    return total
+
+
+@_kernel
+def _crossing(
+    newton: Array, interval: int, left: float, rise: float, good: float
+) -> tuple[float, float]:
+    """The zero of a polynomial within one interval, and the polynomial's last value near it."""
+    at, value = interval - left / rise, 0.0
+    for _ in range(4):
+        value, slope = newton[SAMPLES - 1], 0.0
+        for order in range(SAMPLES - 2, -1, -1):
+            slope = value + (at - order) * slope
+            value = newton[order] + (at - order) * value
+        at -= value / (slope if slope / rise > 0.1 else rise)
+        if at < interval:
+            at = interval
+        elif at > interval + 1:
+            at = interval + 1
+        if abs(value) < good:
+            break
+    return at, abs(value)
+
+
+@_kernel
+def _integrate(
+    table: Array,
+    weights: Array,
+    n_dim: int,
+    level: float,
+    masses: Array,
+    doubts: Array,
+    work: Array,
+) -> tuple[float, float]:
+    total = total_doubt = 0.0
+    for cell in range(len(doubts)):
+        ray = int(table[RAY, cell])
+        low, high = table[LOW, cell], table[HIGH, cell]
+        hidden, bend = table[HIDDEN, cell], table[BEND, cell]
+        whole = table[INNER, cell] - table[OUTER, cell]
+        mass = whole if low > level else 0.0
+        doubt = 0.0
+        margin = hidden if hidden > bend else bend
+        if low - margin <= level <= high + margin:
+            nearest = math.inf
+            for k in range(SAMPLES):
+                work[k] = table[k, cell] - level
+                if abs(work[k]) < nearest:
+                    nearest = abs(work[k])
+            if low <= level < high:
+                mass = table[INNER, cell] * (work[0] > 0)
+                mass -= table[OUTER, cell] * (work[SAMPLES - 1] > 0)
+                for order in range(1, SAMPLES):
+                    scale = 1 / order
+                    for k in range(SAMPLES - 1, order - 1, -1):
+                        work[k] = (work[k] - work[k - 1]) * scale
+                for k in range(SAMPLES - 1):
+                    left, right = table[k, cell] - level, table[k + 1, cell] - level
+                    if (left > 0) == (right > 0):
+                        continue
+                    rise, rough, step = right - left, table[ROUGH, cell], table[STEP, cell]
+                    at, slack = k - left / rise, 1.0
+                    if rough < abs(rise):
+                        at, residual = _crossing(work, k, left, rise, rough)
+                        if rough + residual < abs(rise):
+                            slack = (rough + residual) / abs(rise)
+                    radius = table[START, cell] + step * at
+                    beyond = _tail(radius, n_dim)
+                    mass += -beyond if left > 0 else beyond
+                    doubt += abs(beyond - _tail(radius + step * slack, n_dim))
+            if bend > nearest or (hidden > nearest and 8 * hidden > high - low):
+                doubt = whole
+        masses[ray] += mass
+        doubts[cell] = doubt * weights[ray]
+        total += mass * weights[ray]
+        total_doubt += doubts[cell]
+    return total, total_doubt
+
+
+def measure(
+    table: Array, count: int, weights: Array, n_dim: int, level: float
+) -> tuple[float, float, Array, Array]:
+    """The probability that the response exceeds `level`: a `Gauge` of `ecore.rays.cells`."""
+    # Allocating here spares Numba the compilation of NumPy's constructors.
+    masses, doubts = np.zeros(len(weights)), np.empty(count)
+    total, doubt = _integrate(
+        table, weights, n_dim, float(level), masses, doubts, np.empty(SAMPLES)
+    )
+    return total, doubt, masses, doubts

@@ -1,0 +1,101 @@
+"""A conditional distribution as a response that is random within each sea state."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ecore._vector import ndtri
+from ecore.types import Array, PointMap
+from pyecx.dependence import Form
+from pyecx.distributions.base import Distribution, as_distribution
+from pyecx.response._callable import Response, ResponseError, describe_state
+
+
+def is_random(response: Any) -> bool:
+    return isinstance(response, Distribution) or (
+        hasattr(response, "dist") and not callable(response)
+    )
+
+
+def _on_batches(function: Any, given: Sequence[str], title: str) -> Callable[..., Array]:
+    """A parameter that may be any kind of function that a response may be."""
+    callers: dict[int, Response] = {}
+
+    def parameter(*parents: Array) -> Array:
+        # A mixture's weights take only the first of its parents.
+        if len(parents) not in callers:
+            callers[len(parents)] = Response(function, given[: len(parents)], title)
+        return callers[len(parents)](np.column_stack(parents))
+
+    return parameter
+
+
+def _adapted(distribution: Distribution) -> Distribution:
+    """A copy in which every plain callable is called as a response is."""
+    if not distribution.given:
+        return distribution
+    attributes = dict(vars(distribution))
+    for name, value in attributes.items():
+        if isinstance(value, tuple) and value and isinstance(value[0], Distribution):
+            attributes[name] = tuple(map(_adapted, value))
+    attributes["parameters"] = {
+        name: _on_batches(value, distribution.given, f"the response's {name}")
+        if callable(value) and not isinstance(value, Form)
+        else value
+        for name, value in distribution.parameters.items()
+    }
+    copy = object.__new__(type(distribution))
+    copy._set(**attributes)
+    return copy
+
+
+class ShortTerm:
+    """The response's distribution in each sea state. States hold only its parents, `columns`."""
+
+    def __init__(self, response: Any, names: Sequence[str]) -> None:
+        self._distribution = _adapted(as_distribution(response, "response"))
+        self._given = self._distribution.given
+        if not set(self._given) <= set(names):
+            raise ValueError(
+                f"given= of the response must name variables among {', '.join(names)}, "
+                f"got {self._given}"
+            )
+        self.columns = [names.index(name) for name in self._given]
+
+    def quantile(self, states: Array, u: Array | float = 0.0) -> Array:
+        """The response in each state at the standard normal value u: by default, its median."""
+        try:
+            values = self._distribution.from_normal(np.broadcast_to(u, len(states)), *states.T)
+        except ValueError as error:
+            # A distribution takes any failure of a parameter for a lack of vectorisation.
+            if isinstance(cause := error.__cause__, ResponseError):
+                raise cause from cause.__cause__
+            raise
+        return self._defined(states, values)
+
+    def fractile(self, probability: float) -> PointMap:
+        """One fractile of the response, as a function of all the variables."""
+        return lambda x: self.quantile(x[:, self.columns], ndtri(probability))
+
+    def normal_value(self, states: Array) -> Callable[[float], Array]:
+        """The inverse of `quantile`. The parameters are worked out once, for any level."""
+        with np.errstate(all="ignore"):
+            arguments = self._distribution._arguments(tuple(states.T))
+
+        def at(level: float) -> Array:
+            with np.errstate(all="ignore"):
+                u = self._distribution._to_normal(np.full(len(states), level), *arguments)
+            return self._defined(states, u)
+
+        return at
+
+    def _defined(self, states: Array, values: Array) -> Array:
+        if np.isnan(values.min()):
+            state = states[np.isnan(values).argmax()]
+            fault = self._distribution._fault(*state.tolist()) or "value is NaN"
+            raise ValueError(
+                f"response is undefined at the sea state {describe_state(self._given, state)}: "
+                f"its {fault}"
+            )
+        return values
