@@ -1,45 +1,45 @@
 """A model of some variables that is given as a model of functions of them."""
 
 from functools import cached_property
-from typing import NoReturn
+from typing import Any
+
+import numpy as np
 
 from ecore.maps import Maps
+from ecore.numeric.blockwise import Block, Blockwise
 from ecore.transformed import TransformedMaps, monotone_signs
 from ecore.types import Array, PointMap
 from pyecx.models.base import Model
+from pyecx.models.derived import DerivedModel, check_total
 
 
-class TransformedModel(Model):
-    """The variables x for which `transform(x)` follows `base`, such as hs and tz by steepness.
+class TransformedModel(DerivedModel):
+    """The variables x for which `transform(x)` follows `model`, such as hs and tz by steepness.
 
     `inverse` undoes `transform`, and `jacobian(x)` is the determinant of its derivative.
     """
 
-    base: Model
     _functions: tuple[PointMap, PointMap, PointMap]
-    _signs: Array
+    #: None where the Rosenblatt transform has to be found numerically.
+    _signs: Array | None
 
     def __init__(
-        self, base: Model, transform: PointMap, inverse: PointMap, jacobian: PointMap
+        self, model: Model, transform: PointMap, inverse: PointMap, jacobian: PointMap
     ) -> None:
-        signs = monotone_signs(base.maps, inverse)
-        if signs is None:
-            raise ValueError(
-                "the transform must make each variable a monotone function of itself and of "
-                "earlier ones only, as from (hs, tz) to (hs, steepness); for any other, give the "
-                "density to DensityModel"
-            )
-        self._set(names=base.names, base=base, _signs=signs)
-        self._set(_functions=(transform, inverse, jacobian))
+        self._set(names=model.names, model=model, _functions=(transform, inverse, jacobian))
+        self._set(_signs=monotone_signs(model.maps, inverse))
 
     @cached_property
     def maps(self) -> Maps:  # type: ignore[override]
         """The density and transforms, which the methods work from."""
-        return TransformedMaps(self.base.maps, *self._functions, self._signs)
+        if self._signs is not None:
+            return TransformedMaps(self.model.maps, *self._functions, self._signs)
+        source = TransformedMaps(self.model.maps, *self._functions, np.ones(self.n_dim))
+        order = tuple(range(self.n_dim))
+        return Blockwise(source, order, [Block(order, source)], None, check_total)
 
-    def explain(self, u: Array) -> NoReturn:
-        """Raise the ValueError that says why standard normal points `u` have no image."""
-        self.base.explain(u * self._signs)
+    def _definition(self) -> tuple[Any, ...]:
+        return self.model, self._functions
 
     def __repr__(self) -> str:
-        return f"TransformedModel({self.base!r})"
+        return f"TransformedModel({self.model!r})"
