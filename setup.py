@@ -20,6 +20,7 @@ else:
     # Fused multiply-adds are written out where wanted, so that rounding is the same in a
     # loop's vector body and its remainder.
     COMPILE = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
+    COMPILE += ["-Wno-maybe-uninitialized"] if sys.platform == "linux" else []
     LINK = []
     if CHECKED:
         LINK = ["-fsanitize=address"]

@@ -30,10 +30,10 @@ def climb(
 ) -> tuple[Array, Array]:
     """Climb from each of the (k, d) `starts`; return the (k, d) summits and their (k,) values.
 
-    `snap` moves nearby points onto the surface. `step` is the first move, one number or one for each
-    axis, and a climb ends when its moves have shrunk by the factor `shrink_to`. `objective` gives one
-    value a point. With (k, p) `weights` it gives p values a point instead, and climb i maximises their
-    sum under `weights[i]`. A NaN value is never accepted.
+    `snap` moves nearby points onto the surface. `step` is the first move, one number or one for
+    each axis, and a climb ends when its moves have shrunk by the factor `shrink_to`. `objective`
+    gives one value a point. With (k, p) `weights` it gives p values a point instead, and climb i
+    maximises their sum under `weights[i]`. A NaN value is never accepted.
     """
     points = np.array(starts, dtype=np.float64)
     k, d = points.shape

@@ -5,9 +5,9 @@ import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from collections.abc import Callable, Generator, Iterable, Iterator, Sized
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -86,25 +86,36 @@ def is_dask_client(executor: Any) -> bool:
     return hasattr(executor, "scheduler_info")
 
 
-def _task(function: Callable[[Item], Result], item: Item) -> Result:
-    outer = getattr(_local, "in_task", False)
-    _local.in_task = True
+def _task(
+    function: Callable[[Item], Result], item: Item, abandoned: threading.Event | None = None
+) -> Result:
+    outer = getattr(_local, "in_task", False), getattr(_local, "abandoned", None)
+    _local.in_task, _local.abandoned = True, abandoned or outer[1]
     try:
+        if _local.abandoned is not None and _local.abandoned.is_set():
+            raise CancelledError
         return function(item)
     finally:
-        _local.in_task = outer
+        _local.in_task, _local.abandoned = outer
 
 
-def _in_order(submit: Callable[[Item], Any], items: Iterable[Item], window: int) -> Iterator[Any]:
+def _futures(
+    submit: Callable[[Item], Any], items: Iterable[Item], window: int
+) -> Generator[Any, None, None]:
+    """Each item's future in turn, with up to `window` submitted."""
     pending: deque[Any] = deque()
     try:
         for item in items:
             if len(pending) >= window:
-                yield pending[0].result()
+                yield pending[0]
                 pending.popleft()
-            pending.append(submit(item))
+            try:
+                pending.append(submit(item))
+            except BrokenExecutor as error:  # results that came before it still count
+                pending.append(Future())
+                pending[-1].set_exception(error)
         while pending:
-            yield pending[0].result()
+            yield pending[0]
             pending.popleft()
     finally:  # an error or Ctrl-C: drop what has not started
         for future in pending:
@@ -118,35 +129,53 @@ def run(
     threads: int | None = None,
     executor: Any = None,
     progress: Callable[[int], object] | None = None,
+    rescue: Callable[[Exception], Result] | None = None,
 ) -> Iterator[Result]:
     """Yield `function(item)` for each item, in order, calling `progress(1)` after each.
 
-    Calls that a task makes to `run` stay on its own thread. Keep tasks well under a second:
-    Ctrl-C waits for those that have started.
+    `rescue` turns the error of a task, or of the worker that ran it, into that task's result.
+    Calls that a task makes to `run` stay on its own thread, and end early once the outer call has
+    been abandoned. Keep other work well under a second a task: Ctrl-C cannot stop it.
     """
     check_executor(executor)
     count = thread_count(threads)
-    results: Iterator[Result]
-    if is_dask_client(executor):
-        results = _in_order(
-            lambda item: executor.submit(_task, function, item, pure=False), items, _EXECUTOR_WINDOW
-        )
-    elif executor is not None:
-        results = _in_order(
-            lambda item: executor.submit(_task, function, item), items, _EXECUTOR_WINDOW
-        )
-    elif count == 1 or (isinstance(items, list | tuple | range) and len(items) < 2):
-        results = (_task(function, item) if count == 1 else function(item) for item in items)
-    else:
-        gate = threading.Semaphore(count)
+    if executor is None and (count == 1 or (isinstance(items, Sized) and len(items) < 2)):
+        call = partial(_task, function) if count == 1 else function
+        yield from _outcomes((partial(call, item) for item in items), progress, rescue)
+        return
 
-        def gated(item: Item) -> Result:
-            with gate:
-                return _task(function, item)
+    abandoned, gate = threading.Event(), threading.Semaphore(count)
 
+    def gated(item: Item) -> Result:
+        with gate:
+            return _task(function, item, abandoned)
+
+    if executor is None:
         # Queued tasks keep the threads busy while the caller waits for an earlier result.
-        results = _in_order(lambda item: _pool.submit(gated, item), items, 2 * count)
-    for result in results:
+        futures = _futures(partial(_pool.submit, gated), items, 2 * count)
+    else:
+        options = {"pure": False} if is_dask_client(executor) else {}
+        submit = partial(executor.submit, _task, function, **options)
+        futures = _futures(submit, items, _EXECUTOR_WINDOW)
+    try:
+        yield from _outcomes((future.result for future in futures), progress, rescue)
+    finally:
+        abandoned.set()
+        futures.close()
+
+
+def _outcomes(
+    calls: Iterable[Callable[[], Result]],
+    progress: Callable[[int], object] | None,
+    rescue: Callable[[Exception], Result] | None,
+) -> Iterator[Result]:
+    for call in calls:
+        try:
+            result = call()
+        except Exception as error:
+            if rescue is None:
+                raise
+            result = rescue(error)
         if progress is not None:
             progress(1)
         yield result

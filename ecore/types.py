@@ -1,6 +1,7 @@
 """Type names shared by ecore and pyecx."""
 
 from collections.abc import Callable
+from typing import Protocol
 from typing import TypeAlias
 
 import numpy as np
@@ -8,3 +9,9 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 PointMap: TypeAlias = Callable[[Array], Array]
+
+
+class Progress(Protocol):
+    """Told how much work was just done, and how much more has turned out to be needed."""
+
+    def __call__(self, done: int, more: int = 0) -> None: ...

@@ -16,14 +16,6 @@
 #define LANES 8
 #define FMA(a, b, c) __builtin_fma(a, b, c)
 
-typedef __m512i words;
-#define W_SET(x) _mm512_set1_epi64((long long)(x))
-#define W_LOAD(p) _mm512_loadu_si512((const words *)(p))
-#define W_STORE(p, a) _mm512_storeu_si512((words *)(p), a)
-#define W_MUL32(a, b) _mm512_mul_epu32(a, b)
-#define W_HIGH(a) _mm512_srli_epi64(a, 32)
-#define W_XOR(a, b) _mm512_xor_si512(a, b)
-
 #include "table.h"
 
 #ifdef __clang__

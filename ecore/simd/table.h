@@ -1,9 +1,12 @@
 /* Compiles every kernel for the including file's instruction set, as the table named TABLE. */
 #include "elementary.h"
+#include "lanes.h"
 #include "normal.h"
 #include "families.h"
 #include "forms.h"
 #include "philox.h"
+#include "rows.h"
+#include "project.h"
 
 #define FAMILY(name) {name##_from_normal, name##_to_normal, name##_logpdf}
 
@@ -13,4 +16,5 @@ const ec_kernels TABLE = {
      FAMILY(gumbel)},
     {linear, power, exponential, log_sqrt, hyperbolic, logistic, fourier},
     uniforms, normals,
+    split_doubles, split_floats, join, all_finite, locate, straddle, within, overshoot,
 };

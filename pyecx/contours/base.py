@@ -127,6 +127,15 @@ class Contour(Frozen):
             f"{self.alpha:.4g}, {len(self.points):,} points>"
         )
 
+    def _empty_slice(self, fixed: dict[int, float]) -> ValueError:
+        at = ", ".join(f"{self.names[j]} = {value:.10g}" for j, value in fixed.items())
+        ranges = " and ".join(
+            "{} runs from {:.6g} to {:.6g}".format(self.names[j], *self.bounds[j]) for j in fixed
+        )
+        if all(self.bounds[j, 0] < value < self.bounds[j, 1] for j, value in fixed.items()):
+            ranges += ", but " + ("not together" if len(fixed) > 1 else "with a gap there")
+        return ValueError(f"the slice at {at} is empty: on the contour, {ranges}")
+
     # What a method overrides where it knows the surface better than the polygon does.
 
     def _excess(self, x: Array) -> Array:
@@ -149,6 +158,11 @@ class Contour(Frozen):
     def _extremes(self) -> Array:
         """(2 d, d): the points where each variable is smallest, then where each is largest."""
         return extremes(self.points, self._snap)
+
+    @property
+    def _outline(self) -> list[Array]:
+        """In 2-D, rings that follow the surface closely; otherwise, points on it."""
+        return self.parts if self.n_dim == 2 else [self.points]
 
     @property
     def _total(self) -> "Estimate | None":

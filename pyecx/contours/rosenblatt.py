@@ -73,6 +73,10 @@ class SphereContour(Contour):
             )
 
     @property
+    def _outline(self) -> list[Array]:
+        return [self.model._finite_image(self.radius * sphere_points(8192, self.n_dim))]
+
+    @property
     def _total(self) -> Estimate:
         total = float(outside_ball(self.radius, self.n_dim))
         return Estimate(total, 1e-13 * total)

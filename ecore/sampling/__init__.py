@@ -1,0 +1,1 @@
+"""Samples, streamed in blocks: drawing them, their exact quantiles, and counting them."""

@@ -1,0 +1,5 @@
+"""What can be wrong with a sample."""
+
+
+class NotFiniteError(ValueError):
+    """The sample holds NaN or an infinity."""

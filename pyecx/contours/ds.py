@@ -1,0 +1,302 @@
+"""Direct sampling contours: the half-spaces that each leave probability alpha beyond them."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any, Literal, TypedDict, Unpack, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecore import polytope, pool
+from ecore.sampling.directions import even_directions, model_widths, ranges, sample_widths
+from ecore.sampling.populations import Population, Rows
+from ecore.sampling.quantiles import quantiles
+from ecore.sphere import normalise
+from ecore.types import Array, Progress
+from pyecx import _checks, _progress, _samples
+from pyecx.contours.base import one_or_many
+from pyecx.contours.polytope import PolytopeContour
+from pyecx.errors import AccuracyWarning
+from pyecx.models.base import Model
+
+Estimator = Literal["full", "tail", "quadrature"]
+
+MAX_SAMPLES = 10**15
+MAX_DIRECTIONS = {1: 100_000, 2: 100_000, 3: 50_000, 4: 20_000, 5: 10_000}
+_DEFAULT_DIRECTIONS = {1: 2, 2: 360, 3: 1000, 4: 2000, 5: 3000}
+#: Points beyond each half-space: by default, and the fewest that pass without a warning.
+_DEFAULT_BEYOND, _FEW_BEYOND = 1000, 10
+#: "full" takes minutes past this, which no one should get without asking.
+_MOST_FULL_BY_DEFAULT = 10**10
+
+
+class DSContour(PolytopeContour):
+    """A direct sampling contour.
+
+    Attributes
+    ----------
+    directions : (m, d) unit vectors.
+    offsets : (m,) the value of `x @ direction` that is exceeded with probability alpha.
+    standard_error : (m,) of each offset; for "quadrature", its estimated error.
+    estimator : "full", "tail" or "quadrature"; "full" for a user's sample.
+    n_samples : None for "quadrature".
+    seed : the seed that draws the same sample again, or None where nothing was drawn.
+    """
+
+    directions: Array
+    offsets: Array
+    standard_error: Array
+    estimator: Estimator
+    n_samples: int | None
+    seed: int | None
+
+
+class _Options(TypedDict, total=False):
+    n_samples: float | None
+    estimator: Estimator | None
+    directions: int | ArrayLike | None
+    seed: int | None
+    threads: int | None
+    executor: Any
+    progress: bool
+    names: Sequence[str] | None
+
+
+@overload
+def ds_contour(model_or_sample: Any, alpha: float, **options: Unpack[_Options]) -> DSContour: ...
+@overload
+def ds_contour(
+    model_or_sample: Any, alpha: Sequence[float] | Array, **options: Unpack[_Options]
+) -> list[DSContour]: ...
+def ds_contour(
+    model_or_sample: Any,
+    alpha: Any,
+    *,
+    n_samples: float | None = None,
+    estimator: Estimator | None = None,
+    directions: int | ArrayLike | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: bool = False,
+    names: Sequence[str] | None = None,
+) -> Any:
+    """The direct sampling contour (section 2.3) of a model or a sample; a list for many alphas.
+
+    Parameters
+    ----------
+    model_or_sample : a model, an (n, d) NumPy or Dask array, a record, a DataFrame or a mapping
+        of arrays. A sample's offsets are `np.quantile(x @ u, 1 - alpha)`.
+    n_samples : the size of the sample to draw from a model; 1000 / alpha by default.
+    estimator : "full" draws every point. "tail" draws only those that can matter, and has the same
+        distribution. "quadrature" integrates, for up to two variables, and is their default
+        without `n_samples`; otherwise the default is "tail".
+    directions : an (m, d) array, or a count to spread evenly in standardised variables.
+    seed : by default a fresh one, which the contour records.
+    threads, executor : where to work. Neither changes the result. `executor` is a
+        `concurrent.futures.Executor` or a Dask `Client`.
+    progress : show a progress bar.
+    names : picks a table's columns, or names an array's.
+    """
+    alphas, single = _checks.alphas(alpha)
+    if estimator not in (None, "full", "tail", "quadrature"):
+        raise ValueError(f"estimator must be 'full', 'tail' or 'quadrature', got {estimator!r}")
+    if hasattr(model_or_sample, "maps"):
+        if names is not None:
+            raise ValueError(f"names applies to a sample, not to a model, got {names!r}")
+        pool.thread_count(threads)
+        pool.check_executor(executor)
+        plan = _ModelPlan(model_or_sample, alphas, n_samples, estimator, directions, seed)
+        with model_or_sample.explaining():
+            contours = plan.contours(progress, threads, executor)
+    else:
+        if n_samples is not None or estimator not in (None, "full"):
+            raise ValueError(
+                "n_samples and estimator apply to a model, since all of a sample is used, "
+                f"got n_samples={n_samples!r} and estimator={estimator!r}"
+            )
+        names, rows = _samples.population(model_or_sample, names, threads, executor)
+        with _samples.naming_bad_rows(rows):
+            contours = _from_sample(rows, names, alphas, directions, progress)
+    for contour in contours:
+        if doubt := _doubt(contour):
+            warnings.warn(doubt, AccuracyWarning, stacklevel=2)
+    return one_or_many(contours, single)
+
+
+def _from_sample(
+    rows: Population, names: tuple[str, ...], alphas: Sequence[float], wanted: Any, progress: bool
+) -> list[DSContour]:
+    wanted = _checked_directions(wanted, len(names))
+    _require_size("the sample's size", rows.n, min(alphas))
+    widths = sample_widths(rows)
+    directions = _directions(wanted, names, widths, "the sample")
+    with _progress.bar(progress, 0, "DS", " samples") as update:
+        found = quantiles(rows, directions, alphas, update)
+    contours = [
+        _contour(*row, names, directions, widths, None, estimator="full", n_samples=rows.n)
+        for row in zip(alphas, found.offsets, found.errors, strict=True)
+    ]
+    if any(abs(contour._depth) < polytope.THIN for contour in contours):
+        spread = ranges(rows, directions)[:, 0] / (np.abs(directions) @ widths)
+        if spread.min() < polytope.THIN:
+            raise ValueError(
+                "the sample must have spread in every direction, got no spread along "
+                f"{directions[spread.argmin()].round(6).tolist()}: its columns are collinear"
+            )
+    return contours
+
+
+class _ModelPlan:
+    """The checked arguments of a contour of a model."""
+
+    def __init__(
+        self,
+        model: Model,
+        alphas: Sequence[float],
+        n_samples: Any,
+        estimator: Estimator | None,
+        wanted: Any,
+        seed: Any,
+    ) -> None:
+        self.model, self.seed = model, _checks.seed(seed)
+        self.wanted = _checked_directions(wanted, model.n_dim)
+        integrable = model.n_dim <= 2 and n_samples is None
+        self.estimator: Estimator = estimator or ("quadrature" if integrable else "tail")
+        #: The alphas that share each sample, or each integration.
+        self.groups: list[tuple[Sequence[float], int | None]]
+        if self.estimator == "quadrature":
+            if not integrable:
+                raise ValueError(
+                    "estimator 'quadrature' takes no n_samples and has a limit of 2 variables, "
+                    f"got n_samples={n_samples!r} and {model.n_dim} variables"
+                )
+            self.groups = [(alphas, None)]
+        elif n_samples is not None:
+            n = _checks.count("n_samples", n_samples, 1, MAX_SAMPLES)
+            _require_size("n_samples", n, min(alphas))
+            self.groups = [(alphas, n)]
+        else:
+            sizes = [min(round(_DEFAULT_BEYOND / alpha), MAX_SAMPLES) for alpha in alphas]
+            if self.estimator == "full" and max(sizes) > _MOST_FULL_BY_DEFAULT:
+                raise ValueError(
+                    f"estimator 'full' needs n_samples at alpha = {min(alphas):g}, where the "
+                    f"default would be {max(sizes):,}; 'tail' draws far fewer"
+                )
+            self.groups = [([alpha], n) for alpha, n in zip(alphas, sizes, strict=True)]
+
+    def contours(self, progress: bool, threads: int | None, executor: Any) -> list[DSContour]:
+        model, contours = self.model, []
+        widths = model_widths(model.maps)
+        directions = _directions(self.wanted, model.names, widths, "the model")
+        shown = progress and self.estimator != "quadrature"
+        with _progress.bar(shown, 0, "DS", " samples") as update:
+            for alphas, n in self.groups:
+                found = self._offsets(directions, alphas, n, update, threads, executor)
+                origin = {"estimator": self.estimator, "n_samples": n, "seed": n and self.seed}
+                contours += [
+                    _contour(*row, model.names, directions, widths, model, **origin)
+                    for row in zip(alphas, *found, strict=True)
+                ]
+        return contours
+
+    def _offsets(
+        self,
+        directions: Array,
+        alphas: Sequence[float],
+        n: int | None,
+        update: Progress,
+        threads: int | None,
+        executor: Any,
+    ) -> tuple[Array, Array]:
+        maps = self.model.maps
+        if n is None:
+            from ecore.quadrature import quadrature_offsets
+
+            return quadrature_offsets(maps, directions, alphas)
+        from ecore.sampling._random import ModelSource
+        from ecore.sampling.tail import tail_quantiles
+
+        if self.estimator == "tail":
+            found = tail_quantiles(
+                maps, directions, alphas, n, self.seed, update, threads, executor
+            )
+        else:
+            rows = Rows(ModelSource(maps, n, self.seed), threads, executor, stored=False)
+            found = quantiles(rows, directions, alphas, update)
+        return found.offsets, found.errors
+
+
+def _require_size(what: str, n: int, alpha: float) -> None:
+    needed = math.ceil((1 - 1e-12) / alpha)
+    if n < needed:
+        raise ValueError(
+            f"{what} must be at least {needed:,} (1 / alpha) for alpha = {alpha:g}, got {n:,}; "
+            f"about {100 * needed:,} gives a steady contour"
+        )
+
+
+def _checked_directions(wanted: Any, d: int) -> int | Array:
+    """A count, or unit vectors that enclose a region."""
+    if wanted is None:
+        return _DEFAULT_DIRECTIONS[d]
+    if np.ndim(wanted) == 0:
+        return _checks.count("directions", wanted, 2 * d if d > 2 else d + 1, MAX_DIRECTIONS[d])
+    vectors = _checks.points(wanted, [f"axis {j + 1}" for j in range(d)], "directions")
+    _checks.count("the number of directions", len(vectors), d + 1, MAX_DIRECTIONS[d])
+    longest = np.abs(vectors).max(axis=1)
+    if not (usable := np.isfinite(longest) & (longest > 0)).all():
+        row = int(usable.argmin())
+        raise ValueError(
+            f"directions must be finite and not zero, got {vectors[row].tolist()} in row {row}"
+        )
+    vectors = normalise(np.ldexp(vectors, -np.frexp(longest)[1][:, None]))
+    if not polytope.surround_origin(vectors):
+        raise ValueError(
+            f"directions must point all round, to enclose a bounded region, got {len(vectors)} "
+            "that all lie on one side of a plane"
+        )
+    return vectors
+
+
+def _directions(wanted: int | Array, names: tuple[str, ...], widths: Array, what: str) -> Array:
+    if not widths.all():
+        raise ValueError(
+            f"{what} must have spread in every variable, got no spread in "
+            f"{names[int(widths.argmin())]}: it is constant"
+        )
+    return even_directions(wanted, widths) if isinstance(wanted, int) else wanted
+
+
+def _contour(
+    alpha: float,
+    offsets: Array,
+    errors: Array,
+    names: tuple[str, ...],
+    directions: Array,
+    widths: Array,
+    model: Model | None,
+    **origin: Any,
+) -> DSContour:
+    if not np.isfinite(offsets).all():
+        raise ValueError("the sample's values must be small enough to add without overflow")
+    contour = DSContour(alpha, names, np.column_stack([directions, offsets]), widths, model)
+    found = {"directions": directions, "offsets": offsets.copy(), "standard_error": errors.copy()}
+    contour._set(**found, **{"seed": None, **origin})
+    return contour
+
+
+def _doubt(contour: DSContour) -> str | None:
+    place = f"at alpha = {contour.alpha:g}"
+    if contour._depth < -polytope.THIN:
+        return (
+            f"the DS contour is empty {place}: no point lies in every half-space. Its offsets "
+            "hold, but its points only mark the place that comes nearest. Use a smaller alpha"
+        )
+    if contour.n_samples is not None and contour.n_samples * contour.alpha < _FEW_BEYOND - 1e-9:
+        return (
+            f"only {contour.n_samples * contour.alpha:.2g} of {contour.n_samples:,} points lie "
+            f"beyond each half-space {place}, so the DS contour is noisy and biased inwards"
+        )
+    return None
