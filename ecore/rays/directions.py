@@ -53,8 +53,8 @@ class Circle:
     """Panels of nine evenly spaced angles under Boole's rule.
 
     Until one is halved, the trapezoidal rule takes its place: nothing is better for a smooth
-    periodic integrand. Panels include their ends, so that a jump or a tangent cannot fall between two of them, and
-    halving one keeps all its rays.
+    periodic integrand. Panels include their ends, so that a jump or a tangent cannot fall
+    between two of them, and halving one keeps all its rays.
     """
 
     MAX_RAYS = 2**15

@@ -17,7 +17,12 @@ _MOST = 2**17
 #: A snapped point with more excess than this did not reach the surface.
 _OFF_SURFACE = 1e-6
 _ZOOM = np.linspace(-1, 1, 17)
-_ZOOMS, _LEADS = 9, 8
+_ZOOMS, _LEADS = 10, 8
+#: How many times higher than the bump that it leaves in the samples a resonance may be.
+_SKIRTS = 1e4
+#: Points this close, in units of the surface's extent, count as being on the same hill.
+_NEAR = 0.1
+_INWARD = np.array([1e-1, 1e-2, 1e-3, 1e-4])[:, None, None]
 
 
 class Peak(NamedTuple):
@@ -34,13 +39,13 @@ class Samples(NamedTuple):
     inside: Array
 
 
-def _subdivided(ring: Array, extent: Array, share: float) -> Array:
-    """The ring with points added along its edges, about `1 / share` apart in units of extent."""
+def _subdivided(ring: Array, extent: Array, share: float) -> tuple[Array, NDArray[np.bool_]]:
+    """The ring with points about `1 / share` of its extent apart, and which of them are new."""
     lengths = np.linalg.norm((np.roll(ring, -1, axis=0) - ring) / extent, axis=1)
     counts = np.maximum(np.ceil(lengths * share), 1).astype(np.intp)
     edge = np.repeat(np.arange(len(ring)), counts)
     along = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / counts[edge]
-    return ring[edge] + along[:, None] * (ring[(edge + 1) % len(ring)] - ring[edge])
+    return ring[edge] + along[:, None] * (ring[(edge + 1) % len(ring)] - ring[edge]), along > 0
 
 
 class Surface:
@@ -64,8 +69,9 @@ class Surface:
         limits = np.zeros(1, np.intp)
         if self._rings:
             rings = [_subdivided(ring, self._extent, _TRIED / 3) for ring in self._rings]
-            limits = np.cumsum([0, *map(len, rings)])
-            points = self._snapped(np.vstack(rings))
+            limits = np.cumsum([0, *(len(ring) for ring, _ in rings)])
+            points, added = map(np.concatenate, zip(*rings, strict=True))
+            points[added] = self._snapped(points[added])
         elif points.shape[1] > 2 and len(points) < _TRIED:
             extra = self._snapped(chords)
             points = np.vstack([points, extra[~np.isnan(extra[:, 0])]])
@@ -73,31 +79,51 @@ class Surface:
 
     def largest_on(self, function: PointMap, samples: Samples) -> Peak:
         """The maximum on the surface itself."""
+        return self._refined(function, samples, _where_defined(function, samples.surface))
+
+    def largest(self, function: PointMap, samples: Samples) -> tuple[Peak, Peak]:
+        """The maximum on the surface, and the highest point found on or inside it."""
         values = _where_defined(function, samples.surface)
-        if self._rings:
-            own = function(self._points)
-            found = [Peak(float(own.max()), self._points[own.argmax()])]
-            found.append(self._zoom(function, samples, values))
-        else:
-            found = [Peak(float(values.max()), samples.surface[values.argmax()])]
-            if len(self._extent) > 2:
-                found.append(self._climb_on(function, self._apart(samples.surface, values, 16)))
-        return max(found, key=lambda peak: peak.value)
+        on = self._refined(function, samples, values)
+        if not len(samples.inside):
+            return on, on
 
-    def largest_inside(self, function: PointMap, samples: Samples, on: Peak) -> tuple[Peak, Peak]:
-        """The maximum of the whole region, and the one `on` its surface, which that may improve."""
-        starts = np.vstack([samples.inside, on.point])
-        starts = np.vstack([self._apart(starts, function(starts), 4), on.point])
-
-        def inside(x: Array) -> Array:
+        def within(x: Array) -> Array:
             return _where_defined(function, np.where(self._excess(x)[:, None] <= 0, x, np.nan))
 
-        points, values = climb(inside, lambda x: x, starts, 0.03 * self._extent, shrink_to=3e-3)
-        best = Peak(float(values.max()), points[values.argmax()])
+        # Climb from inner points with nothing higher close by, and from just inside the maximum.
+        inner = function(samples.inside)
+        everywhere = np.vstack([samples.surface, samples.inside]) / self._extent
+        heights = np.concatenate([values, inner])
+        starts = [
+            samples.inside[row]
+            for row in self._apart(samples.inside, inner, _LEADS // 2)
+            if not _near(everywhere[heights > inner[row]], samples.inside[row] / self._extent).any()
+        ]
+        inward = on.point + _INWARD * (samples.inside[:8] - on.point)
+        inward = np.vstack([samples.inside[inner.argmax()], *inward])
+        rises = within(inward)
+        if rises.max() > on.value:
+            starts.append(inward[rises.argmax()])
+        if not starts:
+            return on, on
+        step = 0.03 * self._extent
+        points, tops = climb(within, lambda x: x, np.array(starts), step, shrink_to=1e-4)
+        best = _highest(points, tops)
         if best.value > on.value:
+            # It may have been climbing to a part of the surface that the search there missed.
             again = self._climb_on(function, self._snapped(best.point[None]))
             on = again if again.value > on.value else on
-        return best, on
+        return on, best
+
+    def _refined(self, function: PointMap, samples: Samples, values: Array) -> Peak:
+        best = _highest(samples.surface, values)
+        if self._rings:
+            return self._zoom(function, samples, values, best)
+        if len(self._extent) == 1:
+            return best
+        starts = samples.surface[self._apart(samples.surface, values, 2 * _LEADS)]
+        return self._climb_on(function, starts)
 
     def _snapped(self, x: Array) -> Array:
         """Points moved onto the surface, and NaN for those that could not be."""
@@ -109,21 +135,21 @@ class Surface:
             snapped[known[good]] = moved[good]
         return snapped
 
-    def _apart(self, points: Array, values: Array, count: int) -> Array:
-        """Up to `count` of the highest points, no two of them close together."""
-        rest, chosen = points[np.argsort(-values)[:_TRIED]], []
+    def _apart(self, points: Array, values: Array, count: int) -> list[int]:
+        """The rows of up to `count` of the highest points, no two of them close together."""
+        rest, chosen = np.argsort(-values)[:_TRIED], []
+        points = points / self._extent
         while len(rest) and len(chosen) < count:
-            chosen.append(rest[0])
-            rest = rest[np.abs((rest - rest[0]) / self._extent).max(axis=1) > 0.08]
-        return np.array(chosen)
+            chosen.append(int(rest[0]))
+            rest = rest[~_near(points[rest], points[rest[0]])]
+        return chosen
 
     def _climb_on(self, function: PointMap, starts: Array) -> Peak:
         d = len(self._extent)
         step = self._extent * (spacing(_TRIED, d) / 2 if d > 1 else 0.0)
-        points, values = climb(lambda x: _where_defined(function, x), self._snapped, starts, step)
-        return Peak(float(values.max()), points[values.argmax()])
+        return _highest(*climb(lambda x: _where_defined(function, x), self._snapped, starts, step))
 
-    def _zoom(self, function: PointMap, samples: Samples, values: Array) -> Peak:
+    def _zoom(self, function: PointMap, samples: Samples, values: Array, best: Peak) -> Peak:
         """Close in on the highest summits along the rings, and on the sharpest bumps.
 
         A resonance between two points may show as no more than a bump on a slope.
@@ -140,8 +166,8 @@ class Surface:
 
         summits = leads(values)
         chosen = np.concatenate([summits, leads(_bump(values[before], values, values[after]))])
-        first, size, rows = first[chosen, None], size[chosen, None], np.arange(len(chosen))
-        centres, best = place[chosen], Peak(-np.inf, points[0])
+        first, size, centres = first[chosen, None], size[chosen, None], place[chosen]
+        by_height = np.arange(len(chosen)) < len(summits)
         for zoom in range(_ZOOMS):
             at = centres[:, None] + _ZOOM / 8.0**zoom
             whole = np.floor(at).astype(np.intp)
@@ -149,13 +175,27 @@ class Surface:
             x = self._snapped((start + (at - whole)[..., None] * (end - start)).reshape(-1, 2))
             found = _where_defined(function, x)
             if found.max() > best.value:
-                best = Peak(float(found.max()), x[found.argmax()])
-            score = found.reshape(at.shape)
-            bumps = score[len(summits) :]
-            bumps[:, 1:-1] = _bump(bumps[:, :-2], bumps[:, 1:-1], bumps[:, 2:])
-            bumps[:, [0, -1]] = -np.inf
-            centres = at[rows, score.argmax(axis=1)]
+                best = _highest(x, found)
+            found = found.reshape(at.shape)
+            bumps = _bump(found[:, :-2], found[:, 1:-1], found[:, 2:])
+            aim = np.where(by_height, found.argmax(axis=1), 1 + bumps.argmax(axis=1))
+            with np.errstate(invalid="ignore", over="ignore"):
+                hope = found.max(axis=1) + _SKIRTS * np.maximum(bumps.max(axis=1), 0)
+                rows = np.flatnonzero(hope > best.value + 1e-10 * abs(best.value))
+            if not len(rows):
+                break
+            centres, first, size = at[rows, aim[rows]], first[rows], size[rows]
+            by_height = by_height[rows]
         return best
+
+
+def _highest(points: Array, values: Array) -> Peak:
+    return Peak(float(values.max()), points[values.argmax()])
+
+
+def _near(points: Array, centre: Array) -> NDArray[np.bool_]:
+    offsets = points - centre
+    return np.einsum("ij,ij->i", offsets, offsets) < _NEAR**2
 
 
 def _bump(before: Array, middle: Array, after: Array) -> Array:

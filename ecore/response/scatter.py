@@ -22,7 +22,7 @@ Scatter: TypeAlias = Callable[[Array], Callable[[float], Array]]
 #: Stands for an infinite standard normal value.
 _FAR = 1e6
 #: Below the first standard normal value a probability is 0, and above the second it is 1.
-_IMPOSSIBLE, _CERTAIN = -40.0, 8.0
+_IMPOSSIBLE, _CERTAIN = -20.0, 8.0
 #: A turn of the standard normal value between samples that is too small to hide anything.
 _GENTLE = 0.25
 

@@ -12,6 +12,11 @@ from pyecx.exceedance import _integration
 from pyecx.models.base import Model
 
 
+def _same_distribution(one: Model | None, other: Model) -> bool:
+    """The conditioning order changes a contour, but not the distribution."""
+    return one is not None and one.reordered(one.names) == other.reordered(other.names)
+
+
 def total_exceedance(
     contour: Contour,
     model_or_sample: Any,
@@ -43,7 +48,7 @@ def total_exceedance(
     pool.check_executor(executor)
     field = Field(model.maps, _integration.columns(contour, model), contour._excess, threads)
     settings = _integration.settings(field.n_dim, rtol, seed)
-    known = contour._total if contour.model == model else None
+    known = contour._total if _same_distribution(contour.model, model) else None
     if known is not None and known.error <= settings.rtol * known.value:
         return known
     with model.explaining():

@@ -62,7 +62,7 @@ def on_surface(contour: Contour, function: PointMap) -> Peak:
 def checked_maximum(contour: Contour, function: PointMap) -> MaxResponse:
     """The maximum, with the warning. Call it from a public function itself."""
     surface, samples = _search(contour)
-    inside, on = surface.largest_inside(function, samples, surface.largest_on(function, samples))
+    on, inside = surface.largest(function, samples)
     if inside.value > on.value + 1e-6 * abs(on.value):
         warnings.warn(
             f"the response is larger inside the {contour.method.upper()} contour "
