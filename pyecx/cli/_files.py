@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.style import context
 
@@ -14,10 +15,13 @@ from ecore.types import Array
 from pyecx import _names
 from pyecx._csv import csv_bytes
 from pyecx.cli._study import Result, Study
+from pyecx.plot._axes import canvas
 from pyecx.plot._styles import METHOD_COLOURS
 from pyecx.storage import model_bytes
 
 _DPI = 150
+# How far the view may extend above the data, in multiples of their range.
+_REACH = 4
 
 
 def contents(study: Study) -> dict[str, bytes]:
@@ -54,7 +58,7 @@ def _parts(contour: ec.Contour) -> list[Array]:
 def _csv(names: Sequence[str], parts: list[Array], **labels: list[str]) -> bytes:
     """A column for each variable, the number of the part, and any label of the part."""
     lengths = [len(part) for part in parts]
-    each = {"part": range(len(parts)), **labels}
+    each: dict[str, Any] = {"part": range(len(parts)), **labels}
     return csv_bytes(
         [
             *zip(names, np.vstack(parts).T, strict=True),
@@ -72,12 +76,27 @@ def _overview(study: Study) -> Figure:
     contours = [result.contour for result in study.results]
     figure = ec.plot.overview(contours, data, state_hours=study.state_hours, figure=Figure())
     bands = [result.band for result in study.results if result.band is not None]
-    if study.model.n_dim == 2:
+    if study.model.n_dim == 2 and data is not None:
+        ax = figure.axes[0]
         for band in bands:
-            unnamed = {} if band is bands[0] else {"label": None}
+            unnamed: dict[str, Any] = {} if band is bands[0] else {"label": None}
             colour = METHOD_COLOURS[band.contour.method]
-            ec.plot.band(band, ax=figure.axes[0], color=colour, alpha=0.15, **unnamed)
+            ec.plot.band(band, ax=ax, color=colour, alpha=0.15, **unnamed)
+        _keep_in_view(ax, dict(zip(study.model.names, data.T, strict=True)))
     return figure
+
+
+def _keep_in_view(ax: Axes, data: dict[str, Array]) -> None:
+    """A fit to a short record can run so far that the data would shrink to a line."""
+    horizontal, vertical = canvas(ax, tuple(data)).names
+    for name, axis, view in (
+        (horizontal, "xlim", ax.get_xlim()),
+        (vertical, "ylim", ax.get_ylim()),
+    ):
+        low, high, span = data[name].min(), data[name].max(), np.ptp(data[name])
+        if span and view[1] > high + _REACH * span:
+            ax.set(**{axis: (min(low, 0) - 0.05 * span, high + _REACH * span)})
+            ax.set_title("Cut off where the contours run far beyond the data", fontsize="medium")
 
 
 def _png(figure: Figure) -> bytes:

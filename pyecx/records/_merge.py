@@ -37,8 +37,9 @@ def join(tables: dict[str, Table]) -> Table:
     joined = Table({}, np.concatenate(times) if times else None, [])
     for name in dict.fromkeys(name for table in tables.values() for name in table.columns):
         parts = [
-            table.columns.pop(name, None)
-            or Column("", np.full(n, np.nan), np.full(n, Fault.MISSING, np.uint8))
+            table.columns.pop(name)
+            if name in table.columns
+            else Column("", np.full(n, np.nan), np.full(n, Fault.MISSING, np.uint8))
             for table, n in zip(tables.values(), lengths, strict=True)
         ]
         joined.columns[name] = Column(

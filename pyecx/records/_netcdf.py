@@ -46,8 +46,8 @@ def _at_point(dataset: Any, along: Any, request: Request, notes: list[str]) -> A
     check_size(n_rows=place[0].size * (place[1].size if place[0].dims != place[1].dims else 1))
     latitude = place[0].broadcast_like(place[1])
     longitude = place[1].broadcast_like(place[0]).transpose(*latitude.dims)
-    flat = (np.asarray(array.values, np.float64).ravel() for array in (latitude, longitude))
-    index = np.unravel_index(_points.nearest(*flat, request.point, notes), latitude.shape)
+    north, east = (np.asarray(array.values, np.float64).ravel() for array in (latitude, longitude))
+    index = np.unravel_index(_points.nearest(north, east, request.point, notes), latitude.shape)
     return dataset.isel(dict(zip(latitude.dims, index, strict=True)))
 
 

@@ -192,8 +192,8 @@ def read_text(blocks: Iterator[str], request: Request, separator: str | None = N
         for i in kept:
             values, faults = numbers[i]
             values[malformed], faults[malformed] = np.nan, Fault.MALFORMED
-            for buffer, array in zip(buffers[i], (values, faults), strict=True):
-                buffer.extend(array.data)
+            buffers[i][0].extend(values.data)
+            buffers[i][1].extend(faults.data)
         if times:
             lacking = times.read({i: values for i, (values, _) in numbers.items()}, fields, lines)
             if lacking.any():

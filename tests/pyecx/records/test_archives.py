@@ -66,12 +66,12 @@ def test_joined_files_of_different_layouts_are_refused(write):
 
 def test_nora10_takes_the_total_sea(write):
     text = """\
- WAM WIND AND WAVE HINDCAST
+ NORA10 DATA
  LATITUDE: 56.52, LONGITUDE:   3.24
-            WIND      TOTAL SEA                WIND SEA       SWELL
- YEAR  M  D  H  W10 D10   HS   TP   TM DIRP DIRM   HS   TP DIRP   HS   TP DIRP
- 1957  9  1  6  7.5 230.  1.9  8.4  5.0 220. 225.  0.2  3.0 200.  1.8  9.0 300.
- 1957  9  1  9  8.5 230.  2.1  9.2  5.0 220. 235.  0.4  3.2 200.  2.0  9.5 300.
+                     WIND SPEED  WIND DIRECTION   TOTAL SEA           WIND SEA         SWELL
+YEAR  M  D  H   MSLP  W10 W100  D10 D100   HS   TP   TM DIRP DIRM    HS   TP DIRP    HS   TP DIRP
+1957  9  1  6  999.0  7.5  9.0 230. 231.  1.9  8.4  5.0 220. 225.   0.2  0.0 200.   1.8  9.0 300.
+1957  9  1  9 1001.5  8.5  9.9 230. 233.  2.1  9.2  5.0 220. 235.   0.4  3.2 200.   2.0  9.5 300.
 """
     record = ec.read_record(write(text))
     assert record.names == ("wind_speed", "hs", "tp", "wave_direction")
