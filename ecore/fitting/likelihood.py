@@ -146,9 +146,9 @@ def exponentiated_weibull(sample: Sample, fixed: Fixed) -> Parameters:
         lambda step: evaluate(step)[:2],
         np.zeros(2),
         jac=True,
-        method="L-BFGS-B",
+        method="TNC",  # L-BFGS-B wakes BLAS threads, which costs more than the search
         bounds=[(-40.0, 10.0), (-3.0, 4.0)],
-        options={"ftol": 1e-14, "gtol": 1e-8},
+        options={"ftol": 0, "gtol": 1e-8, "maxfun": 400, "scale": np.ones(2)},
     )
     return evaluate(found.x)[2]
 

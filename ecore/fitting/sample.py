@@ -24,7 +24,7 @@ class EstimationError(ValueError):
 
 @dataclass(frozen=True)
 class Sample:
-    """Contiguous values `x`, each seen `counts` times (positive, not always whole), or once if None."""
+    """Contiguous values `x`, each seen `counts` times (above 0, not always whole), or once."""
 
     x: Array
     counts: Array | None = None

@@ -73,7 +73,7 @@ def cut(
     """Slices [i w, (i + 1) w) for every whole i, standing at their centres or their means."""
     labels, span = _labels(parents, widths)
     order, sizes = _kernels.group(labels, span)
-    totals = sizes.astype(float) if counts is None else np.bincount(labels, counts, span)
+    totals = (sizes if counts is None else np.bincount(labels, counts, span)).astype(np.float64)
     kept, ends = np.flatnonzero(totals >= min_points), np.cumsum(sizes)
     rows = [order[ends[i] - sizes[i] : ends[i]] for i in kept]
 

@@ -100,7 +100,8 @@ class Curve(Frozen):
         if form is dependence.ScaledPower:
             factor = dependence.ScaledPower(1, 0, 0, shape)(x)
             unscaled = curves.Points(x, y / factor, points.weights * factor**2)
-            return form(*curves.power(unscaled, bounds), shape, on=on)
+            a, b, c = curves.power(unscaled, bounds)
+            return dependence.ScaledPower(a, b, c, shape, on=on)
         if form in FORMS.values():
             return form(*getattr(curves, form.__name__.lower())(points, bounds), on=on)
 

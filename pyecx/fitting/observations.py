@@ -1,8 +1,8 @@
 """Turns whatever holds a user's data into named float columns, with counts and times."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ class Observations:
     def total(self) -> float:
         return float(self.n_rows if self.counts is None else self.counts.sum())
 
-    @property
+    @cached_property
     def points(self) -> Array:
         return np.column_stack(list(self.columns.values()))
 
@@ -55,11 +55,11 @@ def column_names(data: Any) -> list[str] | None:
     """The names of the data's columns, or None where they go by position."""
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
         raise TypeError(f"data must hold the values: pass read_record({data!r}), not the path")
-    if hasattr(data, "keys"):
+    if hasattr(data, "keys") and getattr(data, "ndim", 2) != 1:  # a Series has rows for keys
         names = [name for name in list(data.keys()) if isinstance(name, str)]
         return names if names or not hasattr(data, "columns") else None
-    names = getattr(getattr(data, "dtype", None), "names", None) or getattr(data, "names", None)
-    return None if names is None else list(names)
+    fields = getattr(getattr(data, "dtype", None), "names", None)
+    return None if fields is None else list(fields)
 
 
 def _numbers(label: str, values: Any) -> Array:
@@ -178,9 +178,7 @@ def observe(
     if state_hours is None:
         state_hours = _state_hours(data, time)
     else:
-        state_hours = _checks.number("state_hours", state_hours)
-        if not 0 < state_hours < math.inf:
-            raise ValueError(f"state_hours must be positive, got {state_hours}")
+        state_hours = _checks.number("state_hours", state_hours, 0)
     return Observations(columns, counts, time, state_hours)
 
 

@@ -138,19 +138,28 @@ def _build(kind: Any, arguments: Mapping[str, Any], title: str) -> Any:
         raise type(error)(f"in the description of {title}: {error}") from None
 
 
+def _described(name: str) -> Mapping[str, Any]:
+    _checks.column(name, tuple(DESCRIPTIONS), "structure")
+    return DESCRIPTIONS[name]
+
+
 class Structure(Frozen):
     """Variables in conditioning order, each with a `Variable` that says how to fit it.
 
     A dict of `Variable`'s arguments does as well, so a description can come from JSON. A family's
-    class means `Variable(family)`, and a ready distribution is kept as it is.
+    class means `Variable(family)`, and a ready distribution is kept as it is. A name gives one of
+    `STRUCTURES`.
     """
 
     variables: Mapping[str, Variable | Distribution]
 
-    def __init__(self, description: Mapping[str, Any]) -> None:
+    def __init__(self, description: str | Mapping[str, Any]) -> None:
+        if isinstance(description, str):
+            description = _described(description)
         if not isinstance(description, Mapping):
             raise TypeError(
-                f"structure must be a name, a Structure or a dict of variables, got {description!r}"
+                "structure must be a name, a Structure or a dict of variables, "
+                f"got {type(description).__name__}"
             )
         variables: dict[str, Variable | Distribution] = {}
         for name in _checks.variable_names(description, "structure"):
@@ -172,8 +181,7 @@ class Structure(Frozen):
     @classmethod
     def named(cls, name: str, available: Iterable[str] | None = None) -> "Structure":
         """One of `STRUCTURES`. If the `available` variables lack tz, tp or te takes its place."""
-        _checks.column(name, tuple(DESCRIPTIONS), "structure")
-        description = DESCRIPTIONS[name]
+        description = _described(name)
         if available is None:
             return cls(description)
         columns = list(available)

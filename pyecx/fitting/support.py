@@ -37,8 +37,9 @@ def outside_support(model: Model, data: Observations) -> tuple[NDArray[np.bool_]
             causes.append(f"{name} undefined at {where}: its {distribution._fault(*place)}")
         impossible[impossible] = log_density > -np.inf
     count = data.count(outside)
+    percent = float(f"{100 * count / data.total:.2g}")
     return outside, (
         f"The model gives no probability to {count:,.0f} of the observations "
-        f"({100 * count / data.total:.2g} %), which lie outside its support"
+        f"({percent:g} %), which lie outside its support"
         + (f" ({'; '.join(causes)})." if causes else ".")
     )

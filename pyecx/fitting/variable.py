@@ -74,10 +74,10 @@ class VariableFit:
         return dict(zip(fixed, found, strict=True))
 
     def _on_observed_turn(self, fitted: VonMises) -> VonMises:
-        """Directions from 0 or from -pi keep that turn, if the one round the mean misses some."""
+        """Directions keep the turn they were recorded on, if the one round the mean misses some."""
         x, parents = self.sample.x, [self.data.columns[name] for name in fitted.given]
         if np.abs(x - fitted.parameter_values(*parents)["mean"]).max() > math.pi:
-            for start in (0.0, -math.pi):
+            for start in (0.0, -math.pi, float(x.min() + x.max()) / 2 - math.pi):
                 if start <= x.min() and x.max() <= start + math.tau:
                     return VonMises(fitted.mean, fitted.kappa, start=start, given=fitted.given)
         return fitted
@@ -178,7 +178,7 @@ class VariableFit:
 
         found = np.isfinite(table).all(axis=1)
         if not found.all():
-            lost = f"{np.count_nonzero(~found)} of the {len(found)} slices"
+            lost = f"{np.count_nonzero(~found)} of the {len(table)} slices"
             if found.sum() < needed:
                 raise EstimationError(f"in {lost}, {reason}")
             self.doubts.append(f"Left out of the fit of {self.name}: {lost}, where {reason}.")
