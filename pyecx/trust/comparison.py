@@ -1,6 +1,7 @@
 """What the diagnostics figure shows: a model's quantiles and parameters beside the data's."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import scipy
@@ -25,7 +26,8 @@ def quantile_pairs(model: Model, data: Observations) -> dict[str, tuple[Array, A
     for i, name in enumerate(model.names):
         ordered, p = Sample(data.columns[name], data.counts).positions()
         # Even steps in normal space thin the middle and keep each value in the tails.
-        steps = scipy.special.ndtr(np.linspace(*scipy.special.ndtri(p[[0, -1]]), _POINTS))
+        low, high = scipy.special.ndtri(p[[0, -1]])
+        steps = scipy.special.ndtr(np.linspace(low, high, _POINTS))
         rows = np.unique(np.minimum(np.searchsorted(p, steps * (1 - 1e-12)), len(p) - 1))
         distribution = getattr(model, "variables", {}).get(name)
         if distribution is not None and not distribution.given:
@@ -57,7 +59,9 @@ def slice_estimates(model: Model, data: Observations) -> dict[str, SliceEstimate
             variable = described.get(name)
             if not isinstance(variable, Variable):
                 curve = {"form": "Linear", "on": distribution.given[0]}
-                free = {k: curve if callable(v) else v for k, v in distribution.parameters.items()}
+                free: dict[str, Any] = {
+                    k: curve if callable(v) else v for k, v in distribution.parameters.items()
+                }
                 variable = Variable(type(distribution), given=distribution.given, **free)
             fit = VariableFit(name, variable, data)
             fit.run()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyecx.fitting.observations import Observations
-from pyecx.trust.report import Finding, RecordSummary, duration
+from pyecx.trust.report import Finding, RecordSummary, duration, level
 
 HOURS_A_YEAR = 365.25 * 24
 
@@ -40,7 +40,7 @@ def record_findings(record: RecordSummary, alphas: list[float]) -> Iterator[Find
         else:
             needed *= record.years / record.n_rows
             have, wanted = f"{duration(record.years)} of data", duration(needed)
-            aim = f"a return period of {needed * _REACH:.6g} years"
+            aim = f"a {level(min(alphas), needed * _REACH)} return period"
         yield Finding(
             "short_record",
             f"The record is short for {aim}: it has {have}, and at least {wanted} are advisable.",

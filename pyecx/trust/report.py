@@ -131,4 +131,4 @@ def expectation(count: float) -> str:
 
 def level(alpha: float, years: float | None) -> str:
     """A contour's level as an adjective: "50-year", or its alpha."""
-    return f"alpha = {alpha:.3g}" if years is None else f"{years:.6g}-year"
+    return f"alpha = {alpha:.3g}" if years is None else f"{float(f'{years:.4g}'):,.12g}-year"

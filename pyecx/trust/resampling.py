@@ -41,7 +41,9 @@ class _Refits:
 
     def contours(self, data: Observations) -> list[Contour]:
         model = fit_observations(data, self.structure)
-        return getattr(pyecx, f"{self.method}_contour")(model, self.alphas)
+        # Where DS samples, every refit gets the same draws, so they add little to the band.
+        options = {"seed": self.seed} if self.method == "ds" else {}
+        return getattr(pyecx, f"{self.method}_contour")(model, self.alphas, **options)
 
     def refit(self, index: int) -> list[Contour] | str:
         """A resample's contours, or why it has none."""
