@@ -4,22 +4,21 @@ import numpy as np
 import pytest
 
 import pyecx as ec
-from bench.paper.models import wind_and_waves
-
-MODEL = wind_and_waves(3)
 
 
-def build():
-    return ec.iform_contour(MODEL, 1e-5, n_points=10_000)
+@pytest.fixture
+def build(wind_and_waves):
+    return lambda: ec.iform_contour(wind_and_waves, 1e-5, n_points=10_000)
 
 
 @pytest.mark.parametrize(("name", "value", "within"), [("wind_speed", 15.0, 3), ("tz", 8.0, None)])
-def test_slice(race, name, value, within):
+def test_slice(race, build, name, value, within):
     contour = build()
 
     def accuracy(section):
-        points = np.insert(section.points, MODEL.names.index(name), value, axis=1)
-        off = np.abs(np.linalg.norm(MODEL.to_normal(points), axis=1) - contour.radius).max()
+        points = np.insert(section.points, contour.names.index(name), value, axis=1)
+        radii = np.linalg.norm(contour.model.to_normal(points), axis=1)
+        off = np.abs(radii - contour.radius).max()
         assert off < 1e-6
         return f"off the surface by {off:.0e} in u"
 
@@ -33,7 +32,7 @@ def test_slice(race, name, value, within):
     )
 
 
-def test_projection(race):
+def test_projection(race, build):
     contour = build()
     race(
         "Projection of a 3-D IFORM contour on hs and tz",

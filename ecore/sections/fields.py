@@ -44,13 +44,14 @@ class Shadow:
     """The least value of ``field`` over the columns not in ``keep``: a projection's field.
 
     ``cloud`` holds points all over the region's boundary. Those that project nearest to a query
-    supply the starting values, so the search begins in the right piece of the region.
+    supply the starting values, so the search begins in the right piece of the region. The shadow
+    ends at ``box`` (k, 2), as the region of a density that is infinite along an edge would not.
     """
 
-    def __init__(self, field: PointMap, keep: list[int], cloud: Array) -> None:
+    def __init__(self, field: PointMap, keep: list[int], cloud: Array, box: Array) -> None:
         from scipy.spatial import KDTree
 
-        self._field, self._keep = field, keep
+        self._field, self._keep, self._box = field, keep, box
         self._hidden = [j for j in range(cloud.shape[1]) if j not in keep]
         self._low, self._span = cloud.min(axis=0), np.maximum(np.ptp(cloud, axis=0), 1e-300)
         unit = (cloud - self._low) / self._span
@@ -62,7 +63,9 @@ class Shadow:
         values = np.empty(len(y))
         for start in range(0, len(y), _CHUNK):
             values[start : start + _CHUNK] = self._least(y[start : start + _CHUNK])
-        return values
+        outside = np.maximum(self._box[:, 0] - y, y - self._box[:, 1]) / self._span[self._keep]
+        beyond = outside.max(axis=1)
+        return np.where(beyond > 1e-6, np.maximum(values, beyond), values)
 
     def _least(self, y: Array) -> Array:
         def objective(rows: Indices, z: Array) -> Array:

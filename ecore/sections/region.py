@@ -54,7 +54,8 @@ def boundary(field: PointMap, box: Array, hints: Array) -> Boundary | None:
         known = np.vstack([_crossings(view, frame.extent), frame.boundary])
         points = frame.to_x(known)
         if k == 2:
-            rings = [frame.to_x(ring) for ring in trace(view, known, float(frame.extent.max()))]
+            traced = trace(view, known, float(frame.extent.max()), frame.rounding)
+            rings = [frame.to_x(ring) for ring in traced]
             points = np.vstack([np.empty((0, 2)), *rings])
     if len(points) <= k:
         return Boundary.at(frame.to_x(frame.boundary[:1])[0])

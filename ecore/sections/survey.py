@@ -36,6 +36,11 @@ class Frame:
     def to_w(self, x: Array) -> Array:
         return (x - self.origin) @ np.linalg.inv(self.basis)
 
+    @property
+    def rounding(self) -> float:
+        """The step in w that one unit in the last place of x makes."""
+        return float((np.spacing(np.abs(self.origin)) @ np.abs(np.linalg.inv(self.basis))).max())
+
     def view(self, field: PointMap) -> PointMap:
         """``field`` as a function of w."""
         return lambda w: field(self.to_x(w))
@@ -93,7 +98,12 @@ def _seeds(field: PointMap, hints: Array) -> tuple[Array, Array]:
     )
     seeds = ends[least <= 0]
     _, first = np.unique(np.rint(seeds * 50), axis=0, return_index=True)
-    return seeds[np.sort(first)[:_MOST_SEEDS]], points[values <= 0]
+    seeds = seeds[np.sort(first)[:_MOST_SEEDS]]
+    # Where a density is infinite, the deepest points lie on the very edge and show no shape.
+    bulk = points[: nodes**k][values[: nodes**k] <= 0]
+    if len(bulk):
+        seeds = np.vstack([seeds, bulk[((bulk - bulk.mean(axis=0)) ** 2).sum(axis=1).argmin()]])
+    return seeds, points[values <= 0]
 
 
 def _lowest_around(grid: Array) -> NDArray[np.bool_]:

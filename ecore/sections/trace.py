@@ -20,18 +20,18 @@ _CORNERS = np.array([[1.0, 0.9], [-0.9, 1.0], [-1.0, -0.9], [0.9, -1.0]])
 _MOST_POINTS = 20_000
 
 
-def trace(field: PointMap, boundary: Array, size: float) -> list[Array]:
+def trace(field: PointMap, boundary: Array, size: float, rounding: float) -> list[Array]:
     """Rings, pieces anticlockwise and holes clockwise, from ``boundary`` points on each of them.
 
-    The region lies within about ``size`` of the origin.
+    The region lies within about ``size`` of the origin, and its boundary is rough by ``rounding``.
     """
     # Qhull cannot tell points apart that are much closer than this.
-    finest = 1e-6 * size
+    finest = max(1e-6 * size, min(4 * rounding, 0.1 * size))
     _, first = np.unique(np.rint(boundary / finest), axis=0, return_index=True)
     points = np.vstack([8 * size * _CORNERS, boundary[first]])
     tested = np.empty(0, np.intp)
     rings: list[Indices] = []
-    for _ in range(40):
+    for _ in range(24):
         start, end, apex = _outline(field, points)
         rings = _link(start, end, points)
         edges = (points[end] - points[start]) @ np.array([1, 1j])

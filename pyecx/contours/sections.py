@@ -5,6 +5,7 @@ lose no accuracy. Polytopes make their own.
 """
 
 import math
+import warnings
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,7 @@ from ecore.sphere import sphere_points
 from ecore.types import Array, PointMap
 from pyecx.contours.base import ON_SURFACE, Contour
 from pyecx.contours.rosenblatt import SphereContour
+from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model
 
 _POINTS = {1: 2, 2: 360, 3: 2000, 4: 5000, 5: 10000}
@@ -28,17 +30,9 @@ _MOST_CLOUD_POINTS = 40_000
 def slice_contour(contour: Contour, fixed: dict[int, float]) -> Contour:
     """The cut where the ``fixed`` columns take their values; ValueError if it is empty."""
     cut = _cut(contour, fixed)
-    if cut is not None:
-        return cut
-    at = ", ".join(f"{contour.names[j]} = {value:.10g}" for j, value in fixed.items())
-    ranges = " and ".join(
-        "{} runs from {:.6g} to {:.6g}".format(contour.names[j], *contour.bounds[j]) for j in fixed
-    )
-    within = all(contour.bounds[j, 0] < value < contour.bounds[j, 1] for j, value in fixed.items())
-    note = ", but not in that combination" if len(fixed) > 1 else ", but with a gap there"
-    raise ValueError(
-        f"the slice at {at} is empty: on the contour, {ranges}{note if within else ''}"
-    )
+    if cut is None:
+        raise contour._empty_slice(fixed)
+    return cut
 
 
 def project_contour(contour: Contour, keep: tuple[int, ...]) -> Contour:
@@ -225,10 +219,17 @@ class _Projection(_Traced):
         found = boundary(self._field, box, shadow[:: math.ceil(len(shadow) / 500)])
         # Only a contour that has shrunk to a point casts no shadow that can be found.
         super().__init__(whole, keep, found or Boundary.at(shadow[0]))
+        if (np.ptp(self.points, axis=0) < 0.5 * np.ptp(box, axis=1)).any():
+            warnings.warn(
+                f"the projection on {', '.join(self.names)} covers less than half the contour's "
+                "range: the rest is too thin to be traced",
+                AccuracyWarning,
+                stacklevel=5,
+            )
 
     @cached_property
     def _field(self) -> PointMap:
-        return Shadow(self._whole._excess, list(self._keep), _cloud(self._whole))
+        return Shadow(self._whole._excess, list(self._keep), _cloud(self._whole), self.bounds)
 
     def _excess(self, x: Array) -> Array:
         return self._field(x)

@@ -105,7 +105,7 @@ def test_two_balls_that_overlap_only_in_projection():
         return np.minimum(disc(x, centres[0], 1), disc(x, centres[1], 1))
 
     lens = 2 * np.pi / 3 - np.sqrt(3) / 2
-    assert areas(Shadow(balls, [0, 1], cloud), 2 * BOX) == pytest.approx(
+    assert areas(Shadow(balls, [0, 1], cloud, 2 * BOX), 2 * BOX) == pytest.approx(
         [2 * np.pi - lens], rel=3e-4
     )
     assert areas(Cut(balls, 3, {1: 0.6}), 4 * BOX) == pytest.approx([0.64 * np.pi] * 2, rel=3e-4)

@@ -34,7 +34,7 @@ def ellipsoid(method, d):
     """The contour of the correlated normals, and its Mahalanobis radius."""
     contour = getattr(ec, f"{method}_contour")(normals(d), ALPHA)
     if method == "hd":
-        peak = stats.multivariate_normal(MEAN[:d], COVARIANCE[:d, :d]).pdf(MEAN[:d])
+        peak = np.linalg.det(2 * np.pi * COVARIANCE[:d, :d]) ** -0.5
         return contour, np.sqrt(2 * np.log(peak / contour.density_level))
     return contour, stats.norm.isf(ALPHA) if method == "iform" else stats.chi.isf(ALPHA, d)
 
@@ -144,7 +144,7 @@ def test_an_empty_slice_says_so(method):
         with pytest.raises(ValueError, match=f"slice at {name} = .* is empty.*{name} runs from"):
             contour.slice(**{name: MEAN[j] + 1.00001 * radius * SCALE[j]})
     corner = contour.bounds[:, 1] - 0.01 * SCALE[:3]
-    with pytest.raises(ValueError, match="not in that combination"):
+    with pytest.raises(ValueError, match="not together"):
         contour.slice(b=corner[1], c=corner[2])
 
 
@@ -268,3 +268,16 @@ def test_a_slice_and_a_projection_in_two_pieces():
     assert contour.project("a").points[:, 0] == pytest.approx(ends, abs=1e-6)
     with pytest.raises(ValueError, match=r"empty.*with a gap there"):
         contour.slice(a=7)
+
+
+def test_projections_of_a_density_that_is_infinite_along_an_edge():
+    model = ec.HierarchicalModel(
+        {"a": ec.Weibull(1, 0.8, 0.4), "b": ec.Normal(0, 1), "c": ec.Normal(0, 1)}
+    )
+    contour = ec.hd_contour(model, 1e-3)
+    (ring,) = contour.project("a", "b").parts
+    a, b = ring[ring[:, 0] > 0.4001].T
+    peak = stats.weibull_min.pdf(a, 0.8, 0.4) * stats.norm.pdf(b) * stats.norm.pdf(0)
+    assert peak == pytest.approx(contour.density_level, rel=1e-6)
+    assert a.max() == pytest.approx(contour.bounds[0, 1], rel=1e-3)
+    assert np.abs(contour.project("b", "c").points).max() < 1.001 * contour.bounds[1:].max()
