@@ -17,7 +17,7 @@ from pyecx.contours.rosenblatt import isorm_contour
 from pyecx.models.base import Model
 from pyecx.plot._axes import Bounds, canvas, check_bounds, legend_text, show_legend, shown_names
 
-_FAILURE = "#B22222"
+_FAILURE, _FAILURE_EDGE = "#B22222", "#4A1010"
 
 
 def density(
@@ -106,10 +106,10 @@ def failure_surface(
     if fails.any():
         view.ax.contourf(*nodes, values, [capacity, np.inf], colors=[_FAILURE], alpha=0.12)
     if fails.any() and (values < capacity).any():
-        view.ax.contour(*nodes, values, [capacity], colors=[_FAILURE], linestyles="solid")
+        view.ax.contour(*nodes, values, [capacity], colors=[_FAILURE_EDGE], linestyles="solid")
     if label is None:
         label = f"Response = {capacity:.4g}" + ("" if fails.any() else " (out of view)")
-    view.ax.plot([], [], color=_FAILURE, label=legend_text(label))
+    view.ax.plot([], [], color=_FAILURE_EDGE, label=legend_text(label))
     show_legend(view.ax)
     return view.ax
 
