@@ -15,6 +15,8 @@ Quantiles = Callable[[Array, Parameters], Array]
 # The trapezoidal rule in u converges geometrically; the reach covers a lognormal's third moment.
 _NODES = np.linspace(-12.0, 16.0, 225)
 _MASSES = np.exp(-0.5 * _NODES**2)
+# Several times the size of a thinned sample.
+_LONG = 10_000
 
 
 def _solve(
@@ -122,6 +124,49 @@ def _log_reduced(log_p: Array) -> Array:
     return out
 
 
+class _Paper:
+    """Ascending, weighted values on the probability paper of an exponentiated Weibull."""
+
+    def __init__(self, weighted: Sample, log_p: Array, scale: float | None, shape: float | None):
+        self.weighted, self.log_p, self.scale, self.shape = weighted, log_p, scale, shape
+        self.y = np.log(weighted.x)
+        self.pivot_y = weighted.mean(self.y) if scale is None else math.log(scale)
+        self.y -= self.pivot_y
+
+    def line(self, power: float) -> tuple[Array, float, float]:
+        """The abscissae about their pivot, and the regression's intercept and slope."""
+        mean, t = self.weighted.mean, _log_reduced(self.log_p / power)
+        pivot_t = mean(t) if self.scale is None else 0.0
+        t -= pivot_t
+        slope = 1 / self.shape if self.shape else mean(t * self.y) / mean(t * t)
+        return t, self.pivot_y - slope * pivot_t, slope
+
+    def error(self, power: float) -> float:
+        t, _, slope = self.line(power)
+        fitted = np.exp(np.minimum(self.pivot_y + slope * t, 300.0))
+        return self.weighted.mean((fitted - self.weighted.x) ** 2)
+
+    def thinned(self) -> "_Paper":
+        """One value for each run of neighbours; the runs shorten to single values at both ends."""
+        n, weights = len(self.y), self.weighted.counts
+        assert weights is not None
+        ranks = np.geomspace(1, n / 2, 1500).astype(np.intp)
+        edges = np.unique(np.concatenate([[0, n], ranks, n - ranks]))
+        middles = (edges[:-1] + edges[1:]) // 2
+        runs = Sample(self.weighted.x[middles], np.add.reduceat(weights, edges[:-1]))
+        return _Paper(runs, self.log_p[middles], self.scale, self.shape)
+
+    def best_power(self) -> float:
+        """A long sample is searched thinned, and one Newton step on all of it ends the search."""
+        if len(self.y) > _LONG:
+            near, h = self.thinned().best_power(), 1e-3
+            below, at, above = (self.error(near * math.exp(step)) for step in (-h, 0, h))
+            slope, curvature = (above - below) / (2 * h), (above - 2 * at + below) / h**2
+            if abs(slope) < 5e-3 * curvature:
+                return near * math.exp(-slope / curvature)
+        return positive_minimum(self.error, 1e-3, 1e5)
+
+
 def exponentiated_weibull_least_squares(sample: Sample, fixed: Fixed) -> Parameters:
     """(scale, shape, power) after Haselsteiner and Thoben (2020), arXiv:1911.12835.
 
@@ -133,26 +178,11 @@ def exponentiated_weibull_least_squares(sample: Sample, fixed: Fixed) -> Paramet
     # Zeros keep their plotting positions, so that calms shift the other values' ranks.
     above_zero = slice(int(np.searchsorted(ordered.x, 0.0, side="right")), None)
     weighted = _tail_weighted(ordered.select(above_zero))
-    log_p, y = np.log(p[above_zero]), np.log(weighted.x)
-    if y[0] == y[-1]:
+    if weighted.x[0] == weighted.x[-1]:
         raise EstimationError("the values above zero have no spread")
-    pivot_y = weighted.mean(y) if scale is None else math.log(scale)
-    y -= pivot_y
-
-    def line(exponent: float) -> tuple[Array, float, float]:
-        t = _log_reduced(log_p / exponent)
-        pivot_t = weighted.mean(t) if scale is None else 0.0
-        t -= pivot_t
-        slope = 1 / shape if shape else weighted.mean(t * y) / weighted.mean(t * t)
-        return t, pivot_y - slope * pivot_t, slope
-
-    def error(exponent: float) -> float:
-        t, _, slope = line(exponent)
-        fitted = np.exp(np.minimum(pivot_y + slope * t, 300.0))
-        return weighted.mean((fitted - weighted.x) ** 2)
-
-    power = power or positive_minimum(error, 1e-3, 1e5)
-    _, log_scale, slope = line(power)
+    paper = _Paper(weighted, np.log(p[above_zero]), scale, shape)
+    power = power or paper.best_power()
+    _, log_scale, slope = paper.line(power)
     if not slope > 0:
         raise EstimationError("the fixed scale is too far from the values")
     return math.exp(log_scale), 1 / slope, power

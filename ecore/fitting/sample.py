@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -29,7 +30,7 @@ class Sample:
     x: Array
     counts: Array | None = None
 
-    @property
+    @cached_property
     def total(self) -> float:
         return float(len(self.x) if self.counts is None else self.counts.sum())
 

@@ -77,8 +77,10 @@ def test_a_skewness_that_no_weibull_has_is_refused():
         matching.weibull_moments(Sample(-stats.expon.rvs(size=999, random_state=1)))
 
 
-def test_exponentiated_weibull_least_squares_follows_its_definition():
-    x = np.sort(np.append(draw(likelihood.exponentiated_weibull), np.zeros(20)))
+@pytest.mark.parametrize(("n", "decimals"), [(600, 9), (30_000, 9), (30_000, 1)])
+def test_exponentiated_weibull_least_squares_follows_its_definition(n, decimals):
+    values = draw(likelihood.exponentiated_weibull, n).round(decimals)
+    x = np.sort(np.append(values[values > 0], np.zeros(20)))
     p, kept = ((np.arange(len(x)) + 0.5) / len(x))[20:], x[20:]
 
     def line(power):
