@@ -10,7 +10,6 @@ from ecore.types import Array
 
 _RTOL = 2e-7  # of the probability of a half-plane
 _PROBIT_TOLERANCE = 2e-7
-_BATCH = 512  # directions; it bounds memory and the wait for Ctrl-C
 _CIRCLE = np.linspace(0.0, 2 * np.pi, 128, endpoint=False)
 _EPS = float(np.finfo(float).eps)
 
@@ -32,8 +31,8 @@ def quadrature_offsets(maps: Maps, directions: Array, alphas: Array) -> tuple[Ar
     with np.errstate(all="ignore"):
         for row, alpha in enumerate(alphas.tolist()):
             tree = Tree(fibres, alpha)
-            for start in range(0, len(directions), _BATCH):
-                batch = slice(start, start + _BATCH)
+            for start in range(0, len(directions), fibres.batch):
+                batch = slice(start, start + fibres.batch)
                 offsets[row, batch], errors[row, batch] = _solve(tree, directions[batch], alpha)
     return offsets, errors
 
@@ -61,7 +60,9 @@ def _solve(tree: Tree, directions: Array, alpha: float) -> tuple[Array, Array]:
     c = _support(fibres, directions, beta - 0.12)
     rate = (_support(fibres, directions, beta + 0.12) - c) / 0.24  # d offset / d probit
     rounding = 4 * _EPS * np.abs(c) + 1e-300
-    rate = np.maximum(rate, rounding)
+    # The contour of a model that is not convex need not grow with its radius.
+    fallback = np.abs(c - _support(fibres, directions, 0.0)) / (4 + 4 * beta)
+    rate = np.maximum(np.where(rate < -rounding, fallback, rate), rounding)
     offsets, errors = _across(fibres, directions, beta)
     live = np.flatnonzero(~(errors <= 1e-8 * rate + rounding))
     errors = errors + 1e-8 * rate + rounding

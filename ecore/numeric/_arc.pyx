@@ -49,6 +49,16 @@ cdef double log_arc(double start, double length, double kappa) noexcept nogil:
     return total
 
 
+cdef double scaled_bessel(double kappa) noexcept nogil:
+    """I0(kappa) exp(-kappa), from the power series or, for large kappa, the asymptotic one."""
+    cdef double term = 1, total = 1, k = 0
+    while term > 1e-17 * total:
+        k += 1
+        term *= (kappa / (2 * k)) ** 2 if kappa < 25 else (2 * k - 1) ** 2 / (8 * k * kappa)
+        total += term
+    return total * exp(-kappa) if kappa < 25 else total / sqrt(2 * M_PI * kappa)
+
+
 def log_total(const double[::1] kappa):
     """log of the integral of exp(kappa (cos t - 1)) over a turn."""
     result = np.empty(kappa.shape[0])
@@ -56,7 +66,7 @@ def log_total(const double[::1] kappa):
     cdef Py_ssize_t i
     with nogil:
         for i in range(kappa.shape[0]):
-            out[i] = slope(0, M_PI, kappa[i]) + log(2) if kappa[i] >= 0 else NAN
+            out[i] = log(2 * M_PI * scaled_bessel(kappa[i])) if kappa[i] >= 0 else NAN
     return result
 
 

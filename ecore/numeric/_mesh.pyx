@@ -36,6 +36,7 @@ cdef struct Panel:
     double gain  # the error of the whole integral, as a share of `error`
     double weight, above  # scratch for `review`
     int next, depth, stalls
+    bint odd_end  # only an end node is out of line: a kink or a jump is next to it
     State state
     bint sharp_lo, sharp_hi  # the density may be singular at this end
     bint open_end  # the line goes on to infinity beyond this panel
@@ -91,7 +92,7 @@ cdef void fit(Panel* p, const double* x, const double* logs) noexcept nogil:
             top, best = logs[j], j
     p.state, p.scale = KNOWN, top
     p.mass = p.error = p.slack = p.least = p.outer = p.gain = 0
-    p.has_edge = p.rough = p.peaked = False
+    p.odd_end = p.has_edge = p.rough = p.peaked = False
     if top > -INFINITY:
         if not plain:
             span = fabs(log_span(p))
@@ -111,7 +112,13 @@ cdef void fit(Panel* p, const double* x, const double* logs) noexcept nogil:
             tail += fabs(series[N - 1 - k])
             middle += fabs(series[N // 2 + 1 - k])
         p.error = tail / 4
-        p.slack = 8 * DBL_EPSILON * variation  # what the rounding of x alone explains
+        # What the rounding of x alone explains; but halving still helps a steep panel's light end.
+        if (p.least > 1e-3 * p.mass or p.sharp_lo or p.sharp_hi
+                or p.hi - p.lo < 1e-6 * fabs(p.hi)):
+            p.slack = 8 * DBL_EPSILON * variation
+        g = series[N - 2]
+        p.odd_end = (not (p.sharp_lo or p.sharp_hi) and fabs(series[N - 4] - g)
+                     + fabs(fabs(series[N - 3]) - fabs(g)) < 0.04 * fabs(g))
         p.rough = tail > 0.04 * middle and span < 2
         # Where the series falls fast, its integral is far better than its last terms.
         p.gain = larger(25 * tail / middle, 0.01) if tail < 0.04 * middle else 1
@@ -122,7 +129,7 @@ cdef void fit(Panel* p, const double* x, const double* logs) noexcept nogil:
                 p.has_edge, p.a, p.b = True, x[j], x[j + 1]
                 break
         # An error that is small and that splitting does not reduce is noise in the density.
-        if 0.6 * p.parent_error * p.mass < p.error < 1e-4 * p.mass:
+        if 0.6 * p.parent_error * p.mass < p.error < 1e-4 * p.mass and not p.odd_end:
             p.stalls += 1
         else:
             p.stalls = 0

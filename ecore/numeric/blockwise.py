@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ecore._vector import ndtri
 from ecore.maps import Maps
 from ecore.numeric.fibres import Fibres, fibres_of
 from ecore.numeric.lines import Axis
-from ecore.numeric.rosenblatt import MAX_DIM, Integrals, NumericMaps, integrate
+from ecore.numeric.rosenblatt import MAX_DIM, Integrals, NumericMaps, integrate, noise
 from ecore.numeric.survey import Image
 from ecore.types import Array
 
@@ -36,14 +37,20 @@ class Block:
             return plain if self.mark is None else self.mark(plain, within)
 
         integrals = integrate(self.marginal.logpdf, axes, within)
-        return NumericMaps(integrals, lazy=True), image.defined_to
+        defined_to = image.defined_to
+        if defined_to < np.inf and not integrals.total_is_one:
+            # What is missing must be small beside the probability beyond a point.
+            defined_to = min(
+                defined_to, -float(ndtri(min(100 * abs(integrals.first.log_total), 0.5)))
+            )
+        return NumericMaps(integrals, lazy=True), defined_to
 
 
 class Blockwise(Maps):
     """`source` with its Rosenblatt transform in `order`, worked out when it is first needed.
 
     `rest` maps the variables that are in no block, given the others: it takes and returns the
-    values of those. `report` is told each block's integral, which should be 1, and its error.
+    values of those. `report` is shown each block's integrals, which should total 1.
     """
 
     def __init__(
@@ -56,6 +63,7 @@ class Blockwise(Maps):
     ) -> None:
         self.source, self.blocks, self.rest, self.report = source, blocks, rest, report
         self.n_dim, self.order, self.chain = source.n_dim, tuple(order), source.chain
+        self.noise = max((noise(len(block.columns)) for block in blocks), default=0.0)
 
     def check_size(self) -> None:
         """Refuse a transform that would need too many nested integrals."""
@@ -70,8 +78,8 @@ class Blockwise(Maps):
     def _solved(self) -> list[tuple[tuple[int, ...], NumericMaps | None, float]]:
         self.check_size()
         solved = [(block.columns, *block.solve(self.order)) for block in self.blocks]
-        for _, maps, _ in solved:
-            if maps is not None:
+        for _, maps, defined_to in solved:
+            if maps is not None and defined_to == np.inf:
                 self.report(maps.integrals)
         return solved
 

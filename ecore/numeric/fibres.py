@@ -21,17 +21,20 @@ class Fibres:
 
     #: The largest step in `a` between the nodes of an integral.
     longest_step = np.inf
+    #: How many half-planes to work on at once. It bounds memory and the wait for Ctrl-C.
+    batch = 512
 
     def __init__(self, maps: Maps) -> None:
         self.maps = maps
         self.order = list(maps.order)
-        self._second = maps
+        self._first = self._second = maps
         if isinstance(maps, ChainMaps) and self.order == [0, 1]:
+            self._first = ChainMaps(Chain([maps.chain.steps[0], GIVEN]))
             self._second = ChainMaps(Chain([GIVEN, maps.chain.steps[1]]))
 
     def columns(self, first: Array, second: Array) -> Array:
         """An (n, 2) array in the model's own column order."""
-        return np.column_stack((first, second) if self.order[0] == 0 else (second, first))
+        return np.array((first, second) if self.order[0] == 0 else (second, first)).T
 
     def locate(self, u1: Array, u2: Array) -> tuple[Array, Array]:
         """The pair (a, t) at a standard normal point."""
@@ -40,7 +43,7 @@ class Fibres:
 
     def first(self, u1: Array) -> Array:
         """The line `a` at u1."""
-        return self.locate(u1, np.zeros(len(u1)))[0]
+        return self._first.from_normal(self.columns(u1, np.zeros(len(u1))))[:, self.order[0]]
 
     def probit(self, a: Array, t: Array) -> Array:
         """The u2 at which the line `a` reaches t."""

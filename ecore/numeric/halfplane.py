@@ -20,7 +20,9 @@ _N = 17
 _RULES = np.vstack([chebyshev.weights(_N), chebyshev.transform(_N).T[[16, 15, 14, 9, 8, 7]]])
 _NEGLIGIBLE = 1e-10  # of alpha
 _UNDEFINED = 1e-4  # the share of alpha in which the model may be undefined
-_MOST_FIRST_PANELS = 150
+_SAFETY = 5.0  # at a kink, a panel's estimate can be half its error
+_CHUNK = 448  # panels whose temporaries stay in cache
+_MOST_FIRST_PANELS = 200
 _MOST_PANELS = 2000  # for one half-plane
 
 
@@ -63,7 +65,7 @@ class Tree:
 
     def halves(self, panels: Index) -> Index:
         """The two halves of each panel, side by side."""
-        new = np.unique(panels[self.child[panels] < 0])
+        new = np.flatnonzero((np.bincount(panels, minlength=len(self.lo)) > 0) & (self.child < 0))
         if len(new):
             half = self.width[new] / 2
             lo = np.column_stack([self.lo[new], self.lo[new] + half])
@@ -82,11 +84,21 @@ class Tree:
             bend = np.abs(mid[:, :-2] + share * (mid[:, 2:] - mid[:, :-2]) - mid[:, 1:-1])
             coarse = (bend > 0.15 * (high - low)[:, 1:-1]).any(axis=1)
             coarse |= (np.diff(a) > self.fibres.longest_step).any(axis=1)
-            coarse &= (self.weight[panels].max(axis=1) > 1e-6 * alpha) & (self.width[panels] > 1e-3)
+            coarse &= self.width[panels] > 1e-3
+            coarse |= self._hides_a_mode(panels, alpha)
+            coarse &= self.weight[panels].max(axis=1) > 1e-6 * alpha
             coarse &= len(kept) + len(panels) + coarse.sum() <= _MOST_FIRST_PANELS
             kept = np.append(kept, panels[~coarse])
             panels = self.halves(panels[coarse])
         return kept
+
+    def _hides_a_mode(self, panels: Index, alpha: float) -> NDArray[np.bool_]:
+        """A mode between two nodes shifts the quantiles beyond it, so their series stalls."""
+        a = self.a[panels]
+        stall = np.abs(np.einsum("pn,rn->pr", a - a[:, :1], _RULES[1:4])).sum(axis=1)
+        span, rounding = a[:, -1] - a[:, 0], 1e-14 * np.abs(a).max(axis=1)
+        matters = np.maximum(1e-4 * alpha / self.weight[panels].max(axis=1), 1e-9)
+        return (stall > matters * span + rounding) & (self.width[panels] > 1e-6)
 
 
 class HalfPlanes:
@@ -97,7 +109,15 @@ class HalfPlanes:
         self.owner = np.repeat(np.arange(len(directions)), len(tree.first))
         self.panel = np.tile(tree.first, len(directions))
 
-    def _integrate(self, owner: Index, panel: Index, offsets: Array) -> tuple[Array, Array]:
+    def _integrate(self, owner: Index, panel: Index, offsets: Array) -> Array:
+        """Each panel's part of the probability, and its error."""
+        result = np.empty((2, len(panel)))
+        for start in range(0, len(panel), _CHUNK):
+            at = slice(start, start + _CHUNK)
+            result[:, at] = self._chunk(owner[at], panel[at], offsets)
+        return result
+
+    def _chunk(self, owner: Index, panel: Index, offsets: Array) -> tuple[Array, Array]:
         tree = self.tree
         a = tree.a[panel]
         intercept, slope = tree.fibres.project(a, self.directions[owner])
@@ -135,7 +155,9 @@ class HalfPlanes:
                 np.concatenate([old[~bad], new])
                 for old, new in zip((owner, panel, value, error), fresh, strict=True)
             )
-        errors = np.bincount(owner, error, m) + self.tree.lost + 10 * _NEGLIGIBLE * self.alpha
+        errors = (
+            _SAFETY * np.bincount(owner, error, m) + self.tree.lost + 10 * _NEGLIGIBLE * self.alpha
+        )
         keep = (value + error > _NEGLIGIBLE * self.alpha) | (total - errors < self.alpha)[owner]
         self.owner, self.panel = owner[keep], panel[keep]
         return total[which], errors[which]

@@ -133,13 +133,11 @@ class Lines:
         sharp = (edges[:, :, None] == axis.edges[axis.sharp]).any(axis=2)
         sharp |= (edges[:, :, None] == breaks[:, None, :]).any(axis=2)
         mesh = Mesh(edges, sharp.view(np.uint8), axis.centre, self.tolerance, floor, self.most)
-        padded = np.column_stack([heads, np.zeros(len(heads))])
         while True:
             counts, x = mesh.request()
             if not len(x):
                 return mesh
-            points = np.repeat(padded, counts, axis=0)
-            points[:, -1] = x
+            points = np.array([*(np.repeat(column, counts) for column in heads.T), x]).T
             with np.errstate(all="ignore"):
                 logs = [self.logpdf(points[i : i + _POINTS]) for i in range(0, len(x), _POINTS)]
             mesh.accept(np.concatenate(logs))

@@ -40,7 +40,8 @@ class Polar:
         """The points with a radius, and an angle on the first turn."""
         x, y, result = points[:, self.x], points[:, self.y], points.copy()
         with np.errstate(over="ignore"):
-            result[:, self.radius] = np.sqrt(x * x + y * y)
+            # The floor gives the density its limit at the origin.
+            result[:, self.radius] = np.sqrt(x * x + y * y + 1e-300)
         result[:, self.angle] = self.wrap(np.arctan2(y, x))
         return result
 
@@ -119,7 +120,7 @@ class _Rays(Fibres):
     longest_step = 0.15
 
     def __init__(self, along: Fibres) -> None:
-        self.along, self.order = along, along.order
+        self.along, self.order, self.batch = along, along.order, along.batch
 
     def locate(self, u1: Array, u2: Array) -> tuple[Array, Array]:
         return self.along.locate(u1, u2)

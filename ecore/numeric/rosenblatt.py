@@ -16,6 +16,7 @@ from ecore.numeric.fibres import Fibres
 from ecore.numeric.integrated import Integrated
 from ecore.numeric.lines import REACH, Axis, Guide, Index, Lines, Panels
 from ecore.numeric.table import Table, in_probits, tabulate
+from ecore.numeric.univariate import Tabulated
 from ecore.types import Array, PointMap
 
 MAX_DIM = 3
@@ -36,6 +37,12 @@ _EFFORT = {1: _Effort(1e-12, 4000, 0.0), 2: _Effort(1e-7, 300, 1e-6), 3: _Effort
 _TABLES = {(2, 2): (16, 8, 1500), (3, 2): (12, 3, 400), (3, 3): (8, 3, 2500)}
 #: A call on this many points of two variables costs less than a table.
 _FEW = 1024
+_MOST_KEPT = 200_000  # panels, of 232 bytes each
+
+
+def noise(n_dim: int) -> float:
+    """How far, in standard normal space, a point may move on its way there and back."""
+    return 3 * _EFFORT[min(n_dim, MAX_DIM)].probits
 
 
 class Integrals:
@@ -100,6 +107,11 @@ class NumericMaps(Maps):
 
     def __init__(self, integrals: Integrals, *, lazy: bool = False) -> None:
         self.integrals, self.order, self.n_dim = integrals, integrals.order, len(integrals.order)
+        first, effort = integrals.first, integrals.effort
+        self._first = Tabulated(
+            first.from_normal, first.to_normal, max(effort.tolerance / 100, 1e-12)
+        )
+        self.noise = noise(self.n_dim)
         self._few = _FEW if lazy and self.n_dim == 2 else 0
         if not self._few:
             self.tables  # noqa: B018
@@ -146,7 +158,7 @@ class NumericMaps(Maps):
     def _walk(self, tables: list[Table], u: Array) -> Array:
         """`from_normal` for the first few variables, in conditioning order."""
         x = np.empty(u.shape)
-        x[:, 0] = self.integrals.first.from_normal(u[:, 0])
+        x[:, 0] = self._first.from_normal(u[:, 0])
         for k in range(1, u.shape[1]):
             x[:, k] = tables[k - 1](u[:, : k + 1]) if tables else np.nan
             rows = np.flatnonzero(np.isnan(x[:, k]))
@@ -163,7 +175,7 @@ class NumericMaps(Maps):
     def to_normal(self, x: Array) -> Array:
         tables = self.tables if len(x) > self._few else []
         x, u = x[:, self.order], np.zeros(x.shape)
-        u[:, 0] = self.integrals.first.to_normal(x[:, 0])
+        u[:, 0] = self._first.to_normal(x[:, 0])
         live = np.isfinite(u[:, 0])
         for k in range(1, self.n_dim):
             z = np.full(len(x), np.nan)
@@ -188,12 +200,19 @@ class NumericMaps(Maps):
 class _KeptLines(Fibres):
     """Fibres that integrate along each line once, and keep the result."""
 
+    batch = 48
+
     def __init__(self, maps: NumericMaps) -> None:
         super().__init__(maps)
         self.integrals = maps.integrals
+        self._forget()
+
+    def _forget(self) -> None:
         self.panels, self.heads, self.line = Panels.none(), np.array([np.inf]), np.zeros(1, np.intp)
 
     def _lines(self, a: Array) -> Index:
+        if len(self.panels.rows) > _MOST_KEPT:
+            self._forget()
         a = self.integrals.axes[0].inside(a)
         at = np.searchsorted(self.heads, a)
         new = np.unique(a[self.heads[at] != a])

@@ -96,14 +96,14 @@ class Ladder:
 class Tabulated:
     """A fixed distribution's two maps, read from a table of its quantiles where that is exact.
 
-    The table reaches 9 standard deviations and is good to 1e-12 in the probit.
+    The table reaches 9 standard deviations and is good to `tolerance` in the probit.
     """
 
-    def __init__(self, from_normal: PointMap, to_normal: PointMap) -> None:
+    def __init__(self, from_normal: PointMap, to_normal: PointMap, tolerance: float) -> None:
         self._from_normal, self._to_normal = from_normal, to_normal
         self._table: Table = tabulate(
             lambda _heads, _which, u: from_normal(u),
-            in_probits(1e-12),
+            in_probits(tolerance),
             n_dim=1,
             reach=9.0,
             n_roots=36,

@@ -15,7 +15,7 @@ class TabulatedDistribution(Distribution):
 
     @cached_property
     def _table(self) -> Tabulated:
-        return Tabulated(super().from_normal, super().to_normal)
+        return Tabulated(super().from_normal, super().to_normal, 1e-12)
 
     def from_normal(self, u: ArrayLike, *parents: ArrayLike) -> Array:
         """The value with the same probability below it as the standard normal value u."""

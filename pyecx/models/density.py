@@ -115,7 +115,7 @@ class _Density(Frozen):
         try:
             with np.errstate(all="ignore"):
                 values = np.asarray(self.pdf(*np.array(x.T, order="C")), dtype=np.float64)
-            return np.broadcast_to(values, len(x))
+            return values if values.shape == (len(x),) else np.broadcast_to(values, len(x))
         except Exception as error:
             raise ValueError(
                 f"pdf must be a NumPy-vectorised function of {', '.join(self.names)}, but on "
@@ -129,7 +129,8 @@ class _Density(Frozen):
     def __call__(self, x: Array) -> Array:
         inside = np.ones(len(x), bool)
         for column, (low, high) in zip(x.T, np.clip(self.limits, -1e300, 1e300), strict=True):
-            inside &= (column >= low) & (column <= high)
+            if not low <= column.min(initial=high) or column.max(initial=low) > high:
+                inside &= (column >= low) & (column <= high)
         if inside.all() and len(x):
             return np.fmax(self.logs(x), -np.inf)
         logs = np.full(len(x), -np.inf)
