@@ -86,7 +86,7 @@ def test_first_call(race, tmp_path, cached):
     if cached:
         process()
     race(
-        f"The same in a new process, {'with a cached kernel' if cached else 'compiling the kernel'}",
+        f"The same in a new process, {'kernel cached' if cached else 'compiling the kernel'}",
         process,
         baseline=with_scipy,
         against=BASELINE,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecore.rays import cells
-from ecore.rays.bundle import Bundle
+from ecore.rays.bundle import Bundle, Reading
 from ecore.rays.directions import Circle, Line, Rule, Sphere
 from ecore.rays.field import HUGE, Field
 from ecore.rays.survey import Survey
@@ -20,6 +20,8 @@ FLOOR = 1e-20
 _LEAST_ALPHA = 1e-12
 #: The probability that the first rays are long enough for, and their step.
 _COMMON, _GLANCE = 1e-2, 0.5
+#: The share of its tolerance within which a quantile is enclosed.
+_WITHIN = 0.9
 
 
 class Result(NamedTuple):
@@ -140,27 +142,27 @@ class Integral:
         """
         low, high = survey.bundle.bracket(survey.rule.weights, alpha)
         level, width = (low + high) / 2, (high - low) / 2
-        centre = float(survey.bundle.table[0, 0])
-
-        def tolerance(level: float) -> float:
-            # A level near zero is judged by its distance from the middle of the distribution.
-            shift = 0.01 * abs(level - centre) if abs(centre) < HUGE else 0.0
-            return max(self._rtol * max(abs(level), shift), 1e-250)
-
+        least = 1e-250
+        if 0.3 < alpha < 0.7:
+            # A median of zero passes through the origin, where rays say little of the density.
+            below, above = (survey.bundle.bracket(survey.rule.weights, p) for p in (0.8, 0.2))
+            least = max(self._rtol * min(-below[0], above[1]), least)
         improving = True
         while improving:
             self._field.require_defined(alpha)
-            previous, level = level, _solve(survey, alpha, level, width, tolerance)
-            delta = 0.9 * tolerance(level)
+            previous = level
+            level, tolerance, firsts = self._enclose(survey, alpha, level, width, least)
+            delta = _WITHIN * tolerance
             width = max(abs(level - previous) / 64, delta)
             sides = []
             for sign in (-1, 1):
                 at = level + sign * delta
-                first = survey.read(at)
-                margin = min(
-                    max(sign * (alpha - first.value), 1e-3 * self._rtol * alpha), alpha / 2
-                )
+                first = firsts.pop(sign, None) or survey.read(at)
+                margin = max(sign * (alpha - first.value), 1e-3 * self._rtol * alpha)
+                margin = min(margin, alpha / 2)
                 reading = survey.sharpen(at, first, margin)
+                if reading is not first:
+                    firsts.clear()
                 moved = abs(reading.value - first.value)
                 improving = (
                     moved > 0.1 * alpha
@@ -183,7 +185,25 @@ class Integral:
         error = _certified(
             survey, alpha, level, delta * min(max(1.3 * used, 0.1), 1), delta, errors
         )
-        return Result(level, error, tolerance(level)), needles
+        return Result(level, error, tolerance), needles
+
+    def _enclose(
+        self, survey: Survey, alpha: float, level: float, width: float, floor: float
+    ) -> tuple[float, float, dict[int, Reading]]:
+        """The quantile of the samples so far, its tolerance, and readings to either side of it."""
+
+        def tolerance(level: float) -> float:
+            return max(self._rtol * abs(level), floor)
+
+        while True:
+            level = _solve(survey, alpha, level, width, tolerance)
+            width = _WITHIN * tolerance(level)
+            sides = {sign: survey.read(level + sign * width) for sign in (-1, 1)}
+            # Near zero, a relative tolerance asks too much, and that of the probability will do.
+            drop = (sides[-1].value - sides[1].value) / (0.2 * self._rtol * min(alpha, 1 - alpha))
+            if drop > 0.5 or width > HUGE:
+                return level, tolerance(level), sides
+            floor = tolerance(level) / max(drop, 1e-3)
 
 
 def _within_range(level: float) -> float:

@@ -16,6 +16,8 @@ from ecore.types import Array
 _ALONG, _ACROSS = 0.15, 0.65
 #: A whole error below this share needs no work, however it is made up.
 _ENOUGH = 0.8
+#: Nothing is looked for between rays that hold less than this share.
+_OVERLOOKED = 0.05
 #: Rays held at once where the level is fixed and no ray is ever looked at again.
 _CHUNK = 2**11
 
@@ -54,9 +56,9 @@ class Survey:
         return self._settled[1] if self._settled else self.bundle.needles(self.rule.weights, level)
 
     def blind(self, level: float, tolerance: float) -> bool:
-        """Whether the first samples may be too far apart: they found needles, or nothing at all."""
+        """Whether the first samples may be too far apart: they found needles, or next to nothing."""
         scan = self.bundle.scan
-        flat = scan.size > 0 and scan[-1, -1] == scan[0, 0] and scan.min() == scan.max()
+        flat = scan.size > 0 and np.count_nonzero(scan != scan[0, 0]) < 0.002 * scan.size
         return bool(flat) or self.needles(level).mass > 0.1 * tolerance
 
     def sharpen(self, level: float, reading: Reading, tolerance: float) -> Reading:
@@ -98,9 +100,10 @@ class Survey:
         rule, bundle = self.rule, self.bundle
         if not isinstance(rule, Circle):
             return False
-        chosen = blindspots.ridges(rule, bundle, level, tolerance)
+        negligible = _OVERLOOKED * tolerance
+        chosen = blindspots.ridges(rule, bundle, level, negligible)
         if not len(chosen):
-            chosen = blindspots.islands(rule, bundle, self._n_even, level, tolerance)
+            chosen = blindspots.islands(rule, bundle, self._n_even, level, negligible)
         finer = rule.halved(chosen, bundle.room())
         if finer is not None:
             self._adopt(finer)

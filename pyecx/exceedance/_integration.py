@@ -59,8 +59,8 @@ def estimates(results: Sequence[Result], what: str, *, slack: float = 1.0) -> li
         others = f" ({len(missed) - 1} more missed theirs)" if len(missed) > 1 else ""
         warnings.warn(
             f"{what} is {found[missed[0]]}, which misses the tolerance of "
-            f"{slack * results[missed[0]].tolerance:.2g}{others}: the integrand is too rough or "
-            "too narrow for it. Accept this error by passing a larger rtol",
+            f"{slack * results[missed[0]].tolerance:.2g}{others}: the function is too rough, "
+            "or has features too narrow, for the work that is allowed",
             AccuracyWarning,
             stacklevel=3,
         )

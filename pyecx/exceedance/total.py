@@ -47,7 +47,8 @@ def total_exceedance(
 
     pool.check_executor(executor)
     field = Field(model.maps, _integration.columns(contour, model), contour._excess, threads)
-    settings = _integration.settings(field.n_dim, rtol, seed)
+    # A contour has no resonances, and in many dimensions its excess is dear.
+    settings = _integration.settings(field.n_dim, rtol, seed, 0.5 if field.n_dim > 3 else None)
     known = contour._total if _same_distribution(contour.model, model) else None
     if known is not None and known.error <= settings.rtol * known.value:
         return known
