@@ -70,6 +70,12 @@ def _whole(low: int, high: int | None = None) -> Callable[[str], int]:
     return convert
 
 
+def _folder(text: str) -> Path:
+    if not text:
+        raise _refusal(text, "the name of a folder")
+    return Path(os.path.expanduser(text))
+
+
 def _method(text: str) -> str:
     if text.lower() not in METHODS:
         raise _refusal(text, f"one of {', '.join(METHODS)}")
@@ -131,7 +137,7 @@ def _add_contours(parser: ArgumentParser) -> None:
 def _add_output(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument(
-        "--out", type=Path, default="contours", metavar="DIR", help="default: %(default)s"
+        "--out", type=_folder, default="contours", metavar="DIR", help="default: %(default)s"
     )
     either = group.add_mutually_exclusive_group().add_argument
     either(
@@ -228,7 +234,6 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     if options.command is None:
         raise UsageError("give a command, as in: pyecx contour FILE (see pyecx contour --help)")
     options.files += rest
-    options.out = options.out.expanduser()
     options.method = list(dict.fromkeys(options.method or METHODS))
     options.return_period = sorted(set(options.return_period or (1.0, 50.0)))
     options.progress = options.progress or (sys.stderr.isatty() and not options.no_progress)

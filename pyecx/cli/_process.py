@@ -38,14 +38,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(options: Namespace, *, own_process: bool) -> None:
     _folder.check(options.out)
     # Warnings wait for the end, so that an error is the only line on standard error.
-    with warnings.catch_warnings(record=True) as caught, _threads(options.threads):
+    with warnings.catch_warnings(record=True) as caught, _environment(options):
         for category in (AccuracyWarning, DataWarning):
             warnings.simplefilter("always", category)
-        from pyecx.cli import _files, _report, _study
+        from pyecx.cli import _report, _study
 
         with _study.steps(options) as step:
             study = _study.run(options, step)
             step("Drawing")
+            from pyecx.cli import _files  # Matplotlib is slow to load, so errors come first
+
             files = _files.contents(study)
     doubts = [*(str(warning.message) for warning in caught), *study.doubts]
     if stale := _folder.left_over(options.out, files):
@@ -86,17 +88,21 @@ def _on_interrupt(handler: Any, *, own_process: bool) -> Iterator[None]:
 
 
 @contextmanager
-def _threads(count: int | None) -> Iterator[None]:
-    """Limit every kernel, also those behind calls that have no `threads` of their own."""
-    before = os.environ.get("ECORE_THREADS")
-    if count is not None:
-        os.environ["ECORE_THREADS"] = str(count)
+def _environment(options: Namespace) -> Iterator[None]:
+    """Settings that must reach every kernel and every bar, whichever call is behind them."""
+    settings = {} if options.threads is None else {"ECORE_THREADS": str(options.threads)}
+    with suppress(OSError, ValueError):
+        # Terminals in containers often give their size as zero, and tqdm then draws nothing.
+        if 0 in os.get_terminal_size(sys.stderr.fileno()):
+            settings |= {"TQDM_NCOLS": "79", "TQDM_NROWS": "23"}
+    before = {name: os.environ[name] for name in settings if name in os.environ}
+    os.environ.update(settings)
     try:
         yield
     finally:
-        os.environ.pop("ECORE_THREADS", None)
-        if before is not None:
-            os.environ["ECORE_THREADS"] = before
+        for name in settings:
+            del os.environ[name]
+        os.environ.update(before)
 
 
 def _fit(line: str) -> str:

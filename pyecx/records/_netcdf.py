@@ -136,6 +136,8 @@ def read_netcdf(path: str, request: Request) -> Table:
             return _read(dataset, request)
     except FileError:
         raise
+    except UnicodeEncodeError:
+        raise FileError("NetCDF cannot open this path in this locale; use an ASCII name") from None
     except (OSError, RuntimeError, ValueError, OverflowError) as error:
         cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
         raise FileError(f"the NetCDF data are truncated or corrupt ({cause})") from None

@@ -124,6 +124,7 @@ def test_no_command(capsys):
 def test_out_is_checked_before_any_work(attempt, tmp_path):
     (tmp_path / "taken").write_text("mine")
     assert "--out must be a folder" in attempt("absent.txt", out="taken/results").err
+    assert "the name of a folder" in attempt("absent.txt", out="").err
 
 
 def test_an_input_is_never_overwritten(attempt, states, save):

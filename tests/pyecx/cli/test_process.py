@@ -43,11 +43,9 @@ def test_a_run_in_an_ascii_locale_writes_real_images(states, save, tmp_path):
 @posix
 def test_a_terminal_shows_progress_and_ctrl_c_ends_the_run(tmp_path):
     import pty
-    import termios
 
     screen, terminal = pty.openpty()
-    termios.tcsetwinsize(terminal, (24, 100))
-    endless = ["--method", "ds", "--samples", "1e12", "--estimator", "full"]
+    endless = ["--method", "ds", "--samples", "1e10", "--estimator", "full"]
     with subprocess.Popen(
         [*COMMAND, *endless],
         cwd=tmp_path,

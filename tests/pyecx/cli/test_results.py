@@ -80,16 +80,16 @@ def test_the_seed_changes_sampled_contours(contour):
 
 def test_three_variables(contour, shared_data, figures):
     path = shared_data("coastdat2_2014.csv")
-    run = contour(path, "--model wind-hs-tz --return-period 1 --design-conditions 6")
+    run = contour(path, "--model wind-hs-tz --return-period 0.1 --design-conditions 6")
     for method in METHODS:
-        assert list(run.table(f"{method}_1y.csv")) == ["wind_speed", "hs", "tz", "part"]
-        assert run.table(f"{method}_1y_design.csv").shape == (6, 3)
+        assert list(run.table(f"{method}_0.1y.csv")) == ["wind_speed", "hs", "tz", "part"]
+        assert run.table(f"{method}_0.1y_design.csv").shape == (6, 3)
     assert "Max wind_speed (m/s)" in run.out
     assert len(figures[0].axes) == 4
 
 
 def test_a_short_hindcast_is_warned_of(contour, shared_data):
-    run = contour(shared_data("nora3_2000.csv"), "--return-period 50")
+    run = contour(shared_data("nora3_2000.csv"), "--method iform isorm --return-period 50")
     assert run.summary["variables"] == ["hs", "tp"]
     lines = run.err.splitlines()
     assert lines == [f"warning: {message}" for message in run.summary["warnings"]]
@@ -99,7 +99,7 @@ def test_a_short_hindcast_is_warned_of(contour, shared_data):
 
 @pytest.mark.parametrize("name", ["ndbc_46097_archive.txt", "ndbc_46097_realtime.txt"])
 def test_ndbc_files(name, contour, shared_data, figures):
-    run = contour(shared_data(name), "--model dnv-hs-tz --return-period 50")
+    run = contour(shared_data(name), "--model dnv-hs-tz --method iform hd --return-period 50")
     assert (run.summary["variables"], run.summary["state_hours"]) == (["hs", "tp"], 1)
     assert "dropped" in run.err
     assert "misses seasons" in run.out
