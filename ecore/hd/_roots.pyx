@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from libc.math cimport fabs, fmin, isfinite
+from libc.math cimport fabs, fmax, fmin, isfinite
 
 # A root is a point whose log density lies above the level by at most this much.
 cdef double HEIGHT = 2e-8
+# Heights below this are refused: on a plateau at the level, they are no root.
+cdef double PLATEAU = 1e-11
+# For an estimate, interpolation is trusted once it starts from this share of the first rise.
+cdef double NEAR = 3e-4
 # A jump is located to this fraction of its segment.
 cdef double WIDTH = 1e-15
 cdef int MAX_STEPS = 100
@@ -15,30 +19,29 @@ cdef struct Bracket:
     double s_in, f_in  # the inside end: position on the segment, height above the level
     double s_out, f_out
     double trial
-    double tolerance
+    double tolerance, width  # of the height and of the bracket
 
 
-cdef inline bint advance(Bracket* b, double f) noexcept nogil:
+cdef inline bint advance(Bracket* b, double f, bint estimate) noexcept nogil:
     """Take in the height at the trial point and choose the next. True once converged."""
-    cdef double s1 = b.trial, s2, s3, f1, f2, f3, xi, phi, step = 0.5
+    cdef double s1 = b.trial, s2, s3, f1, f2, f3, aim, xi, phi, step = 0.5
+    cdef bint near = False
     # Close to the end of a support, rounding x turns the density into a staircase.
     cdef bint stair = (f == b.f_in or f == b.f_out) and 1e-9 < b.f_in - b.f_out < 1e-3
     if f >= 0:
         s2, f2, s3, f3 = b.s_out, b.f_out, b.s_in, b.f_in
         b.s_in, b.f_in = s1, f
-        # Heights still nearer zero are refused: on a plateau at the level, they are no root.
-        if 0.01 * b.tolerance <= f <= b.tolerance:
+        if fmin(PLATEAU, 0.01 * b.tolerance) <= f <= b.tolerance:
             return True
     else:
         s2, f2, s3, f3 = b.s_in, b.f_in, b.s_out, b.f_out
         b.s_out, b.f_out = s1, f
-    if stair or b.s_out - b.s_in <= WIDTH:
+    if stair or b.s_out - b.s_in <= b.width:
         return True
     if isfinite(f + f2 + f3):
         # Chandrupatla's rule: inverse quadratic interpolation where that is monotone.
-        f1 = f - 0.5 * b.tolerance
-        f2 -= 0.5 * b.tolerance
-        f3 -= 0.5 * b.tolerance
+        aim = 0.5 * fmin(b.tolerance, b.f_in)
+        f1, f2, f3 = f - aim, f2 - aim, f3 - aim
         xi = (s1 - s2) / (s3 - s2)
         phi = (f1 - f2) / (f3 - f2)
         if phi * phi < xi and (1 - phi) * (1 - phi) < 1 - xi:
@@ -48,8 +51,12 @@ cdef inline bint advance(Bracket* b, double f) noexcept nogil:
             )
             if not 0 < step < 1:
                 step = 0.5
+            else:
+                near = estimate and PLATEAU < fabs(f) < b.tolerance * (NEAR / HEIGHT)
     b.trial = s1 + step * (s2 - s1)
-    return False
+    if near:
+        b.s_in = b.trial
+    return near
 
 
 def solve(
@@ -60,19 +67,24 @@ def solve(
     const double[::1] at_inside,
     const double[::1] at_outside,
     const double[::1] guess=None,
+    double finest=0,
+    bint estimate=False,
 ):
     """Return, for each segment, the narrowed bracket: its fractions of the way out and its heights.
 
     `log_density` is at least `level` at `inside` and below it at `outside`; either value may be
     infinite. It is called once a step with the unconverged points. Both results are (2, n),
-    with the inside end, which is the root, first. Heights are measured from the level.
+    with the inside end, which is the root, first. Heights are measured from the level. A jump is
+    located to the length `finest`, or as well as rounding allows. An `estimate` saves the last
+    step: its root is as good, but may lie on either side.
     """
-    cdef Py_ssize_t n = inside.shape[0], d = inside.shape[1], n_open = n, i, j, k, kept
+    cdef Py_ssize_t n = inside.shape[0], d = inside.shape[1], n_open = 0, i, j, k, kept
     state_array = np.empty((n + 1, sizeof(Bracket) // sizeof(double)))
     cdef double[:, ::1] state = state_array
     cdef Bracket* brackets = <Bracket*> &state[0, 0]
     cdef Bracket* b
-    cdef Py_ssize_t[::1] unsolved = np.arange(n, dtype=np.intp)
+    cdef Py_ssize_t[::1] unsolved = np.empty(n, dtype=np.intp)
+    cdef double extent
     cdef const double[:] values
     points_array = np.empty((n, d))
     cdef double[:, ::1] points = points_array
@@ -83,8 +95,18 @@ def solve(
         b.s_out, b.f_out = 1, at_outside[i] - level
         b.tolerance = HEIGHT * fmin(1, fabs(b.f_in - b.f_out))
         b.trial = b.f_in / (b.f_in - b.f_out) if guess is None else guess[i]
+        b.trial -= 0.5 * b.tolerance / (b.f_in - b.f_out)
         if not 1e-9 < b.trial < 1 - 1e-9:
             b.trial = 0.5
+        b.width = 2
+        for j in range(d):
+            extent = fabs(outside[i, j] - inside[i, j])
+            if extent > 0:
+                b.width = fmin(b.width, fmax(finest, 2e-16 * fabs(inside[i, j])) / extent)
+        b.width = fmax(b.width, WIDTH)
+        if b.width < 1:
+            unsolved[n_open] = i
+            n_open += 1
 
     for _ in range(MAX_STEPS):
         if n_open == 0:
@@ -97,7 +119,7 @@ def solve(
         kept = 0
         for k in range(n_open):
             i = unsolved[k]
-            if not advance(&brackets[i], values[k] - level):
+            if not advance(&brackets[i], values[k] - level, estimate):
                 unsolved[kept] = i
                 kept += 1
         n_open = kept

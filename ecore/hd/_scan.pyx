@@ -14,8 +14,13 @@ cdef enum:
 
 # A dip in the log density this deep may be the shoulder of a valley between two modes.
 cdef double DIP = 0.04
-# An interval on which x moves this much faster than on both its neighbours may hold a jump.
+# An interval on which x moves this much faster than on either side may hold a jump.
 cdef double JUMP = 2.0
+
+
+cdef struct Cut:
+    Py_ssize_t ray, start, n_new
+    Py_ssize_t in_gap  # whether u is too coarse, so that only x can be cut
 
 
 cdef class Scan:
@@ -24,20 +29,26 @@ cdef class Scan:
     cdef object field
     cdef const double[::1] centre, spread
     cdef Py_ssize_t n_dim, stride, size
+    cdef double finest
     cdef double[::1] step, t, g
+    # Where `axis` is not -1, x may move along it by at most `limit` on the way to the next node.
+    cdef double[::1] limit
+    cdef signed char[::1] axis
     cdef double[:, ::1] directions, x
     cdef Py_ssize_t[::1] after, head, n_nodes
     cdef readonly Py_ssize_t n_rays
     cdef readonly bint resolved
     """False once a ray has run out of nodes."""
 
-    def __init__(self, field, Py_ssize_t n_steps):
-        self.field = field
+    def __init__(self, field, Py_ssize_t n_steps, double finest):
+        """Rays start with `n_steps` intervals, and none is cut that is shorter than `finest`."""
+        self.field, self.finest = field, finest
         self.centre, self.spread = field.centre, field.spread
         self.n_dim = self.centre.shape[0]
         self.stride = n_steps + 2
         self.resolved = True
-        self.step = self.t = self.g = np.empty(0)
+        self.step = self.t = self.g = self.limit = np.empty(0)
+        self.axis = np.empty(0, dtype=np.int8)
         self.directions = self.x = np.empty((0, self.n_dim))
         self.after = self.head = self.n_nodes = np.empty(0, dtype=np.intp)
 
@@ -54,10 +65,13 @@ cdef class Scan:
                 self.step[ray] = lengths[i] / (self.stride - 2)
                 for k in range(self.stride):
                     self.t[node + k] = (k - 1) * self.step[ray]
-                    self.after[node + k] = node + k + 1
+                    self.after[node + k], self.axis[node + k] = node + k + 1, -1
                     self.place(ray, self.t[node + k], &u[node + k - first, 0])
                 self.after[node + self.stride - 1] = -1
         self.store(*self.field.evaluate(np.asarray(u)))
+        with nogil:
+            for ray in range(self.n_rays, self.n_rays + n):
+                self.find_jumps(ray)
         self.n_rays += n
         return np.arange(self.n_rays - n, self.n_rays)
 
@@ -71,6 +85,7 @@ cdef class Scan:
             size += size // 8 + self.size
             self.t, self.g = grown(self.t, size), grown(self.g, size)
             self.x, self.after = grown(self.x, size), grown(self.after, size)
+            self.axis, self.limit = grown(self.axis, size), grown(self.limit, size)
 
     def store(self, const double[:, ::1] x, const double[::1] g):
         """Record the points and log densities of the newest nodes."""
@@ -104,52 +119,46 @@ cdef class Scan:
             and height + fmax(0, fmax(left, right)) > -3
         )
 
-    cdef inline bint jumps(
-        self, Py_ssize_t a, Py_ssize_t b, Py_ssize_t c, Py_ssize_t d
-    ) noexcept nogil:
-        """Whether x may jump between nodes b and c, as it does across a gap between modes."""
-        cdef double move, width = JUMP * (self.t[c] - self.t[b])
-        cdef Py_ssize_t j
-        for j in range(self.n_dim):
-            move = fabs(self.x[c, j] - self.x[b, j])
-            if (
-                move * (self.t[d] - self.t[c]) > width * fabs(self.x[d, j] - self.x[c, j])
-                and move * (self.t[b] - self.t[a]) > width * fabs(self.x[b, j] - self.x[a, j])
-                and move > 1e-6 * self.spread[j] + 1e-13 * fabs(self.x[b, j])
-            ):
-                return True
-        return False
+    cdef inline double move(self, Py_ssize_t a, Py_ssize_t b, Py_ssize_t j) noexcept nogil:
+        return fabs(self.x[b, j] - self.x[a, j])
 
-    cdef Py_ssize_t propose(
-        self, Py_ssize_t ray, double level, Py_ssize_t* starts
-    ) noexcept nogil:
-        """List the intervals to halve by first node, or its complement if only x can be halved."""
+    cdef void find_jumps(self, Py_ssize_t ray) noexcept nogil:
+        """Mark the intervals of a new ray on which x may jump, as it does between modes."""
+        cdef Py_ssize_t first = self.head[ray], b, j
+        cdef double move, before, beyond, usual, most
+        for b in range(first + 1, first + self.stride - 2):
+            most = 0
+            for j in range(self.n_dim):
+                move = self.move(b, b + 1, j)
+                # Two jumps may lie side by side, so the next interval but one counts as well.
+                before, beyond = self.move(b - 1, b, j), self.move(b + 1, b + 2, j)
+                if b > first + 1:
+                    before = fmin(before, self.move(b - 2, b - 1, j))
+                if b + 3 < first + self.stride:
+                    beyond = fmin(beyond, self.move(b + 2, b + 3, j))
+                usual = fmax(before, beyond)
+                if move > JUMP * usual + 0.02 * self.spread[j] and move > most * self.spread[j]:
+                    most = move / self.spread[j]
+                    self.axis[b] = j
+                    self.limit[b] = fmin(0.6 * move, fmax(JUMP * usual, self.spread[j]))
+                    self.limit[b] = fmax(self.limit[b], 0.02 * self.spread[j])
+
+    cdef Py_ssize_t propose(self, Py_ssize_t ray, double level, Cut* cuts) noexcept nogil:
+        """List the intervals to cut, and return how many there are."""
         cdef Py_ssize_t a = self.head[ray], b = self.after[a], c = self.after[b], d, n = 0
-        cdef double step = self.step[ray], width
-        cdef bint at_b = self.hides_crossing(a, b, c, step, level), at_c, split, jump
+        cdef double step = self.step[ray]
+        cdef bint at_b = self.hides_crossing(a, b, c, step, level), at_c, jump, valley, wide, inside
         while c >= 0:
             d = self.after[c]
-            at_c = jump = False
-            split = at_b
-            if d >= 0:
-                at_c = self.hides_crossing(b, c, d, step, level)
-                if self.g[b] >= level or self.g[c] >= level:
-                    jump = self.jumps(a, b, c, d)
-                split = at_b or at_c or jump or (
-                    self.g[a] - self.g[b] > DIP
-                    and self.g[d] - self.g[c] > DIP
-                    and fmin(self.g[b], self.g[c]) >= level
-                )
-            if split:
-                width = self.t[c] - self.t[b]
-                if width > 5e-16 * fmax(1, self.t[c]):
-                    starts[n] = b
-                    n += 1
-                elif jump and fmin(self.g[b], self.g[c]) >= level and width > 0 and (
-                    self.t[b] > self.t[a]
-                ):
-                    starts[n] = ~b
-                    n += 1
+            at_c = d >= 0 and self.hides_crossing(b, c, d, step, level)
+            jump = self.axis[b] >= 0 and self.move(b, c, self.axis[b]) > self.limit[b]
+            valley = d >= 0 and self.g[a] - self.g[b] > DIP and self.g[d] - self.g[c] > DIP
+            wide = self.t[c] - self.t[b] > self.finest
+            inside = self.g[b] >= level and self.g[c] >= level
+            if (jump or at_b or at_c or (valley and inside)) if wide else jump and inside:
+                # A jump takes many rounds to corner, and each is a call of the model.
+                cuts[n] = Cut(ray, b, 3 if jump and wide else 1, not wide)
+                n += 1
             a, b, c, at_b = b, c, d, at_c
         return n
 
@@ -162,48 +171,57 @@ cdef class Scan:
     def refine(self, double level, rays):
         """Add nodes until no crossing of `level` seems to hide between two of them."""
         cdef Py_ssize_t[::1] open_rays = np.array(rays, dtype=np.intp)
-        cdef Py_ssize_t[:, ::1] wanted  # the intervals' first nodes, then their rays
-        cdef Py_ssize_t n, k, kept, ray, found
+        cdef Py_ssize_t[:, ::1] space
+        cdef Cut* cuts
+        cdef Py_ssize_t n, n_new, i, k, kept, ray, found, added
         while open_rays.shape[0]:
-            wanted = np.empty((2, self.count_nodes(open_rays)), dtype=np.intp)
-            n = kept = 0
+            space = np.empty((self.count_nodes(open_rays), 4), dtype=np.intp)
+            cuts = <Cut*> &space[0, 0]
+            n = n_new = kept = 0
             with nogil:
                 for k in range(open_rays.shape[0]):
                     ray = open_rays[k]
-                    found = self.propose(ray, level, &wanted[0, n])
-                    if self.n_nodes[ray] + found > MAX_NODES:
+                    found, added = self.propose(ray, level, cuts + n), 0
+                    for i in range(n, n + found):
+                        added += cuts[i].n_new
+                    if self.n_nodes[ray] + added > MAX_NODES:
                         self.resolved = False
                     elif found:
-                        self.n_nodes[ray] += found
-                        wanted[1, n:n + found] = ray
-                        n += found
+                        self.n_nodes[ray] += added
+                        n, n_new = n + found, n_new + added
                         open_rays[kept] = ray
                         kept += 1
             if not n:
                 break
-            self.halve(wanted[0, :n], wanted[1, :n])
+            self.cut(cuts, n, n_new)
             open_rays = open_rays[:kept]
 
-    cdef void halve(self, const Py_ssize_t[::1] starts, const Py_ssize_t[::1] owners):
-        cdef Py_ssize_t n = starts.shape[0], first = self.size, k, j, b, c
-        cdef double[:, ::1] u = np.empty((n, self.n_dim))
-        self.reserve(self.n_rays, first + n)
-        gaps = []
-        for k in range(n):
-            b = starts[k] if starts[k] >= 0 else ~starts[k]
+    cdef void cut(self, const Cut* cuts, Py_ssize_t n, Py_ssize_t n_new):
+        cdef Py_ssize_t first = self.size, node = first, i, k, b, c
+        cdef double[:, ::1] u = np.empty((n_new, self.n_dim))
+        cdef double step
+        self.reserve(self.n_rays, first + n_new)
+        gaps, gap_ends, gap_axes = [], [], []
+        for i in range(n):
+            b = cuts[i].start
             c = self.after[b]
-            # A node in a gap shares t with the one before it, which marks the gap as examined.
-            self.t[first + k] = 0.5 * (self.t[b] + self.t[c]) if starts[k] >= 0 else self.t[b]
-            self.after[b], self.after[first + k] = first + k, c
-            self.place(owners[k], self.t[first + k], &u[k, 0])
-            if starts[k] < 0:
-                gaps.append(k)
+            if cuts[i].in_gap:
+                gaps.append(node - first)
+                gap_ends.append((b, c))
+                gap_axes.append(self.axis[b])
+                self.axis[b] = -1
+            step = (self.t[c] - self.t[b]) / (cuts[i].n_new + 1)
+            self.after[b] = node
+            for k in range(cuts[i].n_new):
+                self.t[node], self.after[node] = self.t[b] + (k + 1) * step, node + 1
+                self.axis[node], self.limit[node] = self.axis[b], self.limit[b]
+                self.place(cuts[i].ray, self.t[node], &u[node - first, 0])
+                node += 1
+            self.after[node - 1] = c
         x, g = self.field.evaluate(np.asarray(u))
         if gaps:
-            for k in gaps:
-                for j in range(self.n_dim):
-                    x[k, j] = 0.5 * (self.x[~starts[k], j] + self.x[self.after[first + k], j])
-            g[gaps] = self.field.log_density_at(x[gaps])
+            ends = np.asarray(self.x)[np.array(gap_ends).T]
+            x[gaps], g[gaps] = self.field.in_gap(ends, np.array(gap_axes))
         self.store(x, g)
 
     cdef double interpolate(

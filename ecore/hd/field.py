@@ -3,11 +3,14 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecore.hd._roots import solve
 from ecore.maps import Maps, require_defined
 from ecore.sphere import normalise, sphere_points
 from ecore.types import Array
+
+Indices = NDArray[np.intp]
 
 #: Where a point on a wall of the box is tried next, on its way to the end of the support.
 _BEYOND = np.array([1.0, 1.15, 1.3, 1.5, 1.8, 2.4, 3.6])
@@ -35,11 +38,10 @@ def _settle(maps: Maps, x: Array, g: Array) -> None:
 
 
 def log_density(maps: Maps, x: Array) -> Array:
-    """The log density, with a point on the edge of the support given the value just inside it."""
+    """The log density. Where it is infinite, on the edge of a support, the value just inside."""
     g = maps.logpdf(x)
-    rows = np.flatnonzero(np.isinf(g))
+    rows = np.flatnonzero(g == np.inf)
     if len(rows):
-        rows = rows[np.isfinite(x[rows]).all(axis=1)]
         edge = g[rows]
         _settle(maps, x[rows], edge)
         g[rows] = edge
@@ -52,29 +54,37 @@ class Field:
     Attributes
     ----------
     centre : where rays start. It is off the origin, which for two equal modes lies between them.
-    spread : a typical range of each variable.
-    peak : the log density at the centre.
+    spread : how far each variable typically moves for a unit step in u.
     """
 
     def __init__(self, maps: Maps) -> None:
         self.maps = maps
         self.n_dim = d = maps.n_dim
         u = 0.43 * normalise(sphere_points(4 * d, d) + 0.09 * np.sqrt(np.arange(2, d + 2)))
-        x, g = self.evaluate(u)
-        require_defined(u, np.where(np.isnan(g)[:, None], np.nan, x))
+        near = (u + 1e-3 * np.eye(d + 1, d, -1)[:, None]).reshape(-1, d)
+        x, g = self.evaluate(near)
+        require_defined(near, np.where(np.isnan(g)[:, None], np.nan, x))
+        x, g = x.reshape(d + 1, len(u), d), g[: len(u)]
         self.centre: Array = u[g.argmax()].copy()
-        self.spread: Array = np.ptp(x, axis=0)
-        self.peak = float(np.clip(g.max(), -1e4, 1e4))
+        speeds = np.sort(np.abs(x[1:] - x[0]).max(axis=0), axis=0) / 1e-3
+        self.spread: Array = np.maximum(speeds[(len(u) - 1) // 2], 1e-300)
+        self._peak = float(np.clip(g.max(), -1e3, 1e3))
+
+    def guess(self, alpha: float) -> float:
+        """A first level to try: the right one for two normal variables."""
+        return self._peak + math.log(alpha)
 
     def evaluate(self, u: Array) -> tuple[Array, Array]:
         """The points x and their log densities."""
         x = np.ascontiguousarray(self.maps.transport(u))
         if not math.isfinite(np.abs(x).max(initial=0.0)):
-            defined = np.isfinite(x).all(axis=1)
-            x[~defined] = np.nan
-            g = np.full(len(x), np.nan)
-            if defined.any():
-                g[defined] = log_density(self.maps, x[defined])
+            rows = np.flatnonzero(np.isfinite(x).all(axis=1))
+            defined = x[rows]
+            x, g = np.full_like(x, np.nan), np.full(len(x), np.nan)
+            if len(rows):
+                values = self.maps.logpdf(defined)
+                _settle(self.maps, defined, values)
+                x[rows], g[rows] = defined, values
             return x, g
         g = np.ascontiguousarray(self.maps.logpdf(x))
         _settle(self.maps, x, g)
@@ -87,6 +97,18 @@ class Field:
     def log_density_at(self, x: Array) -> Array:
         """The log density at x itself."""
         return log_density(self.maps, x)
+
+    def in_gap(self, ends: Array, axes: Indices) -> tuple[Array, Array]:
+        """A point halfway between each of the (2, n, d) `ends` of a jump, and its log density.
+
+        Only the coordinate that jumps is halved, from either end, and the denser point is kept:
+        where a parameter steps, the transport jumps too, but across no gap.
+        """
+        rows = np.arange(len(axes))
+        ends[:, rows, axes] = ends[:, rows, axes].mean(axis=0)
+        g = self.log_density_at(np.concatenate(ends)).reshape(2, -1)
+        side = g.argmax(axis=0)
+        return ends[side, rows], g[side, rows]
 
     def past_walls(self, level: float, u: Array) -> tuple[Array, Array]:
         """Carry points inside the region and on a wall of the box straight out to its boundary.

@@ -2,31 +2,20 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import NDArray
-
-from ecore.types import Array
+from functools import partial
+from typing import Protocol
 
 #: Levels closer than this, relatively, differ only by the rounding of a density.
 _ROUNDING = 2e-14
 _LOWEST = -2000.0
+#: An interpolated change in probability is good to about one part in this.
+_TRUSTED = 200
 
 
-@dataclass(frozen=True)
-class Region:
-    """A highest density region and the evidence for it."""
+class Outside(Protocol):
+    """The probability below a level: `exact`, or interpolated at no call of the model."""
 
-    log_level: float
-    outside: float  # the probability below the level
-    error: float  # of `outside`
-    flat: bool  # the density is constant on a set that alpha would have to divide
-    points: Array
-    rings: list[Array] | None = None
-    polygon_error: float = 0.0  # the probability between the rings and the level set
-    faces: NDArray[np.intp] | None = None
-    resolved: bool = True  # as `Rays.resolved`
+    def __call__(self, level: float, *, exact: bool) -> float: ...
 
 
 def find_level(
@@ -62,3 +51,24 @@ def find_level(
         else:
             level += step
     return _LOWEST, False
+
+
+def correct_level(
+    outside: Outside, alpha: float, level: float, known: float, rtol: float
+) -> tuple[float, bool]:
+    """As `find_level`, from a level whose exact probability is `known`, with few exact values.
+
+    The interpolated probability, scaled to agree with the last exact one, proposes each level.
+    """
+    rough = partial(outside, exact=False)
+    for _ in range(3):
+        scale = rough(level) / known if known > 0 else 0.0
+        if not scale > 0:
+            break
+        proposed, flat = find_level(rough, alpha * scale, level, rtol)
+        if flat:
+            break
+        if abs(known / alpha - 1) < _TRUSTED * rtol:
+            return proposed, False
+        level, known = proposed, outside(proposed, exact=True)
+    return find_level(partial(outside, exact=True), alpha, level, rtol)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ecore.hd.field import Field
-from ecore.hd.level import Region, find_level
+from ecore.hd.level import find_level
 from ecore.hd.rays import Rays, reach
+from ecore.hd.region import Region, Shape
 from ecore.sphere import outside_ball, sphere_points
 
 
@@ -15,7 +16,7 @@ def line_region(field: Field, alpha: float) -> Region:
     level, flat = find_level(
         lambda trial: float(rays.outside(trial, both).mean()),
         alpha,
-        field.peak + np.log(alpha),
+        field.guess(alpha),
         2e-8,
     )
     found = rays.crossings(level, both)
@@ -24,4 +25,4 @@ def line_region(field: Field, alpha: float) -> Region:
         x[found.on_wall] = field.past_walls(level, found.u[found.on_wall])[0]
     outside = float(found.masses.mean())
     error = 1e-7 * outside + float(outside_ball(rays.radius, 1))
-    return Region(level, outside, error, flat, np.sort(x, axis=0), resolved=rays.resolved)
+    return Region(level, outside, error, flat, Shape(np.sort(x, axis=0)), rays.resolved)

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecore.hd import _chords
-from ecore.hd.field import Field
-from ecore.hd.level import Region, find_level
-from ecore.hd.rays import Crossings, Indices, Rays, reach
+from ecore.hd.field import Field, Indices
+from ecore.hd.level import Outside, correct_level, find_level
+from ecore.hd.rays import Crossings, Rays, reach
+from ecore.hd.region import Region, Shape
 from ecore.hd.rings import finish_rings
 from ecore.sphere import outside_ball
 from ecore.types import Array
@@ -71,7 +72,7 @@ def _integral(spans: Array, values: Array) -> tuple[float, Array]:
 
 def _pieces(errors: Array, budget: float, order: int) -> Array:
     """Into how many pieces to cut each sector, to meet the budget with the fewest rays."""
-    if errors.sum() <= budget:
+    if errors.sum() <= budget or budget <= 0:
         return np.ones(len(errors))
     roots = errors ** (1 / (order + 1))
     return roots * (roots.sum() / budget) ** (1 / order)
@@ -86,26 +87,24 @@ def _split(turns: Array, spans: Array, pieces: Array) -> Array:
     return turns[wanted][owner] + (spans[wanted] / counts)[owner] * place
 
 
-def _solve(
-    fan: _Fan, turns: Array, alpha: float, rtol: float, level: float
-) -> tuple[Array, float, bool]:
-    """Refine the angles until the level is accurate. Returns them, with `find_level`'s result."""
+def _outside(fan: _Fan, turns: Array) -> Outside:
+    rays, spans = fan.at(turns), _spans(turns)
+    return lambda level, *, exact: _integral(spans, fan.rays.outside(level, rays, exact=exact))[0]
+
+
+def _integrate(fan: _Fan, turns: Array, level: float, rtol: float) -> tuple[Array, float]:
+    """Add angles until the probability outside the level is accurate. Returns them and it."""
+    masses = fan.rays.outside(level, fan.at(turns))
     while True:
-        rays, spans = fan.at(turns), _spans(turns)
-        errors = spans
-
-        def outside(trial: float, rays: Indices = rays, spans: Array = spans) -> float:
-            nonlocal errors
-            total, errors = _integral(spans, fan.rays.outside(trial, rays))
-            return total
-
-        level, flat = find_level(outside, alpha, level, 0.002 * rtol + 2e-8)
-        if flat:
-            outside(level)
-        new = _split(turns, spans, _pieces(errors, _INTEGRAL * rtol * alpha, 3))
+        spans = _spans(turns)
+        total, errors = _integral(spans, masses)
+        new = _split(turns, spans, _pieces(errors, rtol * total, 3))
         if not len(new) or len(turns) + len(new) > MAX_RAYS // 4:
-            return turns, level, flat
-        turns = np.sort(np.concatenate([turns, new]))
+            return turns, total
+        turns = np.concatenate([turns, new])
+        order = turns.argsort(kind="stable")
+        masses = np.concatenate([masses, fan.rays.outside(level, fan.at(new))])[order]
+        turns = turns[order]
 
 
 class _Outline:
@@ -163,11 +162,14 @@ def _region(fan: _Fan, alpha: float, rtol: float) -> Region:
     level, _ = find_level(
         lambda trial: float(fan.rays.outside(trial, rays, exact=False).mean()),
         alpha,
-        field.peak + np.log(alpha),
+        field.guess(alpha),
         1e-6,
     )
     for _ in range(4):
-        turns, level, flat = _solve(fan, turns, alpha, rtol, level)
+        turns, outside = _integrate(fan, turns, level, _INTEGRAL * rtol)
+        level, flat = correct_level(
+            _outside(fan, turns), alpha, level, outside, 0.002 * rtol + 2e-8
+        )
         outline = _Outline(fan, level, turns)
         while True:
             polygon_error, pieces = outline.judge(_POLYGON * rtol * alpha)
@@ -182,16 +184,8 @@ def _region(fan: _Fan, alpha: float, rtol: float) -> Region:
             break
     rings = finish_rings(fan.rays, level, outline.found, outline.after, outline.extent)
     error = errors.sum() + 1e-7 * outside + outside_ball(fan.rays.radius, 2)
-    return Region(
-        level,
-        outside,
-        float(error),
-        flat,
-        np.concatenate(rings),
-        rings,
-        polygon_error,
-        resolved=fan.rays.resolved,
-    )
+    shape = Shape(np.concatenate(rings), rings, polygon_error)
+    return Region(level, outside, float(error), flat, shape, fan.rays.resolved)
 
 
 def plane_regions(field: Field, alphas: Sequence[float], rtol: float) -> list[Region]:

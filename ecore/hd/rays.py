@@ -9,12 +9,10 @@ from numpy.typing import NDArray
 from ecore.hd import _mass
 from ecore.hd._roots import solve
 from ecore.hd._scan import Scan
-from ecore.hd.field import Field
+from ecore.hd.field import Field, Indices
 from ecore.maps import UndefinedError
 from ecore.sphere import outside_ball
 from ecore.types import Array
-
-Indices = NDArray[np.intp]
 
 _STEPS_PER_UNIT = 3.0
 #: A root this far above the level sits on a jump.
@@ -43,7 +41,10 @@ class Rays:
 
     def __init__(self, field: Field, radius: float, *, box: bool = True) -> None:
         self.field, self.radius, self._box = field, radius, box
-        self._scan = Scan(field, math.ceil(_STEPS_PER_UNIT * radius * (1.1 if box else 1.0)))
+        # A step in u this short holds less probability than the rays leave beyond their ends.
+        self._finest = max(0.1 * math.exp(-(radius**2) / 2), 5e-16 * radius)
+        n_steps = math.ceil(_STEPS_PER_UNIT * radius * (1.1 if box else 1.0))
+        self._scan = Scan(field, n_steps, self._finest)
         self._directions, self._lengths = np.empty((0, field.n_dim)), np.empty(0)
 
     @property
@@ -73,7 +74,7 @@ class Rays:
         counts, nodes, share, starts_inside = self._scan.brackets(level, rays)
         directions, t = self._directions[rays], self._scan.nodes[0][nodes]
         if exact:
-            share = self._narrow(level, directions.repeat(counts, axis=0), nodes, share)[1][0]
+            share = self._narrow(level, directions.repeat(counts, axis=0), nodes, share, True)[1][0]
         roots = t[0] + share * (t[1] - t[0])
         return _mass.outside(self.field.centre, directions, starts_inside, counts, roots)
 
@@ -86,7 +87,8 @@ class Rays:
         ends, share, heights = self._narrow(level, directions.repeat(counts, axis=0), nodes, guess)
         roots = t[0] + share[0] * (t[1] - t[0])
         masses = _mass.outside(field.centre, directions, starts_inside, counts, roots)
-        u, beyond = ends[0] + share[:, :, None] * (ends[1] - ends[0])
+        brackets = ends[0] + share[:, :, None] * (ends[1] - ends[0])
+        u = brackets[0]
 
         undefined = np.isnan(heights[1])
         if undefined.any():
@@ -99,30 +101,34 @@ class Rays:
         n = len(u)
         u = np.concatenate([u, wall])
         x = field.evaluate(u)[0] if len(u) else u
-        rough = np.flatnonzero(heights[0] > _OFF_LEVEL)
+        rough = np.flatnonzero((heights[0] > _OFF_LEVEL) | (share[0] == 0))
         if len(rough):
-            x[rough] = self._across_gap(level, x[rough], beyond[rough], nodes[:, rough])
+            x[rough] = self._across_gap(
+                level, *(part[:, rough] for part in (brackets, nodes, share, heights))
+            )
         owners = np.concatenate([np.arange(len(rays)).repeat(counts), np.flatnonzero(on_wall)])
         order = owners.argsort(kind="stable")
         return Crossings(counts + on_wall, u[order], x[order], order >= n, masses)
 
     def _narrow(
-        self, level: float, directions: Array, nodes: Indices, guess: Array
+        self, level: float, directions: Array, nodes: Indices, guess: Array, estimate: bool = False
     ) -> tuple[Array, Array, Array]:
         """The (2, n, d) ends of brackets in u, followed by `solve`'s results for them."""
         t, _, g = self._scan.nodes
         ends = self.field.centre + np.ascontiguousarray(t[nodes])[:, :, None] * directions
         at = g[nodes[0]], g[nodes[1]]
-        return ends, *solve(self.field.log_density, level, ends[0], ends[1], *at, guess)
+        return ends, *solve(
+            self.field.log_density, level, ends[0], ends[1], *at, guess, self._finest, estimate
+        )
 
-    def _across_gap(self, level: float, inside: Array, beyond: Array, nodes: Indices) -> Array:
+    def _across_gap(
+        self, level: float, brackets: Array, nodes: Indices, share: Array, heights: Array
+    ) -> Array:
         """Roots that u is too coarse to locate, as between distant modes, found in x instead."""
-        outside, g = self.field.evaluate(beyond)
-        # A node that was put in a gap has no u of its own.
-        in_gap = ~(g < level)
-        outside[in_gap] = self._scan.nodes[1][nodes[1, in_gap]]
-        g[in_gap] = self._scan.nodes[2][nodes[1, in_gap]]
-        outside = np.where(np.isnan(outside), inside, outside)
-        at = self.field.log_density_at
-        share = solve(at, level, inside, outside, at(inside), g)[0][0]
-        return inside + share[:, None] * (outside - inside)
+        x = self.field.evaluate(np.concatenate(brackets))[0].reshape(brackets.shape)
+        # A node that was put in a gap is not the image of its u.
+        x = np.where((share == [[0.0], [1.0]])[:, :, None], self._scan.nodes[1][nodes], x)
+        inside, outside = np.ascontiguousarray([x[0], np.where(np.isnan(x[1]), x[0], x[1])])
+        g = [np.ascontiguousarray(row) + level for row in heights]
+        found = solve(self.field.log_density_at, level, inside, outside, *g)[0][0]
+        return inside + found[:, None] * (outside - inside)

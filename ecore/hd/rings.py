@@ -4,11 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecore.hd import _chords
-from ecore.hd.rays import Crossings, Indices, Rays
+from ecore.hd.field import Indices
+from ecore.hd.rays import Crossings, Rays
 from ecore.types import Array
-
-#: Vertices closer than this, in the curve's extent, are one: their order would be noise.
-_SAME = 1e-9
 
 
 def finish_rings(
@@ -25,9 +23,7 @@ def finish_rings(
     cycles = [cycle for cycle in _chords.cycles(after) if not seam[cycle[0]]]
     rings = []
     for cycle in cycles:
-        steps = np.abs(x[cycle] - x[after[cycle]]) / extent
-        apart = (steps[:, 0] + steps[:, 1] > _SAME) | (on_wall[cycle] != on_wall[after[cycle]])
-        apart &= steps[:, 0] + steps[:, 1] > 0
+        apart = (x[cycle] != x[after[cycle]]).any(axis=1)
         if apart.sum() >= 3 and (matters[cycle].any() or on_wall[cycle].any()):
             rings.append(x[after[cycle[apart]]])
     areas = np.array([_area(ring / extent) for ring in rings])

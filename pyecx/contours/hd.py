@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecore import pool
-from ecore.extremes import extremes
 from ecore.hd.field import Field, log_density
 from ecore.hd.grid import Cells
-from ecore.hd.level import Region
 from ecore.hd.line import line_region
 from ecore.hd.plane import plane_regions
+from ecore.hd.region import Region
+from ecore.hd.summits import Summits
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.contours.base import Contour, one_or_many
@@ -33,21 +33,24 @@ class DensityContour(Contour):
     density_level: float
     _log_level: float
     _outside: Estimate
+    _summits: Summits | None
 
     def __init__(self, alpha: float, model: Model, region: Region) -> None:
+        shape = region.shape
         super().__init__(
             "hd",
             alpha,
             model.names,
-            region.points,
+            shape.points,
             model=model,
-            parts=region.rings,
-            faces=region.faces,
+            parts=shape.rings,
+            faces=shape.faces,
         )
         self._set(
             density_level=math.exp(region.log_level),
             _log_level=float(region.log_level),
             _outside=Estimate(region.outside, region.error),
+            _summits=shape.summits,
         )
 
     def _excess(self, x: Array) -> Array:
@@ -64,10 +67,11 @@ class DensityContour(Contour):
 
     @cached_property
     def _extremes(self) -> Array:
-        if self.n_dim > 2:
-            return extremes(self.points, self._snap)
-        # Rings are refined until they pass through their extremes.
-        return self.points[[*self.points.argmin(axis=0), *self.points.argmax(axis=0)]]
+        x = self.points
+        if self._summits is not None:
+            with self.model.explaining():
+                x = np.vstack([self._summits.climb(self.model.maps), x])
+        return x[[*x.argmin(axis=0), *x.argmax(axis=0)]]
 
     @property
     def _total(self) -> Estimate:
@@ -90,10 +94,10 @@ def _doubt(region: Region, alpha: float, rtol: float) -> str | None:
             f"{about} misses rtol = {rtol:g}: the probability outside it is "
             f"{Estimate(region.outside, region.error)}"
         )
-    if miss + region.error + region.polygon_error > rtol * alpha:
+    if miss + region.error + region.shape.polygon_error > rtol * alpha:
         return (
             f"the polygon of {about} misses rtol = {rtol:g}: it may leave "
-            f"{region.polygon_error:.2g} more outside; density_level and contains() are accurate"
+            f"{region.shape.polygon_error:.2g} more outside; density_level and contains() are accurate"
         )
     return None
 
