@@ -8,7 +8,10 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+import pyecx as ec
 
 ROWS = []
 
@@ -65,10 +68,64 @@ def _duration(seconds):
     return f"{_figure(seconds * factor)} {unit}"
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def timer():
     """`best_time`, for a baseline that is put together from several timings."""
     return best_time
+
+
+@pytest.fixture(scope="session")
+def virocon():
+    return pytest.importorskip("virocon", reason="the baseline needs the bench extra")
+
+
+def _in_virocon(virocon, model):
+    """A chain of Weibull and log-normal variables, with power and exponential dependence."""
+
+    def curve(form):
+        def power(x, a=form.a, b=form.b, c=form.c):
+            return a + b * x**c
+
+        def exponential(x, a=form.a, b=form.b, c=form.c):
+            return a + b * np.exp(c * x)
+
+        is_power = isinstance(form, ec.dependence.Power)
+        return virocon.DependenceFunction(power if is_power else exponential)
+
+    spelling = {"scale": "alpha", "shape": "beta", "loc": "gamma", "mu": "mu", "sigma": "sigma"}
+    steps = []
+    for variable in model.variables.values():
+        values = {spelling[name]: value for name, value in variable.parameters.items()}
+        fixed = {f"f_{name}": value for name, value in values.items() if not callable(value)}
+        family = getattr(virocon, f"{type(variable).__name__}Distribution")
+        steps.append({"distribution": family(**fixed)})
+        if variable.given:
+            steps[-1]["conditional_on"] = model.names.index(variable.given[0])
+            steps[-1]["parameters"] = {k: curve(v) for k, v in values.items() if callable(v)}
+    return virocon.GlobalHierarchicalModel(steps)
+
+
+@pytest.fixture(scope="session")
+def virocon_vanem(virocon):
+    return _in_virocon(virocon, ec.presets.vanem2012())
+
+
+@pytest.fixture(scope="session")
+def virocon_wind_and_waves(virocon, wind_and_waves):
+    return _in_virocon(virocon, wind_and_waves)
+
+
+@pytest.fixture(scope="session")
+def wind_and_waves():
+    """A skewed model of three variables."""
+    power, decay = ec.dependence.Power, ec.dependence.Exponential
+    return ec.HierarchicalModel(
+        {
+            "wind_speed": ec.Weibull(scale=10.5, shape=2.2),
+            "hs": ec.Weibull(power(0.6, 0.02, 1.8), power(1.9, 0.05, 1.1), given="wind_speed"),
+            "tz": ec.LogNormal(power(1.1, 0.4, 0.4), decay(0.04, 0.2, -0.3), given="hs"),
+        }
+    )
 
 
 @pytest.fixture

@@ -30,5 +30,11 @@ cdef class Chain:
         self, int operation, int j, int slot, const double* block, Py_ssize_t stride,
         Py_ssize_t n, double* out
     ) except -1
-    cdef int transform(self, double* block, Py_ssize_t n, double* scratch) except -1 nogil
+    cdef bint takes_survival(self, int j) noexcept nogil
+    cdef int transform(
+        self, double* block, Py_ssize_t n, double* scratch, bint survival
+    ) except -1 nogil
     cdef evaluate(self, int operation, points)
+
+
+cdef double[::1] aligned(Py_ssize_t n)

@@ -11,7 +11,9 @@ from libc.math cimport INFINITY, isinf, isnan
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy
 
-from ecore._vector cimport EC_FROM_NORMAL, EC_LOGPDF, EC_STRIP, EC_TO_NORMAL, ec_kernels, kernels
+from ecore._vector cimport (
+    EC_FROM_NORMAL, EC_LOGPDF, EC_STRIP, EC_TO_NORMAL, ec_family, ec_kernels, kernels
+)
 
 import numpy as np
 
@@ -22,6 +24,15 @@ OPERATIONS = ("from_normal", "to_normal", "logpdf")
 cdef enum:
     CONSTANT = -1
     CALLBACK = -2
+    WEIBULL = 0
+    FROM_SURVIVAL = -1  # an operation of the Weibull family alone
+
+
+cdef double[::1] aligned(Py_ssize_t n):
+    """Room for n values, where vectors do not straddle cache lines."""
+    cdef double[::1] memory = np.empty(n + 8)
+    cdef Py_ssize_t skip = (64 - <size_t>&memory[0] % 64) % 64 // 8
+    return memory[skip:skip + n]
 
 
 def family(name, operation, values, parameters):
@@ -63,7 +74,8 @@ cdef class Chain:
                     held = np.array(value[2], dtype=np.float64)
                 else:
                     parameter.kind = CONSTANT
-                    held = np.full(EC_STRIP, value, dtype=np.float64)
+                    held = aligned(EC_STRIP)
+                    held[:] = <double>value
                 self.coefficients.append(held)
                 parameter.coefficients = &held[0]
                 parameter.n_coefficients = held.shape[0]
@@ -108,6 +120,9 @@ cdef class Chain:
         if step.family == CALLBACK:
             with gil:
                 return self.call(operation, j, -1, block, stride, n, out)
+        cdef ec_family kernel = vector.weibull_from_survival
+        if operation != FROM_SURVIVAL:
+            kernel = vector.family[step.family][operation]
         for slot in range(3):
             if step.parameters[slot].kind == CALLBACK:
                 with gil:
@@ -126,17 +141,24 @@ cdef class Chain:
                         count, block + parameter.parent * stride + start,
                         parameter.coefficients, parameter.n_coefficients, scratch + slot * stride
                     )
-            vector.family[step.family][operation](
-                count, block + j * stride + start, values[0], values[1], values[2], out + start
-            )
+            kernel(count, block + j * stride + start, values[0], values[1], values[2], out + start)
             start += count
         return 0
 
-    cdef int transform(self, double* block, Py_ssize_t n, double* scratch) except -1 nogil:
-        """Turn a block of standard normal points into the model's, in place."""
-        cdef int j
+    cdef bint takes_survival(self, int j) noexcept nogil:
+        return self.compiled[j].family == WEIBULL
+
+    cdef int transform(
+        self, double* block, Py_ssize_t n, double* scratch, bint survival
+    ) except -1 nogil:
+        """Turn a block of standard normal points into the model's, in place.
+
+        With `survival`, each column that `takes_survival` holds survival probabilities instead.
+        """
+        cdef int j, operation
         for j in range(self.n_dim):
-            self.step(EC_FROM_NORMAL, j, block, BLOCK, n, scratch, block + j * BLOCK)
+            operation = FROM_SURVIVAL if survival and self.takes_survival(j) else EC_FROM_NORMAL
+            self.step(operation, j, block, BLOCK, n, scratch, block + j * BLOCK)
         return 0
 
     cdef evaluate(self, int operation, points):

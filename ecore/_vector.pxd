@@ -42,12 +42,16 @@ cdef extern from "kernels.h" nogil:
         ec_form form[7]
         ec_random uniforms
         ec_random normals
+        ec_family weibull_from_survival
         void (*split_doubles)(Py_ssize_t, int, const void*, double*, Py_ssize_t) noexcept nogil
         void (*split_floats)(Py_ssize_t, int, const void*, double*, Py_ssize_t) noexcept nogil
         void (*join)(Py_ssize_t, int, const double*, Py_ssize_t, double*) noexcept nogil
         int (*all_finite)(Py_ssize_t, const double*) noexcept nogil
         void (*locate)(
             Py_ssize_t, int, const double*, Py_ssize_t, const ec_grid*, int32_t*
+        ) noexcept nogil
+        Py_ssize_t (*uncleared)(
+            Py_ssize_t, const int32_t*, const uint32_t*, int32_t*, const char*, int
         ) noexcept nogil
         Py_ssize_t (*straddle)(
             int, const ec_brackets*, const double*, const double*, int64_t, int64_t*, double*

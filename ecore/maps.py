@@ -36,6 +36,8 @@ class Maps:
     order: tuple[int, ...]
     #: `transport` in a form that the samplers run without the GIL, where there is one.
     chain: Chain | None = None
+    #: How far `to_normal(from_normal(u))` may be from u, beyond rounding.
+    noise: float = 0.0
 
     def from_normal(self, u: Array) -> Array:
         """The inverse Rosenblatt transform."""

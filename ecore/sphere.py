@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecore._vector import ndtr, ndtri
-from ecore.types import Array
+from ecore.types import Array, PointMap
 
 
 def sphere_points(n: int, d: int) -> Array:
@@ -27,22 +27,43 @@ def _spread(n: int, d: int) -> Array:
         points[np.abs(points) < 1e-15] = 0.0  # the axes, exactly
     else:
         index = np.arange(n)
-        first = (index + 0.5) / n
         turns = [index * step % 1.0 for step in _lattice_steps(d - 2)]
-        if d == 3:
-            height, rest = 1 - 2 * first, _circle(turns[0])
-        elif d == 4:
-            points = _three_sphere(first, *turns)
-        else:
-            # The height on the 4-sphere has distribution function (2 + 3 h - h^3) / 4.
-            height, rest = 2 * np.sin(np.arcsin(1 - 2 * first) / 3), _three_sphere(*turns)
-        if d != 4:
-            points = np.column_stack([height, np.sqrt(1 - height**2)[:, None] * rest])
+        points = from_cube((index + 0.5) / n, *turns)
     points.flags.writeable = False
     return points
 
 
 _cached = lru_cache(maxsize=32)(_spread)
+
+
+def from_cube(first: Array, *rest: Array) -> Array:
+    """Unit vectors in three to five dimensions from one fewer coordinates in [0, 1), by a map
+    that preserves area."""
+    if len(rest) == 2:
+        return _three_sphere(first, *rest)
+    if len(rest) == 1:
+        height, ring = 1 - 2 * first, _circle(*rest)
+    else:
+        # The height on the 4-sphere has distribution function (2 + 3 h - h^3) / 4.
+        height, ring = 2 * np.sin(np.arcsin(1 - 2 * first) / 3), _three_sphere(*rest)
+    return np.column_stack([height, np.sqrt(1 - height**2)[:, None] * ring])
+
+
+def close_gaps(image: PointMap, ring: Array, longest: float) -> Array:
+    """Add points to `ring`, the image of `sphere_points(n, 2)`, until no edge spans more than the
+    share `longest` of a variable's range. Where the image jumps, they close in on the jump."""
+    turns = np.arange(len(ring) + 1) / len(ring)
+    for _ in range(16):
+        closed = np.concatenate([ring.T, ring[:1].T], axis=1)
+        allowed = longest * (closed.max(axis=1) - closed.min(axis=1))
+        wide = np.abs(closed[:, 1:] - closed[:, :-1]) > allowed[:, None]
+        edges = np.flatnonzero(wide[0] | wide[1])
+        if not len(edges):
+            break
+        middles = (turns[edges] + turns[edges + 1]) / 2
+        ring = np.insert(ring, edges + 1, image(_circle(middles)), axis=0)
+        turns = np.insert(turns, edges + 1, middles)
+    return ring
 
 
 def _lattice_steps(count: int) -> list[float]:

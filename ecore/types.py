@@ -1,8 +1,7 @@
 """Type names shared by ecore and pyecx."""
 
 from collections.abc import Callable
-from typing import Protocol
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray

@@ -104,7 +104,7 @@ class Exponential(Form):
 
 @dataclass(frozen=True, repr=False)
 class LogSqrt(Form):
-    """ln(a + b sqrt(x / 9.81)): the log of a period that grows as a wave of fixed steepness does."""
+    """ln(a + b sqrt(x / 9.81)): the log of a period that grows as at a fixed wave steepness."""
 
     a: float
     b: float

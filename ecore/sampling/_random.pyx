@@ -12,11 +12,13 @@ import pickle
 
 import numpy as np
 
+from ecore._vector import ndtri
 from ecore.maps import UndefinedError
 
 cdef enum:
-    # Streams of the generator. Each pair of variables takes one, and each attempt at a radius.
-    NORMAL_STREAMS = 0
+    # Streams of the generator: one for each variable, each pair of a direction's components, and
+    # each attempt at a radius.
+    VARIABLE_STREAMS = 0
     DIRECTION_STREAMS = 16
     RADIUS_STREAMS = 32
 
@@ -44,17 +46,22 @@ def _restore(kind, bytes maps, arguments):
 
 
 cdef class ModelSource(Source):
-    """n independent points of a model. Row i depends on the seed and i alone."""
+    """n independent points of a model. Row i depends on the seed and i alone.
+
+    The generator gives two numbers at a position: one for its row, one for EC_STRIP rows later.
+    """
 
     cdef object maps
     cdef Chain chain
     cdef uint64_t seed
     cdef tuple arguments
     cdef bytes pickled
+    cdef bint survival
 
     def __init__(self, maps, n, seed):
         self.maps, self.chain, self.seed, self.arguments = maps, maps.chain, seed, (n, seed)
         self.n, self.n_dim, self.batch = n, maps.n_dim, BLOCK
+        self.survival = self.chain is not None
 
     def __reduce__(self):
         if self.pickled is None:
@@ -63,18 +70,30 @@ cdef class ModelSource(Source):
             self.pickled = cloudpickle.dumps(self.maps)
         return _restore, (type(self), self.pickled, self.arguments)
 
-    cdef void normals(
-        self, uint32_t stream, const int64_t* rows, Py_ssize_t n, double* u
+    cdef bint takes_survival(self, int j) noexcept nogil:
+        return self.survival and self.chain.takes_survival(j)
+
+    cdef void pairs(
+        self, int j, Py_ssize_t n, const int64_t* positions, double* first, double* second
     ) noexcept nogil:
-        cdef int pair
-        for pair in range((self.n_dim + 1) // 2):
-            kernels().normals(
-                self.seed, stream + pair, n, rows, u + 2 * pair * BLOCK, u + (2 * pair + 1) * BLOCK
-            )
+        if self.takes_survival(j):
+            kernels().uniforms(self.seed, VARIABLE_STREAMS + j, n, positions, first, second)
+        else:
+            kernels().normals(self.seed, VARIABLE_STREAMS + j, n, positions, first, second)
 
     cdef void strip(self, const int64_t* rows, Py_ssize_t n, double* u) noexcept nogil:
-        """The standard normal points of up to EC_STRIP rows."""
-        self.normals(NORMAL_STREAMS, rows, n, u)
+        """The random numbers of up to EC_STRIP rows."""
+        cdef int64_t positions[EC_STRIP]
+        cdef double second[EC_STRIP]
+        cdef Py_ssize_t i
+        cdef int j
+        for i in range(n):
+            positions[i] = rows[i] & ~<int64_t>EC_STRIP
+        for j in range(self.n_dim):
+            self.pairs(j, n, positions, u + j * BLOCK, second)
+            for i in range(n):
+                if rows[i] & EC_STRIP:
+                    u[j * BLOCK + i] = second[i]
 
     cdef void draw(self, const int64_t* rows, Py_ssize_t n, double* block) noexcept nogil:
         cdef Py_ssize_t start = 0
@@ -85,22 +104,48 @@ cdef class ModelSource(Source):
     cdef points(self, Py_ssize_t n, double* block):
         return np.asarray(<double[:self.n_dim, :BLOCK]>block)[:, :n].T
 
-    cdef int gather(self, int64_t* rows, Py_ssize_t n, double* block) except -1 nogil:
+    cdef int transform(self, Py_ssize_t n, double* block) except -1 nogil:
+        """Turn random numbers into points; 0 if some point is not finite."""
         cdef int j
-        self.draw(rows, n, block)
         if self.chain is not None:
-            self.chain.transform(block, n, block + self.n_dim * BLOCK)
+            self.chain.transform(block, n, block + self.n_dim * BLOCK, self.survival)
         else:
             with gil:
                 points = self.points(n, block)
                 points[:] = self.maps.transport(points.copy())
         for j in range(self.n_dim):
             if not kernels().all_finite(n, block + j * BLOCK):
-                with gil:
-                    failed = ~np.isfinite(self.points(n, block)).all(axis=1)
-                    self.draw(rows, n, block)
-                    raise UndefinedError(self.points(n, block)[failed])
-        return 0
+                return 0
+        return 1
+
+    cdef int fill(self, int64_t start, Py_ssize_t n, double* block) except -1 nogil:
+        cdef int64_t positions[EC_STRIP]
+        cdef Py_ssize_t i, done = 0
+        cdef int j
+        cdef double* u
+        if start % (2 * EC_STRIP):
+            return Source.fill(self, start, n, block)
+        while done < n:
+            for i in range(EC_STRIP):
+                positions[i] = start + done + i
+            for j in range(self.n_dim):
+                u = block + j * BLOCK + done
+                self.pairs(j, EC_STRIP, positions, u, u + EC_STRIP)
+            done += 2 * EC_STRIP
+        # Going the slow way again finds the points at fault.
+        return self.transform(n, block) or Source.fill(self, start, n, block)
+
+    cdef int gather(self, int64_t* rows, Py_ssize_t n, double* block) except -1 nogil:
+        self.draw(rows, n, block)
+        if self.transform(n, block):
+            return 0
+        with gil:
+            failed = ~np.isfinite(self.points(n, block)).all(axis=1)
+            self.draw(rows, n, block)
+            u = self.points(n, block)[failed]
+            raise UndefinedError(
+                np.where([self.takes_survival(j) for j in range(self.n_dim)], -ndtri(u), u)
+            )
 
 
 cdef class ShellSource(ModelSource):
@@ -115,6 +160,10 @@ cdef class ShellSource(ModelSource):
     def __init__(self, maps, radii, ends, seed):
         ModelSource.__init__(self, maps, ends[len(ends) - 1], seed)
         self.radii, self.ends, self.arguments = radii, ends, (radii, ends, seed)
+        self.survival = False
+
+    cdef int fill(self, int64_t start, Py_ssize_t n, double* block) except -1 nogil:
+        return Source.fill(self, start, n, block)
 
     cdef void strip(self, const int64_t* rows, Py_ssize_t n, double* u) noexcept nogil:
         cdef double radius[EC_STRIP]
@@ -122,7 +171,10 @@ cdef class ShellSource(ModelSource):
         cdef Py_ssize_t i
         cdef int j
         self.draw_radii(rows, n, radius)
-        self.normals(DIRECTION_STREAMS, rows, n, u)
+        for j in range(0, self.n_dim, 2):
+            kernels().normals(
+                self.seed, DIRECTION_STREAMS + j // 2, n, rows, u + j * BLOCK, u + (j + 1) * BLOCK
+            )
         for i in range(n):
             length[i] = 1e-300
         for j in range(self.n_dim):

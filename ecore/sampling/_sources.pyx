@@ -7,15 +7,14 @@ variables, and then a column of row numbers.
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from ecore._chain cimport BLOCK
+from ecore._chain cimport BLOCK, aligned
 from ecore._vector cimport EC_MAX_DIM, kernels
 
 import numpy as np
 
 
 cdef double[::1] new_block(Source source):
-    memory = np.empty((source.n_dim + 5) * BLOCK + 8)
-    return memory[-memory.ctypes.data % 64 // 8:]  # vectors should not straddle cache lines
+    return aligned((source.n_dim + 5) * BLOCK)
 
 
 cdef int64_t* block_rows(double* block, int n_dim) noexcept nogil:

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, NAN, fabs
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.string cimport memset
 
-from ecore._chain cimport BLOCK
+from ecore._chain cimport BLOCK, aligned
 from ecore._vector cimport EC_LANES, EC_MAX_DIM, EC_STRIP, ec_brackets, ec_grid, kernels
 from ecore.sampling._grid cimport Grid
 from ecore.sampling._sources cimport Source, new_block
@@ -18,11 +18,6 @@ from ecore.sampling._sources cimport Source, new_block
 import numpy as np
 
 from ecore.sampling.errors import NotFiniteError
-
-
-cdef extern from "prefetch.h" nogil:
-    void ec_prefetch(const void*)
-
 
 cdef enum:
     HELD = 65536  # points sorted at once
@@ -46,7 +41,7 @@ cdef class Sweep:
     cdef Py_ssize_t m
     cdef const double[::1] centre, half
     cdef Grid grid
-    cdef const uint32_t[:, ::1] table
+    cdef const uint32_t[::1] table
 
     def __init__(self, directions, low, high, centre, half, grid, table):
         self.arguments = directions, low, high, centre, half, grid, table
@@ -94,14 +89,14 @@ cdef class Tally:
     cdef Sweep sweep
     cdef int d
     cdef Py_ssize_t n_held, kept
-    cdef double[:, ::1] held, ordered
+    cdef double[::1] held, ordered
     cdef int32_t[::1] bucket, slots
     cdef double[::1] straddling, values
     cdef int64_t[:, ::1] counts
 
     def __init__(self, Sweep sweep, int d):
         self.sweep, self.d = sweep, d
-        self.held, self.ordered = np.empty((d, HELD)), np.empty((d, SORTED))
+        self.held, self.ordered = aligned(d * HELD), aligned(d * SORTED)
         self.bucket = np.empty(HELD, np.int32)
         self.straddling = np.empty(sweep.brackets.count + EC_LANES)
         self.counts = np.zeros((3, sweep.brackets.count), np.int64)
@@ -111,7 +106,6 @@ cdef class Tally:
         """Hold the points that the table does not clear, while the rows at `ahead` load."""
         cdef int32_t cell[EC_STRIP]
         cdef int32_t keep[EC_STRIP]
-        cdef const uint32_t* table
         cdef double* held
         cdef Py_ssize_t i, count = 0
         cdef int j
@@ -121,21 +115,13 @@ cdef class Tally:
             count = n
         else:
             kernels().locate(n, self.d, x, BLOCK, &self.sweep.grid.layout, cell)
-            table = &self.sweep.table[0, 0]
-            for i in range(n // 8):
-                if ahead != NULL:
-                    for j in range(self.d):
-                        ec_prefetch(ahead + (i * self.d + j) * 64)
-                for j in range(8):
-                    keep[count] = 8 * i + j
-                    count += not_cleared(table, cell[8 * i + j])
-            for i in range(n - n % 8, n):
-                keep[count] = i
-                count += not_cleared(table, cell[i])
+            count = kernels().uncleared(
+                n, cell, &self.sweep.table[0], keep, ahead, 0 if ahead == NULL else 8 * self.d
+            )
         if self.n_held + count > HELD:
             self.flush()
         for j in range(self.d):
-            held = &self.held[j, 0] + self.n_held
+            held = &self.held[j * HELD] + self.n_held
             for i in range(count):
                 held[i] = x[j * BLOCK + keep[i]]
         self.n_held += count
@@ -146,8 +132,8 @@ cdef class Tally:
         cdef int32_t starts[BUCKETS + 1]
         cdef int32_t ends[BUCKETS]
         cdef int32_t* bucket = &self.bucket[0]
-        cdef double* ordered = &self.ordered[0, 0]
-        cdef const double* held = &self.held[0, 0]
+        cdef double* ordered = &self.ordered[0]
+        cdef const double* held = &self.held[0]
         cdef Py_ssize_t i, b, place, n = self.n_held, buckets
         cdef int j
         for j in range(self.d):
@@ -195,7 +181,8 @@ cdef class Tally:
         while start < self.n_held:
             count = min(<Py_ssize_t>EC_STRIP, self.n_held - start)
             for j in range(self.d):
-                centre, half, x = self.sweep.centre[j], self.sweep.half[j], &self.held[j, start]
+                centre, half = self.sweep.centre[j], self.sweep.half[j]
+                x = &self.held[j * HELD + start]
                 for i in range(count):
                     t = x[i] - centre
                     squashed[j * EC_STRIP + i] = t / (half + fabs(t))
@@ -244,9 +231,3 @@ cdef class Tally:
         slots[:self.kept] = self.slots[:self.kept]
         values[:self.kept] = self.values[:self.kept]
         self.slots, self.values = slots, values
-
-
-cdef inline bint not_cleared(const uint32_t* table, uint32_t cell) noexcept nogil:
-    """A row of the table holds the first cleared cell of a column of 2^16, and how many follow."""
-    cdef size_t row = cell >> 16
-    return <uint32_t>(cell - table[2 * row]) >= table[2 * row + 1]

@@ -17,8 +17,8 @@ _SLACK = 0.02
 def interior_table(
     directions: Array, offsets: Array, lower: Array, upper: Array, n: int
 ) -> tuple[Grid, NDArray[np.uint32]] | tuple[None, None]:
-    """A grid on the box, and for each column along its last axis, the (first, count) of cells
-    where every projection is below its offset. None where it would not pay for n points."""
+    """A grid on the box, and its table (see `uncleared` in kernels.h) of the cells where every
+    projection is below its offset. None where a table would not pay for n points."""
     d = len(lower)
     size = np.maximum(np.abs(lower), np.abs(upper))
     usable = np.isfinite(offsets).all() and (upper - lower > 1e-9 * size + 1e-290).all()
@@ -44,5 +44,4 @@ def interior_table(
     count = np.maximum(np.floor(np.clip(top - _SLACK, 0, _LAST_AXIS - 1)) - first, 0)
     for axis in range(d - 1):  # the end bins are unbounded
         np.moveaxis(count.reshape(columns), axis, 0)[[0, -1]] = 0
-    first += np.arange(len(first)) * _LAST_AXIS
-    return grid, np.column_stack([first, count]).astype(np.uint32)
+    return grid, (first * _LAST_AXIS + count).astype(np.uint32)

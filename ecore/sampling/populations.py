@@ -56,6 +56,7 @@ class Rows:
             rows = _STORED_ROWS_AWAY
         else:
             rows = max(min(_DRAWN_ROWS_AWAY, self.n // 16), 1 << 16)
+        rows += -rows % 512  # a model draws whole runs of 512 rows fastest
         starts = range(0, self.n, rows)
         pieces = (self.source.piece(start, min(start + rows, self.n)) for start in starts)
         threads = 1 if len(starts) == 1 else self.threads

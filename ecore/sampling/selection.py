@@ -1,8 +1,8 @@
 """Exact order statistics of a sample's projections, in little memory and about one pass.
 
-As in Floyd and Rivest's selection, a random pilot brackets each wanted value, and a sweep keeps only
-what falls within the brackets. The pilot's order statistics are found the same way. The sweep's
-counts prove whether a bracket held, so the result does not depend on the pilot or on the chunks.
+As in Floyd and Rivest's selection, a random pilot brackets each wanted value, and a sweep keeps
+only what falls within the brackets. The pilot's order statistics are found the same way. The
+sweep's counts prove whether a bracket held, so no result depends on the pilot or on the chunks.
 
 Ranks count from the largest value, which has rank 0.
 """

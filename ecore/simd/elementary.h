@@ -19,6 +19,12 @@
 #define INDEPENDENT
 #endif
 
+#ifdef __GNUC__
+#define ALIGNED __attribute__((aligned(64)))
+#else
+#define ALIGNED
+#endif
+
 /* One transcendental a loop: short bodies let the processor overlap their iterations. */
 #define EACH INDEPENDENT for (ptrdiff_t i = 0; i < n; i++)
 #define POLY(c, x) polynomial(c, (int)(sizeof(c) / sizeof(double)), x)
@@ -93,8 +99,12 @@ INLINE void quarter_turns(double angle, double *cosine, double *sine) {
     *cosine = double_of(c ^ swap ^ ((k + 1) >> 1 << 63));
 }
 
+#if LANES == 8
+#include "tabled.h"
+#else
 static void v_exp(ptrdiff_t n, const double *x, double *out) { EACH out[i] = s_exp(x[i]); }
 static void v_log(ptrdiff_t n, const double *x, double *out) { EACH out[i] = s_log(x[i]); }
+#endif
 
 /* log(1 - exp(-h)) for h >= 0, accurate at both ends. */
 static void v_log1mexp(ptrdiff_t n, const double *h, double *out) {

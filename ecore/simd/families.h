@@ -16,8 +16,10 @@ INLINE double if_positive(double p) { return p > 0 ? p - p : NAN; }
 
 /* log z and the cumulative hazard z^shape, with z below 0 taken as 0. */
 static void hazard(ptrdiff_t n, double *z_then_log, const double *shape, double *h) {
-    EACH z_then_log[i] = s_log(z_then_log[i] < 0 ? 0 : z_then_log[i]);
-    EACH h[i] = s_exp(shape[i] * z_then_log[i]);
+    EACH z_then_log[i] = z_then_log[i] < 0 ? 0 : z_then_log[i];
+    v_log(n, z_then_log, z_then_log);
+    EACH h[i] = shape[i] * z_then_log[i];
+    v_exp(n, h, h);
 }
 
 /* log(z^exponent exp(-h)), with its limits at 0 and infinity. */
@@ -26,12 +28,26 @@ INLINE double power_times_decay(double exponent, double log_z, double h) {
     return h == INFINITY ? -INFINITY : y;
 }
 
+KERNEL(weibull_from_log_survival) {
+    ALIGNED double t[EC_STRIP];
+    EACH t[i] = -x[i];
+    v_log(n, t, t);
+    EACH t[i] = t[i] / b[i] + WEIBULL_OK;
+    v_exp(n, t, t);
+    EACH out[i] = FMA(a[i], t[i], c[i]);
+}
+
+KERNEL(weibull_from_survival) {
+    ALIGNED double t[EC_STRIP];
+    v_log(n, x, t);
+    weibull_from_log_survival(n, t, a, b, c, out);
+}
+
 KERNEL(weibull_from_normal) {
-    double t[EC_STRIP];
+    ALIGNED double t[EC_STRIP];
     EACH t[i] = -x[i];
     v_log_ndtr(n, t, t);
-    EACH t[i] = s_log(-t[i]) / b[i];
-    EACH out[i] = FMA(a[i], s_exp(t[i]), c[i]) + WEIBULL_OK;
+    weibull_from_log_survival(n, t, a, b, c, out);
 }
 
 KERNEL(weibull_to_normal) {
@@ -99,10 +115,16 @@ KERNEL(normal_logpdf) {
     }
 }
 
-KERNEL(lognormal_from_normal) { EACH out[i] = s_exp(FMA(b[i], x[i], a[i])) + LOCATION_SCALE_OK; }
+KERNEL(lognormal_from_normal) {
+    normal_from_normal(n, x, a, b, c, out);
+    v_exp(n, out, out);
+}
 
 KERNEL(lognormal_to_normal) {
-    EACH out[i] = (s_log(x[i] < 0 ? 0 : x[i]) - a[i]) / b[i] + LOCATION_SCALE_OK;
+    ALIGNED double t[EC_STRIP];
+    EACH t[i] = x[i] < 0 ? 0 : x[i];
+    v_log(n, t, t);
+    normal_to_normal(n, t, a, b, c, out);
 }
 
 KERNEL(lognormal_logpdf) {

@@ -8,6 +8,13 @@ FORM(linear) {
     EACH out[i] = FMA(b, x[i], a);
 }
 
+FORM(exponential) {
+    const double a = k[0], b = k[1], c = k[2];
+    EACH out[i] = c * x[i];
+    v_exp(n, out, out);
+    EACH out[i] = FMA(b, out[i], a);
+}
+
 FORM(power) {
     const double a = k[0], b = k[1], c = k[2];
     if (c == floor(c)) { /* a whole power is defined for negative x too */
@@ -19,12 +26,7 @@ FORM(power) {
         return;
     }
     v_log(n, x, out);
-    EACH out[i] = FMA(b, s_exp(c * out[i]), a);
-}
-
-FORM(exponential) {
-    const double a = k[0], b = k[1], c = k[2];
-    EACH out[i] = FMA(b, s_exp(c * x[i]), a);
+    exponential(n, out, k, n_k, out);
 }
 
 FORM(log_sqrt) {

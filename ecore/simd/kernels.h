@@ -49,6 +49,8 @@ typedef struct {
     ec_family family[EC_FAMILIES][EC_OPERATIONS];
     ec_form form[EC_FORMS];
     ec_random uniforms, normals;
+    /* A Weibull value from its survival probability, which is cheaper to draw than a normal. */
+    ec_family weibull_from_survival;
     void (*split_doubles)(ptrdiff_t n, int d, const void *rows, double *x, ptrdiff_t stride);
     void (*split_floats)(ptrdiff_t n, int d, const void *rows, double *x, ptrdiff_t stride);
     void (*join)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride, double *rows);
@@ -56,6 +58,11 @@ typedef struct {
     /* Each point's cell, numbered in C order. NaN falls in an axis's first bin. */
     void (*locate)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride, const ec_grid *grid,
                    int32_t *cell);
+    /* Lists the cells that an interior table does not clear, and returns how many. A cell is
+     * (column << 16) + level, and a column's entry is (first cleared level << 16) + their count.
+     * Meanwhile it starts loading `row_bytes` for each cell from `ahead`. */
+    ptrdiff_t (*uncleared)(ptrdiff_t n, const int32_t *cell, const uint32_t *table, int32_t *keep,
+                           const char *ahead, int row_bytes);
     /* Adds `weight` to `above` for the brackets that a box lies above, and lists those that it
      * meets. Returns how many it listed. */
     ptrdiff_t (*straddle)(int d, const ec_brackets *brackets, const double *least,

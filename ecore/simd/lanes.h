@@ -9,7 +9,7 @@ typedef __m512i words;
 #define W_STORE(p, a) _mm512_storeu_si512((words *)(p), a)
 #define W_MUL32(a, b) _mm512_mul_epu32(a, b)
 #define W_HIGH(a) _mm512_srli_epi64(a, 32)
-#define W_XOR(a, b) _mm512_xor_si512(a, b)
+#define W_XOR3(a, b, c) _mm512_ternarylogic_epi64(a, b, c, 0x96)
 
 typedef __m512d reals;
 #define R_SET(x) _mm512_set1_pd(x)
@@ -30,7 +30,7 @@ typedef __m256i words;
 #define W_STORE(p, a) _mm256_storeu_si256((words *)(p), a)
 #define W_MUL32(a, b) _mm256_mul_epu32(a, b)
 #define W_HIGH(a) _mm256_srli_epi64(a, 32)
-#define W_XOR(a, b) _mm256_xor_si256(a, b)
+#define W_XOR3(a, b, c) _mm256_xor_si256(_mm256_xor_si256(a, b), c)
 
 typedef __m256d reals;
 #define R_SET(x) _mm256_set1_pd(x)
@@ -58,7 +58,7 @@ typedef uint64_t words;
 #define W_STORE(p, a) (*(p) = (a))
 #define W_MUL32(a, b) ((uint64_t)(uint32_t)(a) * (uint32_t)(b))
 #define W_HIGH(a) ((a) >> 32)
-#define W_XOR(a, b) ((a) ^ (b))
+#define W_XOR3(a, b, c) ((a) ^ (b) ^ (c))
 
 typedef double reals;
 #define R_SET(x) (x)

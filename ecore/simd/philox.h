@@ -13,7 +13,7 @@ INLINE double unit_interval(uint64_t high, uint64_t low) {
 static void uniforms(uint64_t key, uint32_t stream, ptrdiff_t n, const int64_t *position,
                      double *first, double *second) {
     /* Each 32-bit word sits in the low half of a 64-bit lane; the high half is ignored. */
-    uint64_t w[4][EC_STRIP];
+    ALIGNED uint64_t w[4][EC_STRIP];
     words keys[10][2];
     for (uint32_t round = 0; round < 10; round++) {
         keys[round][0] = W_SET((uint32_t)key + round * 0x9E3779B9u);
@@ -23,8 +23,8 @@ static void uniforms(uint64_t key, uint32_t stream, ptrdiff_t n, const int64_t *
         words c0 = W_LOAD(position + i), c1 = W_HIGH(c0), c2 = W_SET(stream), c3 = W_SET(0);
         UNROLL for (int round = 0; round < 10; round++) {
             words p = W_MUL32(c0, W_SET(0xD2511F53u)), q = W_MUL32(c2, W_SET(0xCD9E8D57u));
-            c0 = W_XOR(W_XOR(c1, keys[round][0]), W_HIGH(q));
-            c2 = W_XOR(W_XOR(c3, keys[round][1]), W_HIGH(p));
+            c0 = W_XOR3(c1, keys[round][0], W_HIGH(q));
+            c2 = W_XOR3(c3, keys[round][1], W_HIGH(p));
             c1 = q;
             c3 = p;
         }
@@ -44,9 +44,9 @@ static void uniforms(uint64_t key, uint32_t stream, ptrdiff_t n, const int64_t *
 static void normals(uint64_t key, uint32_t stream, ptrdiff_t n, const int64_t *position,
                     double *first, double *second) {
     uniforms(key, stream, n, position, first, second);
-    EACH first[i] = -2 * log_of_normal_float(first[i], 0);
+    v_log(n, first, first);
     EACH {
-        double radius = sqrt(first[i]), cosine, sine;
+        double radius = sqrt(-2 * first[i]), cosine, sine;
         quarter_turns(4 * second[i], &cosine, &sine);
         first[i] = radius * cosine;
         second[i] = radius * sine;

@@ -1,6 +1,6 @@
 /* Compiles every kernel for the including file's instruction set, as the table named TABLE. */
-#include "elementary.h"
 #include "lanes.h"
+#include "elementary.h"
 #include "normal.h"
 #include "families.h"
 #include "forms.h"
@@ -15,6 +15,6 @@ const ec_kernels TABLE = {
     {FAMILY(weibull), FAMILY(lognormal), FAMILY(normal), FAMILY(uniform), FAMILY(exp_weibull),
      FAMILY(gumbel)},
     {linear, power, exponential, log_sqrt, hyperbolic, logistic, fourier},
-    uniforms, normals,
-    split_doubles, split_floats, join, all_finite, locate, straddle, within, overshoot,
+    uniforms, normals, weibull_from_survival,
+    split_doubles, split_floats, join, all_finite, locate, uncleared, straddle, within, overshoot,
 };

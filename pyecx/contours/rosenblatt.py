@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ecore.extremes import axis_directions, ball_extremes
 from ecore.sphere import (
     ball_radius,
+    close_gaps,
     half_space_radius,
     normalise,
     outside_ball,
@@ -23,7 +24,16 @@ from pyecx.estimate import Estimate
 from pyecx.models.base import Model
 
 MAX_POINTS = 10**7
-_DEFAULT_POINTS = {1: 2, 2: 360, 3: 2000, 4: 5000, 5: 10000}
+DEFAULT_POINTS = {1: 2, 2: 360, 3: 2000, 4: 5000, 5: 10000}
+#: In 2-D, by default, as a share of a variable's range.
+_LONGEST_EDGE = 0.03
+
+
+def _surface(model: Model, radius: float, n: int, longest: float | None) -> Array:
+    points = model._finite_image(radius * sphere_points(n, model.n_dim))
+    if longest is None or model.n_dim != 2:
+        return points
+    return close_gaps(lambda u: model._finite_image(radius * u), points, longest)
 
 
 class SphereContour(Contour):
@@ -32,8 +42,11 @@ class SphereContour(Contour):
     model: Model
     radius: float
 
-    def __init__(self, method: str, alpha: float, model: Model, radius: float, n: int) -> None:
-        points = model._finite_image(radius * sphere_points(n, model.n_dim))
+    def __init__(
+        self, method: str, alpha: float, model: Model, radius: float, n: int | None
+    ) -> None:
+        d = model.n_dim
+        points = _surface(model, radius, n or DEFAULT_POINTS[d], None if n else _LONGEST_EDGE)
         super().__init__(method, alpha, model.names, points, model=model)
         self.__dict__["radius"] = radius
 
@@ -48,17 +61,16 @@ class SphereContour(Contour):
         return np.where(np.isnan(distance), np.inf, distance - self.radius)
 
     def _contains(self, x: Array) -> NDArray[np.bool_]:
-        excess = self._excess(x)
-        inside = excess <= ON_SURFACE
+        excess, rounding = self._excess(x), max(ON_SURFACE, self.model.maps.noise)
+        inside = excess <= rounding
         # Close to the end of a support, rounding x moves u a long way. A point that is on the
         # surface to within that rounding counts as on it.
         doubtful = np.flatnonzero(~inside & ((excess < 0.1) | np.isinf(excess)))
         if len(doubtful):
             near = x[doubtful]
             u = self.model.maps.to_normal(near)
-            rounding = 8e-16 * np.abs(near)
-            inward = near - np.sign(u) * rounding
-            inside[doubtful] = self._excess(inward) <= ON_SURFACE
+            inward = near - np.sign(u) * 8e-16 * np.abs(near)
+            inside[doubtful] = self._excess(inward) <= rounding
         return inside
 
     def _snap(self, x: Array) -> Array:
@@ -74,7 +86,7 @@ class SphereContour(Contour):
 
     @property
     def _outline(self) -> list[Array]:
-        return [self.model._finite_image(self.radius * sphere_points(8192, self.n_dim))]
+        return [_surface(self.model, self.radius, 8192, 1e-3)]
 
     @property
     def _total(self) -> Estimate:
@@ -92,9 +104,7 @@ def _contours(
 ) -> Any:
     d = _checks.model(model).n_dim
     alphas, single = _checks.alphas(alpha)
-    n = _DEFAULT_POINTS[d]
-    if n_points is not None:
-        n = _checks.count("n_points", n_points, d + 1, MAX_POINTS)
+    n = None if n_points is None else _checks.count("n_points", n_points, d + 1, MAX_POINTS)
     if order is not None:
         model = model.reordered(order)
     return one_or_many([SphereContour(method, a, model, radius(a, d), n) for a in alphas], single)
@@ -117,8 +127,9 @@ def iform_contour(
 ) -> Any:
     """The IFORM contour (section 2.1): each tangent half-space in u-space holds alpha.
 
-    `n_points` defaults to 360 in 2-D, 2,000 in 3-D, 5,000 in 4-D and 10,000 in 5-D. `order` lists
-    the names in conditioning order. A sequence of alphas gives a list of contours.
+    `n_points` are evenly spread in u-space. The default is 2,000 in 3-D, 5,000 in 4-D, 10,000 in
+    5-D and 360 in 2-D, where more are then added along any long edge. `order` lists the names in
+    conditioning order. A sequence of alphas gives a list of contours.
     """
     return _contours("iform", lambda a, _: half_space_radius(a), model, alpha, n_points, order)
 
