@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ecore import _vector
+
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 settings.register_profile(
@@ -15,6 +17,16 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(params=_vector.available_paths())
+def vector_path(request):
+    """Runs a test once on each vector path that this machine has."""
+    before = _vector.current_path()
+    _vector.use_path(request.param)
+    yield request.param
+    _vector.use_path(before)
+
 
 RECORDS = Path(__file__).resolve().parents[2] / "shared" / "data"
 
