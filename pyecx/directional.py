@@ -112,7 +112,8 @@ def sector_return_values(
     divides alpha among the sectors, equally by default. A sector that is rarer than its part gets
     the value 0, and the others take what it leaves. A `cartesian` model brings its own names.
     """
-    if isinstance(_checks.model(model), CartesianModel):
+    _checks.model(model)
+    if isinstance(model, CartesianModel):
         model, radius, angle = model.model, model.radius, model.angle
     (target,), _ = _checks.alphas(_checks.number("alpha", alpha))
     edges = _edges(sectors)

@@ -181,11 +181,13 @@ def invert(const int[::1] child, const unsigned char[::1] good, const double[:, 
                 cell, width = tree.child[cell] + 2 * descend(d - 1, s), width / 2
                 if start_of(collapse(&tree, cell + 1, s, scratch), n_nodes) <= x:
                     cell, start = cell + 1, start + width
+            if not tree.good[cell]:
+                continue
             c = collapse(&tree, cell, s, scratch)
             if start == -reach and x < start_of(c, n_nodes):
                 out[i] = -INFINITY
             elif start + width == reach and x > series_at(c, n_nodes, 1):
                 out[i] = INFINITY
-            elif tree.good[cell]:
+            else:
                 out[i] = start + width * solve(c, n_nodes, x)
     return result

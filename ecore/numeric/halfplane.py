@@ -141,7 +141,7 @@ class HalfPlanes:
         owner, panel = self.owner[wanted[self.owner]], self.panel[wanted[self.owner]]
         value, error = self._integrate(owner, panel, offsets)
         while True:
-            total = np.bincount(owner, value, m)
+            total = np.bincount(owner, value, m).astype(np.float64)
             allowed = np.maximum(self.rtol * self.alpha, 1e-3 * np.abs(total - self.alpha))
             allowed[np.bincount(owner, minlength=m) > _MOST_PANELS] = np.inf
             bad = (error > allowed[owner] / 2) & (self.tree.width[panel] > 1e-13)

@@ -14,13 +14,16 @@ import numpy as np
 from ecore.maps import Maps
 from ecore.numeric.fibres import Fibres
 from ecore.numeric.integrated import Integrated
-from ecore.numeric.lines import REACH, Axis, Guide, Index, Lines, Panels
+from ecore.numeric.lines import Axis, Guide, Index, Lines, Panels
 from ecore.numeric.table import Table, in_probits, tabulate
 from ecore.numeric.univariate import Tabulated
 from ecore.types import Array, PointMap
 
 MAX_DIM = 3
-_TABLE_REACH = 9.0
+#: The maps end this many standard deviations out along each axis, at a probability of 1e-19.
+_EDGE = 9.0
+#: The radius of the largest contour, that of alpha = 1e-15.
+_EXACT_TO = 8.6
 
 
 @dataclass(frozen=True)
@@ -92,15 +95,15 @@ def integrate(
 
     If some probability is missing, it is looked for on fine axes, except in three dimensions.
     """
-    for fine in (False, True):
-        integrals = Integrals(logpdf, axes(fine), order)
-        if integrals.total_is_one or integrals.first.log_total > 0 or len(order) > 2:
-            break
-    return integrals
+    coarse = Integrals(logpdf, axes(False), order)
+    if coarse.total_is_one or coarse.first.log_total > 0 or len(order) > 2:
+        return coarse
+    fine = Integrals(logpdf, axes(True), order)
+    return fine if fine.first.log_total > coarse.first.log_total + 1e-7 else coarse
 
 
 class NumericMaps(Maps):
-    """The maps of a density scaled to 1. Beyond `REACH`, `from_normal` stays where it is.
+    """The maps of a density scaled to 1. Its support ends at `_EDGE`.
 
     If `lazy`, a model of two variables has no table for calls on few points, as a contour makes.
     """
@@ -127,12 +130,13 @@ class NumericMaps(Maps):
                     partial(self._quantiles, tables),
                     in_probits(self.integrals.effort.probits),
                     n_dim=k + 1,
-                    reach=_TABLE_REACH,
+                    reach=_EDGE,
                     n_roots=6,
                     n_nodes=n_nodes,
                     depth=depth,
                     most_cells=cells,
                     least_mass=1e-5,
+                    exact_to=_EXACT_TO,
                 )
             )
         return tables
@@ -169,24 +173,27 @@ class NumericMaps(Maps):
 
     def from_normal(self, u: Array) -> Array:
         tables = self.tables if len(u) > self._few else []
-        x = self._walk(tables, np.clip(u[:, self.order], -REACH, REACH))
-        return x[:, np.argsort(self.order)]
+        u = np.clip(u[:, self.order], -_EDGE, _EDGE - 1e-12)
+        if self._few and not tables:
+            # Mirror points of a circle then share their integral.
+            u[:, 0] = np.round(u[:, 0], 13)
+        return self._walk(tables, u)[:, np.argsort(self.order)]
 
     def to_normal(self, x: Array) -> Array:
         tables = self.tables if len(x) > self._few else []
         x, u = x[:, self.order], np.zeros(x.shape)
-        u[:, 0] = self._first.to_normal(x[:, 0])
+        u[:, 0] = _ended(self._first.to_normal(x[:, 0]))
         live = np.isfinite(u[:, 0])
         for k in range(1, self.n_dim):
             z = np.full(len(x), np.nan)
             if tables:
                 z = tables[k - 1].invert(np.column_stack([u[:, :k], x[:, k]]))
-            rows = np.flatnonzero(live & ~np.isfinite(z))
+            rows = np.flatnonzero(live & np.isnan(z))
             if len(rows):
                 found = self._integrate(x[rows, :k], x[rows, k], inverse=False)
                 z[rows] = np.where(np.isnan(found), np.inf, found)  # a line that misses the support
-            u[live, k] = z[live]
-            live &= np.isfinite(z)
+            u[live, k] = _ended(z[live])
+            live &= np.isfinite(u[:, k])
         u[np.isnan(x)] = np.nan
         return u[:, np.argsort(self.order)]
 
@@ -195,6 +202,10 @@ class NumericMaps(Maps):
 
     def fibres(self) -> Fibres:
         return _KeptLines(self)
+
+
+def _ended(u: Array) -> Array:
+    return np.where(np.abs(u) >= _EDGE, np.copysign(np.inf, u), u)
 
 
 class _KeptLines(Fibres):

@@ -37,8 +37,8 @@ class Image:
 
     def __init__(self, transport: PointMap, n_dim: int) -> None:
         u = shells(n_dim)
-        self.x = transport(u.reshape(-1, n_dim)).reshape(u.shape)
-        defined = np.isfinite(self.x).all(axis=2)
+        self.x: Array = transport(u.reshape(-1, n_dim)).reshape(u.shape)
+        defined = np.asarray(np.isfinite(self.x).all(axis=2))
         self.x[~defined] = np.nan
         self.weight = np.where(
             defined, (_RADII ** (n_dim - 1) * np.exp(-(_RADII**2) / 2))[:, None], 0
@@ -55,7 +55,7 @@ class Image:
         """An axis for one variable."""
         x, weight = self.x[..., column].ravel(), self.weight.ravel()
         rows = np.argsort(x)[: np.count_nonzero(weight)]
-        cuts = _quantiles(x[rows], weight[rows][1:], _probits(self.x.shape[2], fine))
+        cuts = _quantiles(x[rows], weight[rows][1:], _probits(self.x.shape[-1], fine))
         ends = self.extent(column)
         span = ends[1] - ends[0]
         # An end that has stopped growing is near that of the support, but may fall short of it.
@@ -132,7 +132,7 @@ class Search:
     def _axis(self, column: int, fine: bool) -> Axis:
         x, mass = self.nodes[column], self.masses[column]
         cuts = _quantiles(x, mass, _probits(len(self.bounds), fine))
-        peaks = self.peaks[column] if len(self.peaks[column]) > 1 else []
+        peaks = self.peaks[column] if len(self.peaks[column]) > 1 else np.empty(0)
         low, high = self.bounds[column]
         # Without these, the first mesh of a wide or infinite range would be coarse in the tails.
         far = _quantiles(x, mass, np.array([-10.0, 10.0]))
@@ -144,7 +144,8 @@ class Search:
 
 def _peaks(x: Array, density: Array, most: int = 8) -> Array:
     """The highest modes that stand clear of their surroundings."""
-    padded, clear = np.pad(density, 1), []
+    padded = np.pad(density, 1)
+    clear: list[int] = []
     tops = np.flatnonzero((density > padded[:-2]) & (density >= padded[2:]))
     for top in tops[np.argsort(-density[tops])][: 20 * most].tolist():
         dips = [density[min(top, other) : max(top, other)].min() for other in clear]

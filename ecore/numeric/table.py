@@ -69,12 +69,13 @@ def tabulate(
     depth: int,
     most_cells: int,
     least_mass: float = 0.0,
+    exact_to: float = np.inf,
 ) -> Table:
     """Build a table, halving the cells that miss their allowance up to `depth` times.
 
-    Cells outside the ball of radius `reach` are left empty. After the first two halvings, cells
-    with a probability below `least_mass` stay as they are, and the likeliest cells are halved
-    first when `most_cells` runs short.
+    Cells farther out than `exact_to` pass with any error. After the first two halvings, cells with
+    a probability below `least_mass` stay as they are, and the likeliest cells are halved first
+    when `most_cells` runs short.
     """
     index = np.array(list(itertools.product(range(n_roots), repeat=n_dim)))
     corners = np.array(list(itertools.product(range(2), repeat=n_dim)))
@@ -82,18 +83,14 @@ def tabulate(
     children, goods, blocks = [], [], []
     for level in range(depth + 1):
         distance = np.linalg.norm(np.abs((index + 0.5) * width - reach) - width / 2, axis=1)
-        needed = distance < reach
-        series = np.full((len(index),) + (n_nodes,) * n_dim, np.nan)
-        good = np.zeros(len(index), bool)
-        if needed.any():
-            values = _sample(function, index[needed], width, reach, n_nodes)
-            with np.errstate(invalid="ignore"):
-                series[needed], error = _fit(values)
-                good[needed] = error <= allowance(values, width)
-            needed[needed] = np.isfinite(values).reshape(len(values), -1).any(axis=1)
+        values = _sample(function, index, width, reach, n_nodes)
+        with np.errstate(invalid="ignore"):
+            series, error = _fit(values)
+            good = (error <= allowance(values, width)) | ((distance > exact_to) & (error < np.inf))
+        defined = np.isfinite(values).reshape(len(values), -1).any(axis=1)
         size += len(index)
         mass = np.exp(-(distance**2) / 2) * (width / np.sqrt(2 * np.pi)) ** n_dim
-        bad = np.flatnonzero(needed & ~good & ((level < 2) | (mass >= least_mass)))
+        bad = np.flatnonzero(defined & ~good & ((level < 2) | (mass >= least_mass)))
         room = max(most_cells - size, 0) // len(corners) if level < depth else 0
         bad = np.sort(bad[np.argsort(distance[bad], kind="stable")[:room]])
         child = np.full(len(index), -1, np.intc)

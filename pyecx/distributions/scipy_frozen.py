@@ -104,7 +104,8 @@ class SciPyDistribution(TabulatedDistribution):
             if _inverts(frozen.ppf, frozen.cdf) and _inverts(frozen.isf, frozen.sf):
                 return None
             cuts = frozen.ppf(ndtr(np.arange(-3.0, 4.0)))
-        return Integrated.through(self._logpdf, *frozen.support(), cuts)
+        low, high = frozen.support()
+        return Integrated.through(self._logpdf, low, high, cuts)
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         if self._integrated is not None:
