@@ -6,7 +6,7 @@ s times a series, not a difference of two, so that it keeps its digits as s goes
 
 import numpy as np
 
-from libc.math cimport exp, expm1, fabs, isnan, log, log1p
+from libc.math cimport INFINITY, exp, expm1, fabs, isnan, log, log1p
 
 cdef enum:
     N = 24
@@ -64,12 +64,13 @@ cdef double position(const double* row, bint upper, double s) noexcept nogil:
 cdef double solve(const double* density, const double* mean, double mass) noexcept nogil:
     """The fraction of a panel that holds `mass`: Newton's method on its logarithm."""
     cdef double lo = 0, hi = 1, s, held, step, whole = series_at(mean, 1)
+    cdef double last = INFINITY, before = INFINITY
     if not mass > 0:
         return 0
     if mass >= whole:
         return 1
     s = mass / whole
-    for _ in range(100):
+    for _ in range(200):
         held = s * series_at(mean, s)
         if held < mass:
             lo = s
@@ -79,8 +80,12 @@ cdef double solve(const double* density, const double* mean, double mass) noexce
         s = s * (1 + step) if step > -0.1 else s * exp(step)
         if fabs(step) < 1e-8:
             break
-        if not lo < s < hi:
-            s = (lo + hi) / 2
+        # Newton's method can circle within the bracket, so its steps must shrink.
+        if not lo < s < hi or (lo > 0 and fabs(step) > before / 2):
+            s, step = (lo + hi) / 2, INFINITY
+            if hi - lo < 1e-15 * hi:
+                break
+        last, before = fabs(step), last
     return min(s, 1.0)
 
 

@@ -103,6 +103,18 @@ def test_a_rare_distant_mode_is_found():
     np.testing.assert_allclose(model.from_normal([stats.norm.isf(5e-6), 1]), [[30, 5]], rtol=1e-8)
 
 
+@pytest.mark.parametrize("gap", [9.0, 12.0])
+def test_quantiles_on_the_slopes_of_a_valley(gap):
+    def pdf(a, b):
+        return (phi(a) + phi(a - gap)) * (phi(b) + 3 * phi(b - gap)) / 8
+
+    u = np.linspace(-1.0, 0.5, 20001)
+    a, b = ec.DensityModel(pdf, {"a": LINE, "b": LINE}).from_normal(np.c_[u, u]).T
+    cdf = stats.norm.cdf
+    np.testing.assert_allclose((cdf(a) + cdf(a - gap)) / 2, cdf(u), atol=1e-8)
+    np.testing.assert_allclose((cdf(b) + 3 * cdf(b - gap)) / 4, cdf(u), atol=3e-7)
+
+
 def test_three_variables():
     def pdf(a, b, c):
         return np.exp(-(a * a + (b - a / 2) ** 2 + (c - a * b / 8) ** 2) / 2) / math.tau**1.5
