@@ -11,7 +11,10 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CHECKED = os.environ.get("ECORE_CHECKED") == "1"
+BUILD = "build/checked" if CHECKED else "build"
 SIMD = Path("ecore/simd")
+#: Cython's support code, compiled once here instead of into every module.
+RUNTIME = "ecore._runtime"
 
 if sys.platform == "win32":
     COMPILE, LINK = ["/O2", "/fp:precise"], []
@@ -25,6 +28,7 @@ else:
     if CHECKED:
         LINK = ["-fsanitize=address"]
         COMPILE += ["-O1", "-g", "-fno-omit-frame-pointer", *LINK]
+FLAGS = {"extra_compile_args": COMPILE, "extra_link_args": LINK}
 
 
 def extension(source: Path) -> Extension:
@@ -35,15 +39,15 @@ def extension(source: Path) -> Extension:
         [path.as_posix() for path in (source, *vector_paths)],
         include_dirs=[SIMD.as_posix()],
         depends=[path.as_posix() for path in SIMD.glob("*.h")] if vector_paths else [],
-        extra_compile_args=COMPILE,
-        extra_link_args=LINK,
+        **FLAGS,
     )
 
 
 def extensions(sources: list[Path]) -> list[Extension]:
     return cythonize(
-        [extension(source) for source in sources],
-        build_dir="build/checked" if CHECKED else "build/cython",
+        [*map(extension, sources), Extension(RUNTIME, [], **FLAGS)],
+        shared_utility_qualified_name=RUNTIME,
+        build_dir=f"{BUILD}/cython",
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
@@ -57,5 +61,5 @@ def extensions(sources: list[Path]) -> list[Extension]:
 if __name__ == "__main__":
     setup(
         ext_modules=extensions(sorted(Path("ecore").rglob("*.pyx"))),
-        options={"build_ext": {"parallel": os.cpu_count()}},
+        options={"build": {"build_base": BUILD}, "build_ext": {"parallel": os.cpu_count()}},
     )
