@@ -17,7 +17,7 @@ class Conditional(Maps):
 
     def __init__(self, maps: Maps, fixed: dict[int, float], keep: tuple[int, ...]) -> None:
         self._maps, self._keep = maps, list(keep)
-        self.n_dim = len(keep)
+        self.n_dim, self.noise = len(keep), maps.noise
         self.order = tuple(keep.index(j) for j in maps.order if j in keep)
         self._x = maps.from_normal(np.zeros((1, maps.n_dim)))
         self._u = np.zeros_like(self._x)

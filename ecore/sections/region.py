@@ -16,7 +16,8 @@ from ecore.types import Array, PointMap
 # By dimension: the lines along each side of the frame, and the samples on each line.
 _LINES = {1: (1, 257), 2: (50, 41), 4: (11, 13)}
 _MESH_NODES = 24
-_SNAP_LADDER = np.concatenate([[0.0], 4.0 ** np.arange(-7, -1), [0.125, 0.25, 0.5, 1.0, 2.0]])
+# Most points to snap are very near, and need only the first of these sets of steps.
+_SNAP_LADDERS = np.array([0.0, 0.004]), np.array([0.0, 0.015, 0.06, 0.125, 0.25, 0.5, 1.0, 2.0])
 
 
 @dataclass(frozen=True)
@@ -65,18 +66,18 @@ def boundary(field: PointMap, box: Array, hints: Array) -> Boundary | None:
 def snap(field: PointMap, region: Boundary, x: Array) -> Array:
     """Each point moved to the nearest boundary point along an axis of the region's frame."""
     frame, k = region.frame, x.shape[1]
-    w = frame.to_w(x)
-    axes = np.tile(np.vstack([np.eye(k), -np.eye(k)]), (len(x), 1))
-    origins = np.repeat(w, 2 * k, axis=0)
-    line, found = first_crossing(frame.view(field), origins, axes, _SNAP_LADDER, group=2 * k)
-    reached = line // (2 * k)
-    snapped = np.empty_like(x)
-    snapped[reached] = frame.to_x(found)
-    lost = np.setdiff1d(np.arange(len(x)), reached)
-    if len(lost):
-        from scipy.spatial import KDTree
+    w, snapped, lost = frame.to_w(x), np.empty_like(x), np.arange(len(x))
+    for ladder in _SNAP_LADDERS:
+        axes = np.tile(axis_directions(k), (len(lost), 1))
+        origins = np.repeat(w[lost], 2 * k, axis=0)
+        line, found = first_crossing(frame.view(field), origins, axes, ladder, group=2 * k)
+        snapped[lost[line // (2 * k)]] = frame.to_x(found)
+        lost = np.delete(lost, line // (2 * k))
+        if not len(lost):
+            return snapped
+    from scipy.spatial import KDTree
 
-        snapped[lost] = region.points[KDTree(frame.to_w(region.points)).query(w[lost])[1]]
+    snapped[lost] = region.points[KDTree(frame.to_w(region.points)).query(w[lost])[1]]
     return snapped
 
 

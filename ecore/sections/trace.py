@@ -53,7 +53,7 @@ def trace(field: PointMap, boundary: Array, size: float, rounding: float) -> lis
         if not len(added):
             break
         points = np.vstack([points, added])
-    return _tidy([points[ring] for ring in rings])
+    return _tidy([points[ring] for ring in rings], 10 * finest)
 
 
 def _outline(field: PointMap, points: Array) -> tuple[Indices, Indices, Indices]:
@@ -144,11 +144,14 @@ def summits(field: PointMap, rings: list[Array], directions: Array) -> Array:
     return tips[np.arange(len(tips)), np.einsum("mij,mj->mi", tips, directions).argmax(axis=1)]
 
 
-def _tidy(rings: list[Array]) -> list[Array]:
+def _tidy(rings: list[Array], thinnest: float) -> list[Array]:
     """The rings, largest first, without the crumbs that are left in the very tip of a cusp."""
-    areas = np.array([_area(ring) for ring in rings])
-    order = np.argsort(-np.abs(areas))
-    return [rings[i] for n, i in enumerate(order) if n == 0 or len(rings[i]) >= 8]
+    ordered = sorted(rings, key=lambda ring: -abs(_area(ring)))
+    return ordered[:1] + [
+        ring
+        for ring in ordered[1:]
+        if len(ring) >= 8 and abs(_area(ring)) > thinnest * np.ptp(ring, axis=0).max()
+    ]
 
 
 def _area(ring: Array) -> float:

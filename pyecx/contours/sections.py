@@ -19,11 +19,10 @@ from ecore.sections.region import Boundary, boundary, farthest, snap
 from ecore.sphere import sphere_points
 from ecore.types import Array, PointMap
 from pyecx.contours.base import ON_SURFACE, Contour
-from pyecx.contours.rosenblatt import SphereContour
+from pyecx.contours.rosenblatt import DEFAULT_POINTS, SphereContour
 from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model
 
-_POINTS = {1: 2, 2: 360, 3: 2000, 4: 5000, 5: 10000}
 _MOST_CLOUD_POINTS = 40_000
 
 
@@ -75,7 +74,7 @@ def _sphere(contour: Contour) -> SphereContour | None:
 
 def _cloud(contour: Contour) -> Array:
     """Enough points all over the surface, however few or many the contour itself has."""
-    sphere, n = _sphere(contour), _POINTS[contour.n_dim]
+    sphere, n = _sphere(contour), DEFAULT_POINTS[contour.n_dim]
     if sphere is not None and len(contour.points) != n:
         return sphere.model._finite_image(sphere.radius * sphere_points(n, contour.n_dim))
     return contour.points[:: math.ceil(len(contour.points) / _MOST_CLOUD_POINTS)]
@@ -115,7 +114,7 @@ class _Ball(_Section):
     def __init__(self, whole: SphereContour, maps: Conditional, keep: tuple[int, ...]) -> None:
         model = _Given(tuple(whole.names[j] for j in keep), maps)
         radius = math.sqrt(whole.radius**2 - maps.spent)
-        sphere = SphereContour(whole.method, whole.alpha, model, radius, _POINTS[len(keep)])
+        sphere = SphereContour(whole.method, whole.alpha, model, radius, None)
         super().__init__(whole, keep, sphere.points)
         self._set(_sphere=sphere)
 
@@ -135,6 +134,10 @@ class _Ball(_Section):
     @cached_property
     def _extremes(self) -> Array:
         return self._sphere._extremes
+
+    @property
+    def _outline(self) -> list[Array]:
+        return self._sphere._outline
 
 
 class _Permuted(_Section):
@@ -168,6 +171,10 @@ class _Permuted(_Section):
     @cached_property
     def _extremes(self) -> Array:
         return _kept_extremes(self._whole, self._keep)
+
+    @property
+    def _outline(self) -> list[Array]:
+        return [np.ascontiguousarray(part[::-1, self._keep]) for part in self._whole._outline]
 
 
 class _Traced(_Section):

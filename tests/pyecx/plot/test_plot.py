@@ -38,7 +38,9 @@ def test_a_contour_is_a_closed_line_on_labelled_axes():
     assert ax.get_xlabel() == "Zero-up-crossing period, tz (s)"
     assert ax.get_ylabel() == "Significant wave height, hs (m)"
     assert legend(ax) == ["IFORM, 50 years"]
-    assert np.array_equal(ax.lines[0].get_xydata(), IFORM.points[[*range(360), 0], ::-1])
+    assert np.array_equal(
+        ax.lines[0].get_xydata(), IFORM.points[[*range(len(IFORM.points)), 0], ::-1]
+    )
 
 
 def test_without_ax_a_new_figure_is_made():
