@@ -27,8 +27,7 @@ def figure_06() -> Figure:
     model, alpha = models.two_normals(), 1e-3
     ec.plot.density(model, bounds={"x1": (-8, 8), "x2": (-8, 8)}, ax=left)
     for (label, order), colour in zip(_ORDERS.items(), ("C0", "C3"), strict=True):
-        # The waist between the modes comes from a very short arc of the circle in u.
-        contour = ec.iform_contour(model, alpha, order=order, n_points=20_000)
+        contour = ec.iform_contour(model, alpha, order=order)
         ec.plot.contours(contour, labels=label, color=colour, ax=right)
     # The model is symmetric about the origin, so the lower quantiles mirror the upper ones.
     for name, draw in zip(model.names, (right.axvline, right.axhline), strict=True):
