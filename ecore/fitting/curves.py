@@ -19,6 +19,8 @@ from ecore.types import Array
 Bounds = list[tuple[float, float]]
 
 _STEPS = np.linspace(0.0, 1.0, 65)
+#: As a ratio of mean squared errors.
+_MUCH_WORSE = 4
 
 
 @dataclass(frozen=True)
@@ -64,15 +66,25 @@ def _scan(
     bounds: Bounds,
     usual: tuple[float, float],
     unit: float,
+    modest: tuple[float, float] | None = None,
 ) -> Array:
-    grid = _spread(*_within(bounds[2], *usual), unit, 128)
-    for _ in range(6):  # each round is 32 times finer
-        with np.errstate(all="ignore"):
-            a, b, cost = _affine(points, basis(grid[:, None]), bounds)
-        i = _best(cost)
-        found = np.array([a[i], b[i], grid[i]])
-        low, high = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]
-        grid = np.minimum(low + (high - low) * _STEPS, high)
+    def search(ends: tuple[float, float]) -> tuple[Array, float]:
+        grid = _spread(*_within(bounds[2], *ends), unit, 128)
+        for _ in range(6):  # each round is 32 times finer
+            with np.errstate(all="ignore"):
+                a, b, cost = _affine(points, basis(grid[:, None]), bounds)
+            i = _best(cost)
+            found = np.array([a[i], b[i], grid[i]])
+            low, high = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]
+            grid = np.minimum(low + (high - low) * _STEPS, high)
+        return found, cost[i]
+
+    found, error = search(usual)
+    if modest is not None and np.isclose(found[2], usual, rtol=1e-3, atol=0).any():
+        # There is no minimum: ever steeper curves fit one end slice ever better, and explode
+        # beyond it. A gentle curve is taken instead, unless it fits much worse.
+        gentle, its_error = search(modest)
+        found = gentle if its_error <= _MUCH_WORSE * error else found
     if found[1] == 0:
         # c has no effect, and a wild one could overflow beyond the data.
         found[2] = min(max(0.0, bounds[2][0]), bounds[2][1])
@@ -95,14 +107,15 @@ def power(points: Points, bounds: Bounds) -> Array:
     """a + b x**c"""
     if not (bounds[2][0] == bounds[2][1] and float(bounds[2][0]).is_integer()):
         require_nonnegative(points.x)
-    return _scan(points, lambda c: points.x**c, bounds, (-8.0, 8.0), 1.0)
+    return _scan(points, lambda c: points.x**c, bounds, (-8.0, 8.0), 1.0, (-1.0, 1.0))
 
 
 def exponential(points: Points, bounds: Bounds) -> Array:
     """a + b exp(c x)"""
     x = points.x
     reach = min(40 / (np.ptp(x) or 1.0), 300 / (np.abs(x).max() or 1.0))
-    return _scan(points, lambda c: np.exp(c * x), bounds, (-reach, reach), reach / 40)
+    unit = reach / 40
+    return _scan(points, lambda c: np.exp(c * x), bounds, (-reach, reach), unit, (-unit, unit))
 
 
 def hyperbolic(points: Points, bounds: Bounds) -> Array:

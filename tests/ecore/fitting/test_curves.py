@@ -63,3 +63,12 @@ def test_a_flat_curve_stays_finite_beyond_the_points():
 def test_a_power_of_negative_values_is_refused():
     with pytest.raises(EstimationError, match="undefined below zero"):
         curves.power(curves.Points(X - 1, X, X), [OPEN] * 3)
+
+
+def test_a_curve_does_not_explode_to_fit_one_end_slice():
+    x, y = np.arange(1.25, 4, 0.5), np.array([0.27, 0.21, 0.2, 0.25, 0.21, 0.22])
+    bounds = [(0, np.inf), (0, np.inf), (-np.inf, np.inf)]
+    a, b, c = curves.exponential(curves.Points(x, y, np.ones(6)), bounds)
+    assert a + b * np.exp(c * 0.7) < 0.3
+    a, b, c = curves.power(curves.Points(x, y[::-1], np.ones(6)), bounds)
+    assert a + b * 12**c < 0.5
