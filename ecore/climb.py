@@ -7,7 +7,8 @@ import numpy as np
 
 from ecore.types import Array, PointMap
 
-_MAX_ROUNDS = 400
+#: Rounds allowed, times the squared digits wanted: a rough climb does not creep along a ridge.
+_ROUNDS = 8
 
 
 @cache
@@ -50,7 +51,7 @@ def climb(
     scale = np.ones(k)
     # The last few moves, summed: trying them again carries a climb along a narrow ridge.
     drift = np.zeros((k, d))
-    for _ in range(_MAX_ROUNDS):
+    for _ in range(round(_ROUNDS * np.log10(shrink_to) ** 2)):
         rows = np.flatnonzero(scale > shrink_to)
         if not len(rows):
             break
@@ -62,11 +63,13 @@ def climb(
         choice = values.argmax(axis=1)
         found = values[np.arange(len(rows)), choice]
         with np.errstate(invalid="ignore"):
-            better = found - best[rows] > 4e-16 * np.abs(found)
+            gain = found - best[rows]
+            # A gain as small as a numerical model's noise is kept, but does not prolong the climb.
+            better, worthwhile = gain > 4e-16 * np.abs(found), gain > 1e-12 * np.abs(found)
         moved, to = rows[better], trials[better, choice[better]]
         drift[moved] = 0.7 * drift[moved] + to - points[moved]
         points[moved], best[moved] = to, found[better]
         drift[rows[~better]] *= 0.25
         short = (choice >= len(moves) // 2) & (choice < len(moves))
-        scale[rows] *= np.where(better, np.where(short, 0.35, 1.0), 0.1)
+        scale[rows] *= np.where(worthwhile, np.where(short, 0.35, 1.0), 0.1)
     return points, best

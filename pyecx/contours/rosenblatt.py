@@ -79,10 +79,11 @@ class SphereContour(Contour):
 
     @cached_property
     def _extremes(self) -> Array:
+        maps, axes = self.model.maps, axis_directions(self.n_dim)
+        # Near a maximum, a move changes the value by its square: smaller ones see only noise.
+        finest = max(1e-7, maps.noise**0.5)
         with self.model.explaining():
-            return ball_extremes(
-                self.model.maps.from_normal, self.radius, axis_directions(self.n_dim)
-            )
+            return ball_extremes(maps.from_normal, self.radius, axes, shrink_to=finest)
 
     @property
     def _outline(self) -> list[Array]:

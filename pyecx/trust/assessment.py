@@ -104,12 +104,14 @@ def _count(
 
     outside = ~contour.contains(data.points)
     hours = data.state_hours
+    # Beyond two variables the third digit of an expected count would take seconds.
+    total = total_exceedance(contour, model, rtol=1e-3 if model.n_dim < 3 else 1e-2)
     return ContourCheck(
         method=contour.method,
         alpha=contour.alpha,
         return_period=None if hours is None else hours / HOURS_A_YEAR / contour.alpha,
         observed=round(data.count(outside)),
-        expected=data.total * total_exceedance(contour, model).value,
+        expected=data.total * total.value,
         unsupported=round(data.count(outside & impossible)),
         episodes=_episodes(data, outside & ~impossible),
     )
