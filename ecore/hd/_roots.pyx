@@ -26,8 +26,6 @@ cdef inline bint advance(Bracket* b, double f, bint estimate) noexcept nogil:
     """Take in the height at the trial point and choose the next. True once converged."""
     cdef double s1 = b.trial, s2, s3, f1, f2, f3, aim, xi, phi, step = 0.5
     cdef bint near = False
-    # Close to the end of a support, rounding x turns the density into a staircase.
-    cdef bint stair = (f == b.f_in or f == b.f_out) and 1e-9 < b.f_in - b.f_out < 1e-3
     if f >= 0:
         s2, f2, s3, f3 = b.s_out, b.f_out, b.s_in, b.f_in
         b.s_in, b.f_in = s1, f
@@ -36,7 +34,7 @@ cdef inline bint advance(Bracket* b, double f, bint estimate) noexcept nogil:
     else:
         s2, f2, s3, f3 = b.s_in, b.f_in, b.s_out, b.f_out
         b.s_out, b.f_out = s1, f
-    if stair or b.s_out - b.s_in <= b.width:
+    if b.s_out - b.s_in <= b.width:
         return True
     if isfinite(f + f2 + f3):
         # Chandrupatla's rule: inverse quadratic interpolation where that is monotone.

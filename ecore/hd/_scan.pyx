@@ -77,15 +77,13 @@ cdef class Scan:
 
     cdef void reserve(self, Py_ssize_t n_rays, Py_ssize_t size):
         if n_rays > self.head.shape[0]:
-            n_rays += self.n_rays
-            self.step, self.head = grown(self.step, n_rays), grown(self.head, n_rays)
-            self.n_nodes = grown(self.n_nodes, n_rays)
-            self.directions = grown(self.directions, n_rays)
+            self.step, self.head, self.n_nodes, self.directions = grown(
+                (self.step, self.head, self.n_nodes, self.directions), self.n_rays, n_rays
+            )
         if size > self.t.shape[0]:
-            size += size // 8 + self.size
-            self.t, self.g = grown(self.t, size), grown(self.g, size)
-            self.x, self.after = grown(self.x, size), grown(self.after, size)
-            self.axis, self.limit = grown(self.axis, size), grown(self.limit, size)
+            self.t, self.g, self.x, self.after, self.axis, self.limit = grown(
+                (self.t, self.g, self.x, self.after, self.axis, self.limit), self.size, size
+            )
 
     def store(self, const double[:, ::1] x, const double[::1] g):
         """Record the points and log densities of the newest nodes."""
@@ -287,9 +285,11 @@ cdef class Scan:
         return np.asarray(self.t), np.asarray(self.x), np.asarray(self.g)
 
 
-cdef grown(old, Py_ssize_t size):
-    """A copy of an array with room for `size` rows."""
-    old = np.asarray(old)
-    new = np.empty((size, *old.shape[1:]), dtype=old.dtype)
-    new[:len(old)] = old
-    return new
+cdef list grown(tuple arrays, Py_ssize_t used, Py_ssize_t size):
+    """Copies of the arrays' `used` rows, with room for well over `size`."""
+    copies = []
+    for old in map(np.asarray, arrays):
+        new = np.empty((size + size // 8 + used + (1 << 14), *old.shape[1:]), dtype=old.dtype)
+        new[:used] = old[:used]
+        copies.append(new)
+    return copies

@@ -77,7 +77,7 @@ class Field:
     def evaluate(self, u: Array) -> tuple[Array, Array]:
         """The points x and their log densities."""
         x = np.ascontiguousarray(self.maps.transport(u))
-        if not math.isfinite(np.abs(x).max(initial=0.0)):
+        if not np.isfinite(x).all():
             rows = np.flatnonzero(np.isfinite(x).all(axis=1))
             defined = x[rows]
             x, g = np.full_like(x, np.nan), np.full(len(x), np.nan)
@@ -87,7 +87,8 @@ class Field:
                 x[rows], g[rows] = defined, values
             return x, g
         g = np.ascontiguousarray(self.maps.logpdf(x))
-        _settle(self.maps, x, g)
+        if not np.isfinite(g).all():
+            _settle(self.maps, x, g)
         return x, g
 
     def log_density(self, u: Array) -> Array:
@@ -128,7 +129,9 @@ class Field:
         if crossed.any():
             i, k = rows[crossed], last[crossed]
             inside, outside = path[i, k], path[i, k + 1]
-            share = solve(self.log_density, level, inside, outside, g[i, k], g[i, k + 1])[0][0]
+            # So close to the end of a support, rounding x turns the density into a staircase.
+            at = g[i, k], g[i, k + 1]
+            share = solve(self.log_density, level, inside, outside, *at, finest=1e-7)[0][0]
             ends[i] = self.evaluate(inside + share[:, None] * (outside - inside))[0]
         onward = normalise((ends - x[:, 0]) / self.spread) * self.spread
         return ends, self.log_density_at(ends + 1e-7 * onward) >= level

@@ -34,23 +34,29 @@ class _Fan:
 
     def __init__(self, field: Field, radius: float) -> None:
         self.rays = Rays(field, radius)
-        self._numbers: dict[float, int] = {}
+        # Ascending, with an end mark that no search passes.
+        self._turns, self._numbers = np.array([np.inf]), np.array([-1], dtype=np.intp)
 
     def __len__(self) -> int:
-        return len(self._numbers)
+        return len(self._turns) - 1
 
     def at(self, turns: Array) -> Indices:
-        numbers, known = self._numbers, len(self._numbers)
-        rays = np.array([numbers.setdefault(turn, len(numbers)) for turn in turns.tolist()])
-        if len(numbers) > known:
+        """The numbers of the rays at these distinct angles."""
+        place = self._turns.searchsorted(turns)
+        rays, fresh = self._numbers[place], self._turns[place] != turns
+        if fresh.any():
             # The offset keeps rays off the axes and diagonals, along which models are special.
-            angles = 2 * np.pi * turns[rays >= known] + 0.0137
-            self.rays.add(np.column_stack([np.cos(angles), np.sin(angles)]))
+            directions = np.exp(2j * np.pi * turns[fresh] + 0.0137j).view(np.float64)
+            rays[fresh] = self.rays.add(directions.reshape(-1, 2))
+            known = np.concatenate([self._turns, turns[fresh]])
+            order = known.argsort(kind="stable")
+            self._turns = known[order]
+            self._numbers = np.concatenate([self._numbers, rays[fresh]])[order]
         return rays
 
 
 def _spans(turns: Array) -> Array:
-    return np.append(turns[1:], 1.0) - turns
+    return np.concatenate([turns[1:], [1.0]]) - turns
 
 
 def _integral(spans: Array, values: Array) -> tuple[float, Array]:
@@ -65,7 +71,7 @@ def _integral(spans: Array, values: Array) -> tuple[float, Array]:
     # Next to a much narrower sector, a parabola would magnify a step without limit.
     weights = spans**3 / 12
     trapezoids = spans * (y[1:-2] + y[2:-1]) / 2
-    correction = np.clip(weights * (bends[1:] + bends[:-1]), -trapezoids, trapezoids)
+    correction = np.minimum(np.maximum(weights * (bends[1:] + bends[:-1]), -trapezoids), trapezoids)
     errors = np.minimum(weights * np.abs(bends[1:] - bends[:-1]), trapezoids)
     return float((trapezoids - correction).sum()), errors
 
@@ -81,6 +87,8 @@ def _pieces(errors: Array, budget: float, order: int) -> Array:
 def _split(turns: Array, spans: Array, pieces: Array) -> Array:
     """The new angles that cut each sector into at least `pieces`, up to 16."""
     wanted = np.flatnonzero((pieces > 1) & (spans > _MIN_SPAN))
+    if not len(wanted):
+        return turns[:0]
     counts = np.exp2(np.ceil(np.log2(np.minimum(pieces[wanted], 16)))).astype(np.intp)
     owner = np.repeat(np.arange(len(wanted)), counts - 1)
     place = np.arange(1, len(owner) + 1) - (np.cumsum(counts - 1) - counts + 1)[owner]
@@ -137,7 +145,7 @@ class _Outline:
         x, after, sector = self.found.x, self.after, self._sector
         area, depth = _chords.slivers(self._unit, after, self.spans[sector], _MIN_SPAN)
         middle = self._fan.rays.field.log_density_at((x + x[after]) / 2)
-        # On average, a parabolic sliver's density is 2/5 of the way from the curve's to the chord's.
+        # A parabolic sliver's mean density is 2/5 of the way from the curve's to the chord's.
         height = np.exp(np.fmin(np.fmax(middle - self.level, -50.0), 100.0))
         weight = np.where(self.found.on_wall & (height > 1), height, 0.6 + 0.4 * height)
         errors = area * weight * np.exp(self.level + np.log(self.extent).sum())
@@ -152,7 +160,9 @@ class _Outline:
         pieces = np.ones(len(self.spans))
         np.maximum.at(pieces, sector, np.maximum(wanted, np.sqrt(depth / allowed)))
         counts = self.found.counts[self.order]
-        pieces[(counts != np.roll(counts, -1)) & (self.spans > _TURNING_SPAN)] = 16
+        pieces[
+            (counts != np.concatenate([counts[1:], counts[:1]])) & (self.spans > _TURNING_SPAN)
+        ] = 16
         return float(errors.sum()), pieces
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +57,9 @@ class Rays:
         """Sample rays along unit vectors, and return their numbers."""
         centre = self.field.centre
         if self._box:
-            lengths = 1 / (directions / (np.copysign(self.radius, directions) - centre)).max(axis=1)
+            lengths = 1 / reduce(
+                np.maximum, (directions / (np.copysign(self.radius, directions) - centre)).T
+            )
         else:
             shift = directions @ centre
             lengths = np.sqrt(self.radius**2 + shift**2 - centre @ centre) - shift

@@ -1,5 +1,7 @@
 """Turns linked crossings into the rings that a user sees."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,9 @@ from ecore.hd import _chords
 from ecore.hd.field import Indices
 from ecore.hd.rays import Crossings, Rays
 from ecore.types import Array
+
+#: A ring smaller than this, in the curve's extent, is dropped unless it holds some probability.
+_CRUMB = 1e-3
 
 
 def finish_rings(
@@ -18,18 +23,27 @@ def finish_rings(
     if on_wall.any():
         x[on_wall], seam[on_wall] = rays.field.past_walls(level, found.u[on_wall])
     if seam.any():
-        after, seam = _sew(x / extent, after, seam)
-    matters = np.einsum("ij,ij->i", found.u, found.u) < rays.radius**2
-    cycles = [cycle for cycle in _chords.cycles(after) if not seam[cycle[0]]]
+        after = _sew(x / extent, after, seam)
     rings = []
-    for cycle in cycles:
-        apart = (x[cycle] != x[after[cycle]]).any(axis=1)
-        if apart.sum() >= 3 and (matters[cycle].any() or on_wall[cycle].any()):
-            rings.append(x[after[cycle[apart]]])
+    for cycle in _chords.cycles(after):
+        ring = x[cycle]
+        ring = ring[(ring != x[after[cycle]]).any(axis=1)]
+        if len(ring) >= 3 and (
+            on_wall[cycle].any() or _matters(rays, found.u[cycle], ring / extent)
+        ):
+            rings.append(ring)
     areas = np.array([_area(ring / extent) for ring in rings])
     # The map from u may be a reflection.
     step = 1 if areas.sum() > 0 else -1
     return [np.ascontiguousarray(rings[i][::step]) for i in np.argsort(-np.abs(areas))]
+
+
+def _matters(rays: Rays, u: Array, x: Array) -> bool:
+    """Whether a ring lies within the rays' ball, and is more than a crumb left by a rough map."""
+    # The density of u on the ring, relative to that on the ball, and the area of its box.
+    density = math.exp((rays.radius**2 - np.einsum("ij,ij->i", u, u).min()) / 2)
+    area = np.ptp(u[:, 0]) * np.ptp(u[:, 1])
+    return density > 1 and bool(density * area > 10 or np.ptp(x, axis=0).max() > _CRUMB)
 
 
 def _area(ring: Array) -> float:
@@ -37,10 +51,10 @@ def _area(ring: Array) -> float:
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
-def _sew(x: Array, after: Indices, seam: NDArray[np.bool_]) -> tuple[Indices, NDArray[np.bool_]]:
+def _sew(x: Array, after: Indices, seam: NDArray[np.bool_]) -> Indices:
     """Cut out the two sides of each seam, and join the curves that meet across it.
 
-    Returns the new successors and the vertices that were cut out, which then follow themselves.
+    Returns the new successors. The vertices that were cut out follow themselves.
     """
     arrivals = np.flatnonzero(~seam & seam[after])
     departures = after[seam & ~seam[after]]
@@ -50,5 +64,4 @@ def _sew(x: Array, after: Indices, seam: NDArray[np.bool_]) -> tuple[Indices, ND
         if len(set(partners)) == len(partners) and gaps.min(axis=1).max() < 1e-2:
             after = np.where(seam, np.arange(len(x)), after)
             after[arrivals] = departures[partners]
-            return after, seam
-    return after, np.zeros_like(seam)
+    return after

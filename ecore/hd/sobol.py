@@ -6,7 +6,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.sphere import _circle, _three_sphere
+from ecore.sphere import from_cube
 from ecore.types import Array
 
 _BITS = 30
@@ -43,9 +43,4 @@ def cube_points(start: int, stop: int, shifts: NDArray[np.int64]) -> Array:
 def directions(start: int, stop: int, d: int, copies: int, seed: int) -> Array:
     """(copies * (stop - start), d) unit vectors: each independent copy of those points in turn."""
     shifts = np.random.default_rng(seed).integers(1 << _BITS, size=(copies, d - 1))
-    first, *rest = cube_points(start, stop, shifts).reshape(-1, d - 1).T
-    if d == 4:
-        return _three_sphere(first, *rest)
-    height = 1 - 2 * first if d == 3 else 2 * np.sin(np.arcsin(1 - 2 * first) / 3)
-    ring = _circle(*rest) if d == 3 else _three_sphere(*rest)
-    return np.column_stack([height, np.sqrt(1 - height**2)[:, None] * ring])
+    return from_cube(*cube_points(start, stop, shifts).reshape(-1, d - 1).T)

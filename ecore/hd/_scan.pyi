@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore.hd.field import Field, Indices
+from ecore.types import Array
+
+class Scan:
+    resolved: bool
+    def __init__(self, field: Field, n_steps: int, finest: float) -> None: ...
+    def add(self, directions: Array, lengths: Array) -> Indices: ...
+    def refine(self, level: float, rays: Indices) -> None: ...
+    def brackets(
+        self, level: float, rays: Indices
+    ) -> tuple[Indices, Indices, Array, NDArray[np.uint8]]: ...
+    @property
+    def nodes(self) -> tuple[Array, Array, Array]: ...
