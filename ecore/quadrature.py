@@ -81,7 +81,9 @@ def _solve(tree: Tree, directions: Array, alpha: float) -> tuple[Array, Array]:
         lo[live] = low = np.where(miss < 0, now, lo[live])
         hi[live] = high = np.where(miss > 0, now, np.where(now < hi[live], hi[live], np.inf))
 
-        guess, local = _interpolate(now, miss, past_c[:, live], past_miss[:, live], rate[live])
+        guess, local, change = _interpolate(
+            now, miss, past_c[:, live], past_miss[:, live], rate[live]
+        )
         step = np.abs(guess - now)
         trusted = (low < guess) & (guess < high)
         bounded = np.isfinite(high - low)
@@ -93,7 +95,9 @@ def _solve(tree: Tree, directions: Array, alpha: float) -> tuple[Array, Array]:
         past_c[:, live] = now, past_c[0, live]
         past_miss[:, live] = miss, past_miss[0, live]
 
-        met = np.abs(miss) <= _PROBIT_TOLERANCE
+        # Where the slope has settled, the guess removes nearly all of the miss.
+        left = np.abs(miss) * np.where(trusted, np.fmin(0.01 + 3 * change, 1.0), 1.0)
+        met = left <= _PROBIT_TOLERANCE
         floor = np.maximum(1e-9 * rate[live], 4 * _EPS * np.abs(now) + 1e-300)
         pinched = ~met & (high - low <= floor)
         # The upper end may date from a mesh too coarse to see a narrow region: look there again.
@@ -102,17 +106,18 @@ def _solve(tree: Tree, directions: Array, alpha: float) -> tuple[Array, Array]:
         c[live[again]] = high[again]
         offsets[live] = np.where(met & trusted, guess, now)
         scale = np.fmax(local, rate[live])
-        errors[live] = floor + np.where(met, (np.abs(miss) + doubt) * scale, high - low)
+        errors[live] = floor + np.where(met, (left + doubt) * scale, high - low)
         live = live[~(met | (pinched & ~again))]
     return offsets, errors
 
 
 def _interpolate(
     c: Array, miss: Array, past_c: Array, past_miss: Array, rate: Array
-) -> tuple[Array, Array]:
-    """Where the miss should vanish, from up to three trials, and the slope d offset / d miss."""
+) -> tuple[Array, Array, Array]:
+    """From up to three trials: the root, the slope d offset / d miss, and its relative change."""
     slope = (c - past_c[0]) / (miss - past_miss[0])
     earlier = (past_c[0] - past_c[1]) / (past_miss[0] - past_miss[1])
     curve = (slope - earlier) / (miss - past_miss[1]) * past_miss[0]
+    change = np.abs(earlier / slope - 1)
     slope = np.where((slope > 0) & (slope < np.inf), slope, rate)
-    return c - miss * (slope - np.where(np.abs(curve) < slope / 2, curve, 0.0)), slope
+    return c - miss * (slope - np.where(np.abs(curve) < slope / 2, curve, 0.0)), slope, change

@@ -114,7 +114,7 @@ def sector_return_values(
     """
     _checks.model(model)
     if isinstance(model, CartesianModel):
-        model, radius, angle = model.model, model.radius, model.angle
+        radius, angle, model = model.radius, model.angle, model.model
     (target,), _ = _checks.alphas(_checks.number("alpha", alpha))
     edges = _edges(sectors)
     weights = _shares(shares, len(edges) - 1)

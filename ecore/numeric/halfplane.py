@@ -18,7 +18,7 @@ Index = NDArray[np.intp]
 _N = 17
 # Columns: the integral, the last three coefficients of the series and three from its middle.
 _RULES = np.vstack([chebyshev.weights(_N), chebyshev.transform(_N).T[[16, 15, 14, 9, 8, 7]]])
-_NEGLIGIBLE = 1e-10  # of alpha
+_NEGLIGIBLE = 2e-9  # of alpha
 _UNDEFINED = 1e-4  # the share of alpha in which the model may be undefined
 _SAFETY = 5.0  # at a kink, a panel's estimate can be half its error
 _CHUNK = 448  # panels whose temporaries stay in cache

@@ -4,7 +4,6 @@ import mpmath as mp
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
-from scipy import stats
 
 import pyecx as ec
 from pyecx.dependence import Linear
@@ -42,9 +41,8 @@ def test_both_tails_match_quadrature(mean, kappa, start, x):
     assert distribution.sf(x) == pytest.approx(
         arc(x, low + math.tau, mean, kappa), rel=1e-10, abs=0
     )
-    assert distribution.pdf(x) == pytest.approx(
-        stats.vonmises.pdf(x, kappa, mean), rel=1e-12, abs=0
-    )
+    density = mp.exp(kappa * mp.cos(x - mean)) / (2 * mp.pi * mp.besseli(0, kappa))
+    assert distribution.pdf(x) == pytest.approx(float(density), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("kappa", [0.0, 1e-3, 5.0, 24.9, 25.1, 300.0, 1e8])

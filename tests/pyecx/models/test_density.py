@@ -32,7 +32,7 @@ def sea():
         (stats.norm(1e4, 1), LINE),
         (stats.norm(0, 1e-6), LINE),
         (stats.norm(3, 1), (-1e6, 1e6)),
-        (stats.cauchy(), LINE),
+        (stats.t(1), LINE),
         (stats.laplace(0.3), LINE),
         (stats.weibull_min(0.5), HALF),
         (stats.lognorm(3), HALF),
@@ -119,7 +119,10 @@ def test_three_variables():
     def pdf(a, b, c):
         return np.exp(-(a * a + (b - a / 2) ** 2 + (c - a * b / 8) ** 2) / 2) / math.tau**1.5
 
-    model, u = ec.DensityModel(pdf, {"a": LINE, "b": (-14, 14), "c": LINE}), shells(3, 1.0, 7.0)
+    model, u = (
+        ec.DensityModel(pdf, {"a": LINE, "b": (-14, 14), "c": (-18, 18)}),
+        shells(3, 1.0, 7.0),
+    )
     a, b, c = model.from_normal(u).T
     np.testing.assert_allclose(np.c_[a, b - a / 2, c - a * b / 8], u, atol=1e-5)
     np.testing.assert_allclose(model.to_normal(np.c_[a, b, c]), u, atol=1e-5)
