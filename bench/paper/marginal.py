@@ -90,7 +90,7 @@ def figure_10() -> Figure:
 
 
 def figure_11() -> Figure:
-    figure, axes = panels(r"Fig. 11. HD contours of triangular densities, $\alpha$ = 0.1", 3)
+    figure, axes = panels("Fig. 11. HD contours of triangular densities, alpha = 0.1", 3)
     for ax, mode in zip(axes, (0.0, 0.5, 1.0), strict=True):
         model = ec.HierarchicalModel({"x1": stats.triang(mode)})
         ec.plot.density(model, bounds={"x1": (-0.1, 1.1)}, ax=ax)
@@ -107,7 +107,7 @@ def figure_12() -> Figure:
 
 
 def figure_13() -> Figure:
-    title = r"Fig. 13. HD contours at $\alpha$ = 0.1, with x2 (a) uniform and (b) normal"
+    title = "Fig. 13. HD contours at alpha = 0.1, with x2 (a) uniform and (b) normal"
     figure, axes = panels(title, 2)
     levels = np.geomspace(1e-3, 0.3, 11)
     for ax, second in zip(axes, (ec.Uniform(-3.0, 3.0), ec.Normal(0.0, 1.0)), strict=True):

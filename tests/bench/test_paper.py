@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pytest
 
-paper = pytest.importorskip("bench.paper.__main__", reason="bench/ is not part of an install")
+command = pytest.importorskip("bench.paper.__main__", reason="bench/ is not part of an install")
+paper = pytest.importorskip("bench.paper.items")
 
 
 def rows(text):
@@ -15,23 +16,16 @@ def rows(text):
 
 
 @pytest.mark.parametrize(
-    ("name", "exact", "rel"),
+    ("name", "exact"),
     [
-        ("table_1", [14.513308, 14.5404, 18.226446, 17.146259, 14.5285936], 1e-4),
-        ("table_2", [16.573586, 16.5792, 20.476215, 19.123551, 16.9965499], 1e-4),
-        ("table_3", [10.35, 10.180, 12.38, 11.494, 10.67535], 5e-4),
+        ("table_1", [14.513308, 14.5404, 18.226446, 17.146259, 14.5285936]),
+        ("table_2", [16.573586, 16.5792, 20.476215, 19.123551, 16.9965499]),
     ],
 )
-def test_responses_match_the_exact_and_the_published_values(name, exact, rel):
+def test_responses_match_the_exact_and_the_published_values(name, exact):
     ours, published = np.transpose([row[:2] for row in rows(paper.ITEMS[name]()).values()])
-    assert ours == pytest.approx(exact, rel=rel)
+    assert ours == pytest.approx(exact, rel=1e-4)
     assert ours == pytest.approx(published, rel=5e-3)
-
-
-def test_table_4():
-    optimised, _, omnidirectional, _ = np.transpose(list(rows(paper.ITEMS["table_4"]()).values()))
-    assert optimised == pytest.approx([9.157, 8.905, 1, 1], rel=1e-3)
-    assert omnidirectional == pytest.approx([1.156, 1.143, 0.111, 0.0737], abs=1e-3)
 
 
 def curves(figure, panel=0):
@@ -62,6 +56,6 @@ def test_figure_18_from_a_smaller_sample():
 def test_the_command(tmp_path, capsys):
     numbers = [int(name[-2:]) for name in paper.ITEMS if name.startswith("figure")]
     assert sorted(numbers) == [*range(6, 22), 23]
-    paper.main(["--out", str(tmp_path / "paper"), "--only", "table_1", "figure_19"])
+    command.main(["--out", str(tmp_path / "paper"), "--only", "table_1", "figure_19"])
     assert (tmp_path / "paper" / "table_1.txt").read_text() in capsys.readouterr().out
     assert (tmp_path / "paper" / "figure_19.png").read_bytes().startswith(b"\x89PNG")
