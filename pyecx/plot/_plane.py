@@ -39,7 +39,7 @@ def contours(
     an (n, d) array in their order. ``x`` names the horizontal variable. Any other keyword is a
     property of Matplotlib's lines, such as ``color``.
     """
-    items = contour_list(contours)
+    items = contour_list(contours, getattr(density, "names", None) or shown_names(ax))
     names = items[0].names
     if len(names) > 2:
         raise ValueError(

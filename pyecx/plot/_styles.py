@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -19,19 +20,35 @@ METHOD_COLOURS = {"iform": "#0072B2", "isorm": "#009E73", "ds": "#E69F00", "hd":
 _DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.5, 1.2, 1.5)), (0, (9, 4)))
 
 
-def contour_list(contours: Contour | Iterable[Contour]) -> list[Contour]:
-    """One contour or several, all of the same variables, as a list."""
+def contour_list(
+    contours: Contour | Iterable[Contour], known: Sequence[str] | None = None
+) -> list[Contour]:
+    """One contour or several, all of the same variables, as a list.
+
+    A contour of a bare array (x1, x2, ...) takes the others' names, or else the ``known`` ones.
+    """
     items = list(contours) if isinstance(contours, Iterable) else [contours]
     if not items:
         raise ValueError("contours must hold at least one contour, got none")
     for item in items:
         if not isinstance(item, Contour):
             raise TypeError(f"contours must be a Contour or several, got {type(item).__name__}")
+    bare = tuple(f"x{j + 1}" for j in range(items[0].n_dim))
+    names = next((item.names for item in items if item.names != bare), tuple(known or bare))
+    if len(names) == len(bare) and set(names) != set(bare):
+        items = [_renamed(item, names) if item.names == bare else item for item in items]
+    for item in items:
         if set(item.names) != set(items[0].names):
             raise ValueError(
                 f"contours must share their variables, got {items[0].names} and {item.names}"
             )
     return items
+
+
+def _renamed(contour: Contour, names: tuple[str, ...]) -> Contour:
+    twin = copy.copy(contour)
+    twin._set(names=names)
+    return twin
 
 
 def ramp(count: int) -> list[Any]:

@@ -82,6 +82,15 @@ def test_layers_keep_the_axes_whatever_their_column_order():
     assert ec.plot.contours(other, x="b", ax=ax).get_xlabel() == "b"
 
 
+def test_the_contour_of_a_bare_array_goes_by_position():
+    bare = ec.ds_contour(DATA, 0.1)
+    together = ec.plot.contours([bare, IFORM], ax=axes())
+    layered = ec.plot.contours(bare, ax=ec.plot.contours(IFORM, ax=axes()))
+    for line in (together.lines[0], layered.lines[1]):
+        assert np.array_equal(line.get_xydata()[:-1, ::-1], bare.points)
+    assert bare.names == ("x1", "x2")
+
+
 @pytest.mark.parametrize(
     "data",
     [
