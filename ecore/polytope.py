@@ -14,6 +14,7 @@ THIN = 1e-7
 
 def unit_planes(planes: Array) -> Array:
     """The same half-spaces, with normals of unit length."""
+    planes = planes / np.abs(planes[:, :-1]).max(axis=1)[:, None]  # so that no square overflows
     return planes / np.linalg.norm(planes[:, :-1], axis=1)[:, None]
 
 

@@ -15,6 +15,7 @@ Job = Callable[[Source, int, int], Result]
 _LEAST_ROWS = 1 << 13
 #: Rows in a task for an executor: drawn ones cost nothing to send, stored ones do.
 _DRAWN_ROWS_AWAY, _STORED_ROWS_AWAY = 1 << 23, 1 << 17
+_DRAWN_ROWS_ON_CLUSTER = 1 << 27
 _MOST_PERSISTED_VALUES = 1 << 25
 
 
@@ -55,7 +56,9 @@ class Rows:
         elif self.stored:
             rows = _STORED_ROWS_AWAY
         else:
-            rows = max(min(_DRAWN_ROWS_AWAY, self.n // 16), 1 << 16)
+            rows = max(min(_DRAWN_ROWS_AWAY, 4 * most_rows, self.n // 16), 1 << 16)
+            if pool.is_dask_client(self.executor):  # longer tasks spare a large cluster's scheduler
+                rows = max(rows, min(_DRAWN_ROWS_ON_CLUSTER, 32 * most_rows, self.n >> 13))
         rows += -rows % 512  # a model draws whole runs of 512 rows fastest
         starts = range(0, self.n, rows)
         pieces = (self.source.piece(start, min(start + rows, self.n)) for start in starts)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecore import polytope, pool
-from ecore.sampling.directions import even_directions, model_widths, ranges, sample_widths
+from ecore.sampling.directions import even_directions, model_widths, sample_spread
 from ecore.sampling.populations import Population, Rows
 from ecore.sampling.quantiles import quantiles
 from ecore.sphere import normalise
@@ -27,6 +27,8 @@ MAX_DIRECTIONS = {1: 100_000, 2: 100_000, 3: 50_000, 4: 20_000, 5: 10_000}
 _DEFAULT_DIRECTIONS = {1: 2, 2: 360, 3: 1000, 4: 2000, 5: 3000}
 #: Points beyond each half-space: by default, and the fewest that pass without a warning.
 _DEFAULT_BEYOND, _FEW_BEYOND = 1000, 10
+#: As a share of the contour's size.
+_QUADRATURE_TOLERANCE = 1e-5
 #: "full" takes minutes past this, which no one should get without asking.
 _MOST_FULL_BY_DEFAULT = 10**10
 
@@ -130,22 +132,19 @@ def _from_sample(
 ) -> list[DSContour]:
     wanted = _checked_directions(wanted, len(names))
     _require_size("the sample's size", rows.n, min(alphas))
-    widths = sample_widths(rows)
+    widths, flat = sample_spread(rows)
     directions = _directions(wanted, names, widths, "the sample")
+    if flat is not None:
+        raise ValueError(
+            "the sample must have spread in every direction, got no spread along "
+            f"{flat.round(6).tolist()}: its columns are collinear"
+        )
     with _progress.bar(progress, 0, "DS", " samples") as update:
         found = quantiles(rows, directions, alphas, update)
-    contours = [
+    return [
         _contour(*row, names, directions, widths, None, estimator="full", n_samples=rows.n)
         for row in zip(alphas, found.offsets, found.errors, strict=True)
     ]
-    if any(abs(contour._depth) < polytope.THIN for contour in contours):
-        spread = ranges(rows, directions)[:, 0] / (np.abs(directions) @ widths)
-        if spread.min() < polytope.THIN:
-            raise ValueError(
-                "the sample must have spread in every direction, got no spread along "
-                f"{directions[spread.argmin()].round(6).tolist()}: its columns are collinear"
-            )
-    return contours
 
 
 class _ModelPlan:
@@ -294,7 +293,14 @@ def _doubt(contour: DSContour) -> str | None:
             f"the DS contour is empty {place}: no point lies in every half-space. Its offsets "
             "hold, but its points only mark the place that comes nearest. Use a smaller alpha"
         )
-    if contour.n_samples is not None and contour.n_samples * contour.alpha < _FEW_BEYOND - 1e-9:
+    if contour.n_samples is None:
+        spread = np.abs(contour.directions) @ np.maximum(np.ptp(contour.points, 0), contour._widths)
+        if (worst := (contour.standard_error / spread).max()) > _QUADRATURE_TOLERANCE:
+            return (
+                f"the DS offsets {place} are only good to {worst:.1g} of the contour's size; "
+                "compare them with those of estimator='tail'"
+            )
+    elif contour.n_samples * contour.alpha < _FEW_BEYOND - 1e-9:
         return (
             f"only {contour.n_samples * contour.alpha:.2g} of {contour.n_samples:,} points lie "
             f"beyond each half-space {place}, so the DS contour is noisy and biased inwards"

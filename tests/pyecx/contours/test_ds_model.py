@@ -157,3 +157,10 @@ def test_an_undefined_model_names_the_parameter_and_the_place(options):
 def test_bad_input(alpha, options, message):
     with pytest.raises(ValueError, match=message):
         ec.ds_contour(VANEM, alpha, **options)
+
+
+def test_a_quadrature_that_misses_its_tolerance_warns():
+    ripple = ec.Normal(lambda a: np.sin(1e5 * a), 0.01, given="a")
+    model = ec.HierarchicalModel({"a": ec.Normal(0, 1), "b": ripple})
+    with pytest.warns(ec.AccuracyWarning, match="only good to"):
+        ec.ds_contour(model, 1e-2, directions=4)

@@ -24,6 +24,9 @@ SAMPLES = {
     "few values": RANDOM.integers(0, 4, size=(N, 2)).astype(float),
     "heavy tails": RANDOM.standard_cauchy(size=(N, 2)),
     "skewed": RANDOM.lognormal(sigma=[1, 0.5], size=(N, 2)),
+    "collinear but for a few": np.outer(SEA[:, 0], [1, 2]) + (np.arange(N) < 3)[:, None] * SEA,
+    "huge": SEA * 1e300,
+    "tiny": SEA * 1e-300,
     "far from the origin": SEA * [1e-3, 1e5] + [1e3, -1e9],
 }
 
@@ -32,7 +35,7 @@ def assert_quantiles(contour, x):
     x = np.asarray(x, dtype=float).reshape(len(x), -1)
     for u, offset in zip(contour.directions, contour.offsets, strict=True):
         wanted = np.quantile(x @ u, 1 - contour.alpha)
-        assert offset == pytest.approx(wanted, rel=1e-10, abs=1e-11)
+        assert offset == pytest.approx(wanted, rel=1e-10, abs=1e-11 * min(np.abs(x).max(), 1))
 
 
 def assert_convex_polygon(contour):
@@ -185,6 +188,7 @@ def test_the_first_bad_row_is_named(value, rows, column):
         (SEA[:0], {}, ValueError, "size must be at least 1,000"),
         (SEA * [1, 0], {}, ValueError, "no spread in x2"),
         (SEA[:, [0, 0]] * [1, 2], {}, ValueError, "no spread along .* collinear"),
+        (SEA @ [[1, 0, 3], [0, 1, -2]] + 5, {}, ValueError, "no spread along .* collinear"),
         (SEA.T, {}, ValueError, r"limit of 5 variables, got \(2, 120001\)"),
         (SEA.astype(complex), {}, TypeError, "real numbers, got complex128"),
         ("buoy.txt", {}, TypeError, "real numbers, got 'buoy.txt'"),
