@@ -56,7 +56,7 @@ class Bundle:
         self.field, self.gauge, self.caution = field, gauge, caution
         self.cells_per_ray = math.ceil(reach / step / (SAMPLES - 1))
         n_steps = self.cells_per_ray * (SAMPLES - 1)
-        self.radii = np.arange(n_steps + 1) * (reach / n_steps)
+        self.radii = np.linspace(0.0, reach, n_steps + 1, dtype=np.float64)
         self.tails = outside_ball(self.radii, field.n_dim)
         self._clear()
 
@@ -111,7 +111,7 @@ class Bundle:
     def sharpen(self, reading: Reading, target: float) -> bool:
         """Halve the cells that keep the reading's doubt above `target`, if any can be."""
         doubts = reading.doubts
-        chosen = np.flatnonzero(doubts > target / max(np.count_nonzero(doubts), 1))
+        chosen = np.flatnonzero(doubts > target / max(int(np.count_nonzero(doubts)), 1))
         chosen = chosen[self._table[STEP, chosen] > _MIN_STEP]
         limit = self.directions.shape[1] * (self.cells_per_ray + _MAX_HALVINGS)
         if not len(chosen) or self._count + len(chosen) > min(limit, MAX_CELLS):
@@ -138,7 +138,7 @@ class Bundle:
 
         def quantile(values: Array) -> float:
             order = np.argsort(-values)
-            place = np.searchsorted(np.cumsum(mass[order]), probability)
+            place = int(np.searchsorted(np.cumsum(mass[order]), probability))
             return float(values[order[min(place, len(order) - 1)]])
 
         return quantile(table[LOW]), quantile(table[HIGH])

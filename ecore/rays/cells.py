@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecore.rays._table import (
     BEND,
@@ -104,11 +105,11 @@ def measure(
     doubt[near] = np.where(suspect(cells, level), whole[near], np.abs(shift))
 
     doubt *= weights[rays]
-    masses = np.bincount(rays, mass, len(weights))
+    masses = np.bincount(rays, mass, len(weights)).astype(np.float64)
     return float((masses * weights).sum()), float(doubt.sum()), masses, doubt
 
 
-def _crossings(cells: Array, interval: Array, level: float) -> tuple[Array, Array]:
+def _crossings(cells: Array, interval: NDArray[np.intp], level: float) -> tuple[Array, Array]:
     """The radius at which each cell crosses the level in the given interval, and its error."""
     newton = cells[:SAMPLES] - level
     columns = np.arange(len(interval))

@@ -137,9 +137,9 @@ class Sphere:
     MAX_RAYS = 2**21
     _FIRST_DIVISION = {3: 12, 4: 5, 5: 4, 6: 3}  # noqa: RUF012
 
-    def __init__(self, n_dim: int, seed: int, fineness: float = 1.0) -> None:
+    def __init__(self, n_dim: int, seed: int) -> None:
         self._seed, self._stage, self.kept = seed, 0, 0
-        division = round(self._FIRST_DIVISION[n_dim] * fineness ** (1 / (n_dim - 1)))
+        division = self._FIRST_DIVISION[n_dim]
         ticks = (np.arange(division) + 0.5) * (math.pi / 2 / division) - math.pi / 4
         face = np.array(list(itertools.product(ticks, repeat=n_dim - 1))).T
         self._faces = np.repeat(np.arange(2 * n_dim), face.shape[1])

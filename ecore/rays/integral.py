@@ -22,6 +22,8 @@ _LEAST_ALPHA = 1e-12
 _COMMON, _GLANCE = 1e-2, 0.5
 #: The share of its tolerance within which a quantile is enclosed.
 _WITHIN = 0.9
+#: The least first step.
+_FINEST = 5e-4
 
 
 class Result(NamedTuple):
@@ -82,7 +84,8 @@ class Integral:
     ) -> Result:
         """Solve, and again with a finer first step while features narrower than it turn up."""
         previous = None
-        for step in self._step / 4.0 ** np.arange(3 if self._field.n_dim <= 2 else 2):
+        steps = self._step / 4.0 ** np.arange(3 if self._field.n_dim <= 2 else 2)
+        for step in steps[steps >= _FINEST]:
             while (outcome := solve(self._survey(float(step)), goal)) is None:
                 pass  # The rays were too short, and `_tail` now asks for longer ones.
             result, needles = outcome
@@ -98,15 +101,17 @@ class Integral:
         known = self._surveys.get(step)
         if known is None or known.tail > 1.001 * self._tail:
             n_dim = self._field.n_dim
+            bundle = self._bundle(ball_radius(self._tail, n_dim), step)
             rule: Rule
             if n_dim == 1:
                 rule = Line()
             elif n_dim == 2:
-                rule = Circle(max(round(2 / max(step, math.sqrt(step * self._step))), 8))
+                # Eight rays make a panel, and the first take at most a quarter of the room.
+                panels = round(2 / max(step, math.sqrt(step * self._step)))
+                rule = Circle(max(min(panels, bundle.room() // 32), 8))
             else:
                 rule = Sphere(n_dim, self._seed)
-            reach = ball_radius(self._tail, n_dim)
-            known = self._surveys[step] = Survey(rule, self._bundle(reach, step))
+            known = self._surveys[step] = Survey(rule, bundle)
         return known.copy()
 
     def _bundle(self, reach: float, step: float) -> Bundle:
@@ -130,7 +135,10 @@ class Integral:
             if not survey.spread(level, reading, tolerance, fixed=True) and not survey.inspect(
                 level, tolerance
             ):
-                tolerance = self._rtol * max(reading.value, FLOOR)
+                # With no failure found, an error below the least alpha is as good as none.
+                tolerance = (
+                    self._rtol * max(reading.value, FLOOR) if reading.value else _LEAST_ALPHA
+                )
                 result = Result(
                     min(max(reading.value, 0.0), 1.0), survey.error(level, reading), tolerance
                 )

@@ -56,7 +56,7 @@ class Survey:
         return self._settled[1] if self._settled else self.bundle.needles(self.rule.weights, level)
 
     def blind(self, level: float, tolerance: float) -> bool:
-        """Whether the first samples may be too far apart: they found needles, or next to nothing."""
+        """Whether the first samples, finding needles or next to nothing, may be too far apart."""
         scan = self.bundle.scan
         flat = scan.size > 0 and np.count_nonzero(scan != scan[0, 0]) < 0.002 * scan.size
         return bool(flat) or self.needles(level).mass > 0.1 * tolerance

@@ -22,6 +22,7 @@ _ZOOMS, _LEADS = 10, 8
 _SKIRTS = 1e4
 #: Points this close, in units of the surface's extent, count as being on the same hill.
 _NEAR = 0.1
+_NEIGHBOURS = 20
 _INWARD = np.array([1e-1, 1e-2, 1e-3, 1e-4])[:, None, None]
 
 
@@ -31,12 +32,19 @@ class Peak(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """Where a search starts, whatever the function."""
+    """Where a search of the surface starts, whatever the function."""
 
     surface: Array
     #: In 2-D, where each ring starts in `surface`, and where the last one ends.
     limits: NDArray[np.intp]
-    inside: Array
+
+
+class Interior(NamedTuple):
+    """Where a search of the inside starts."""
+
+    points: Array
+    #: The nearest others to each point, as rows of the surface's samples followed by `points`.
+    neighbours: NDArray[np.intp]
 
 
 def _subdivided(ring: Array, extent: Array, share: float) -> tuple[Array, NDArray[np.bool_]]:
@@ -62,46 +70,60 @@ class Surface:
         self._extent = np.where(extent > 0, extent, 1.0)
 
     def samples(self) -> Samples:
-        points = self._points[:: len(self._points) // _MOST + 1]
-        random = np.random.default_rng(0)
-        start, end = points[random.integers(len(points), size=(2, _TRIED))]
-        chords = start + random.random((_TRIED, 1)) * (end - start)
-        limits = np.zeros(1, np.intp)
         if self._rings:
             rings = [_subdivided(ring, self._extent, _TRIED / 3) for ring in self._rings]
-            limits = np.cumsum([0, *(len(ring) for ring, _ in rings)])
             points, added = map(np.concatenate, zip(*rings, strict=True))
             points[added] = self._snapped(points[added])
-        elif points.shape[1] > 2 and len(points) < _TRIED:
-            extra = self._snapped(chords)
+            return Samples(points, np.cumsum([0, *(len(ring) for ring, _ in rings)]))
+        points = self._points[:: len(self._points) // _MOST + 1]
+        if points.shape[1] > 2 and len(points) < _TRIED:
+            extra = self._snapped(self._chords())
             points = np.vstack([points, extra[~np.isnan(extra[:, 0])]])
-        return Samples(points, limits, chords[self._excess(chords) < 0])
+        return Samples(points, np.zeros(1, np.intp))
+
+    def interior(self, samples: Samples) -> Interior:
+        from scipy.spatial import KDTree
+
+        # Chords fill a region that is thin in its box, and the box fills what chords seldom cross.
+        shares = np.random.default_rng(1).random((_TRIED, len(self._extent)))
+        inside = np.vstack(
+            [self._chords(_TRIED // 2), self._points.min(axis=0) + shares * self._extent]
+        )
+        inside = inside[self._excess(inside) < 0]
+        points = np.vstack([samples.surface, inside]) / self._extent
+        known = np.flatnonzero(~np.isnan(points[:, 0]))
+        ranks = list(range(1, min(_NEIGHBOURS, len(known)) + 1))
+        nearest = KDTree(points[known], balanced_tree=False).query(inside / self._extent, ranks)[1]
+        return Interior(inside, known[nearest])
+
+    def _chords(self, n: int = _TRIED) -> Array:
+        """Points between pairs of the surface's points."""
+        random = np.random.default_rng(0)
+        start, end = self._points[random.integers(len(self._points), size=(2, n))]
+        return start + random.random((n, 1)) * (end - start)
 
     def largest_on(self, function: PointMap, samples: Samples) -> Peak:
         """The maximum on the surface itself."""
         return self._refined(function, samples, _where_defined(function, samples.surface))
 
-    def largest(self, function: PointMap, samples: Samples) -> tuple[Peak, Peak]:
+    def largest(
+        self, function: PointMap, samples: Samples, interior: Interior
+    ) -> tuple[Peak, Peak]:
         """The maximum on the surface, and the highest point found on or inside it."""
         values = _where_defined(function, samples.surface)
         on = self._refined(function, samples, values)
-        if not len(samples.inside):
+        if not len(interior.points):
             return on, on
 
         def within(x: Array) -> Array:
             return _where_defined(function, np.where(self._excess(x)[:, None] <= 0, x, np.nan))
 
         # Climb from inner points with nothing higher close by, and from just inside the maximum.
-        inner = function(samples.inside)
-        everywhere = np.vstack([samples.surface, samples.inside]) / self._extent
-        heights = np.concatenate([values, inner])
-        starts = [
-            samples.inside[row]
-            for row in self._apart(samples.inside, inner, _LEADS // 2)
-            if not _near(everywhere[heights > inner[row]], samples.inside[row] / self._extent).any()
-        ]
-        inward = on.point + _INWARD * (samples.inside[:8] - on.point)
-        inward = np.vstack([samples.inside[inner.argmax()], *inward])
+        inner = function(interior.points)
+        summits = np.flatnonzero(inner >= np.append(values, inner)[interior.neighbours].max(axis=1))
+        starts = list(interior.points[summits[np.argsort(-inner[summits])[:_LEADS]]])
+        inward = on.point + _INWARD * (interior.points[:8] - on.point)
+        inward = np.vstack([interior.points[inner.argmax()], *inward])
         rises = within(inward)
         if rises.max() > on.value:
             starts.append(inward[rises.argmax()])
@@ -130,18 +152,19 @@ class Surface:
         snapped, known = np.full_like(x, np.nan), np.flatnonzero(np.isfinite(x).all(axis=1))
         if len(known):
             moved = self._snap(x[known])
-            good = np.isfinite(moved).all(axis=1)
-            good[good] = self._excess(moved[good]) <= _OFF_SURFACE
+            good = np.flatnonzero(np.isfinite(moved).all(axis=1))
+            good = good[self._excess(moved[good]) <= _OFF_SURFACE]
             snapped[known[good]] = moved[good]
         return snapped
 
     def _apart(self, points: Array, values: Array, count: int) -> list[int]:
         """The rows of up to `count` of the highest points, no two of them close together."""
-        rest, chosen = np.argsort(-values)[:_TRIED], []
+        rest = np.argsort(-values)[:_TRIED]
+        chosen: list[int] = []
         points = points / self._extent
         while len(rest) and len(chosen) < count:
             chosen.append(int(rest[0]))
-            rest = rest[~_near(points[rest], points[rest[0]])]
+            rest = rest[np.linalg.norm(points[rest] - points[rest[0]], axis=1) > _NEAR]
         return chosen
 
     def _climb_on(self, function: PointMap, starts: Array) -> Peak:
@@ -191,11 +214,6 @@ class Surface:
 
 def _highest(points: Array, values: Array) -> Peak:
     return Peak(float(values.max()), points[values.argmax()])
-
-
-def _near(points: Array, centre: Array) -> NDArray[np.bool_]:
-    offsets = points - centre
-    return np.einsum("ij,ij->i", offsets, offsets) < _NEAR**2
 
 
 def _bump(before: Array, middle: Array, after: Array) -> Array:

@@ -71,7 +71,7 @@ class _ScatterBundle(Bundle):
         doubt[settled & cells.suspect(table, level)] = 1.0
 
         whole = table[INNER] - table[OUTER]
-        masses = np.bincount(self._rays, whole * mean, len(weights))
+        masses = np.bincount(self._rays, whole * mean, len(weights)).astype(np.float64)
         doubt *= whole * weights[self._rays]
         return Reading(float((masses * weights).sum()), float(doubt.sum()), masses, doubt)
 

@@ -24,7 +24,9 @@ def settings(n_dim: int, rtol: Any, seed: Any, resolution: Any = None) -> Settin
         resolution = _STEPS.get(n_dim, 0.25)
     return Settings(
         rtol=_checks.number("rtol", rtol, 1e-12, 0.1, closed=True),
-        step=_checks.number("resolution", resolution, 0.002, 0.5, closed=True),
+        step=_checks.number(
+            "resolution", resolution, 0.002 if n_dim <= 2 else 0.05, 0.5, closed=True
+        ),
         seed=0 if seed is None else _checks.seed(seed),
     )
 

@@ -6,6 +6,7 @@ from ecore import pool
 from ecore.rays.cells import CORNERS
 from ecore.rays.field import Field
 from ecore.rays.integral import Integral
+from pyecx import _checks
 from pyecx.contours.base import ON_SURFACE, Contour
 from pyecx.estimate import Estimate
 from pyecx.exceedance import _integration
@@ -21,7 +22,7 @@ def total_exceedance(
     contour: Contour,
     model_or_sample: Any,
     *,
-    rtol: float = _integration.COARSE,
+    rtol: float | None = None,
     seed: int | None = None,
     threads: int | None = None,
     executor: Any = None,
@@ -29,9 +30,9 @@ def total_exceedance(
 ) -> Estimate:
     """The probability of a point outside the contour, under any model or in a sample.
 
-    Under a model it is integrated to the relative tolerance `rtol`, and `error` is meant to cover
-    the true error. Variables are matched by name. Beyond 2-D the integral samples its directions,
-    from a fixed seed unless `seed` is given.
+    Under a model it is integrated to the relative tolerance `rtol`, 0.1 % by default, and `error`
+    is meant to cover the true error. Variables are matched by name. Beyond 2-D the integral
+    samples its directions, from a fixed seed unless `seed` is given.
 
     In a sample (an array, a table, a record or a Dask array) it is counted, and `error` is one
     standard error for independent rows. `executor` and `progress` serve the count.
@@ -46,6 +47,9 @@ def total_exceedance(
         )
 
     pool.check_executor(executor)
+    rtol = _checks.number(
+        "rtol", _integration.COARSE if rtol is None else rtol, _integration.FINE, 0.1, closed=True
+    )
     field = Field(model.maps, _integration.columns(contour, model), contour._excess, threads)
     # A contour has no resonances, and in many dimensions its excess is dear.
     settings = _integration.settings(field.n_dim, rtol, seed, 0.5 if field.n_dim > 3 else None)
@@ -53,5 +57,7 @@ def total_exceedance(
     if known is not None and known.error <= settings.rtol * known.value:
         return known
     with model.explaining():
-        results = Integral(field, settings, CORNERS).probabilities([ON_SURFACE], contour.alpha)
-    return _integration.estimates(results, "the total exceedance probability")[0]
+        (result,) = Integral(field, settings, CORNERS).probabilities([ON_SURFACE], contour.alpha)
+    # The points within ON_SURFACE of the surface count as inside, as they do for `contains`.
+    result = result._replace(error=result.error + 100 * ON_SURFACE * result.value)
+    return _integration.estimates([result], "the total exceedance probability")[0]

@@ -48,7 +48,7 @@ def _by_variable(response: Any) -> Callable[..., Any]:
 
 def _numbers(result: Any) -> Array:
     if isinstance(result, np.ma.MaskedArray):
-        result = result.astype(np.float64).filled(np.nan)
+        result = np.ma.filled(result.astype(np.float64), np.nan)
     values = np.asarray(result)
     if values.dtype.kind == "O":  # such as an Estimate, or a Decimal
         values = np.array([float(value) for value in values.flat])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from ecore.response.peak import Peak, Samples, Surface
+from ecore.response.peak import Interior, Peak, Samples, Surface
 from ecore.types import Array, PointMap
 from pyecx import _checks
 from pyecx.contours.base import Contour
@@ -15,7 +15,7 @@ from pyecx.response._callable import Response, check_order, describe_state
 from pyecx.response._short_term import ShortTerm, is_random
 
 #: A sweep over designs searches one contour many times.
-_SAMPLES: WeakKeyDictionary[Contour, Samples] = WeakKeyDictionary()
+_SAMPLES: WeakKeyDictionary[Contour, tuple[Samples, Interior]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,23 +46,24 @@ def deterministic(response: Any, names: tuple[str, ...], fractile: float = 0.5) 
     return Response(response, names)
 
 
-def _search(contour: Contour) -> tuple[Surface, Samples]:
+def _surface(contour: Contour) -> Surface:
     rings = contour.parts if contour.n_dim == 2 else []
-    surface = Surface(contour.points, rings, contour._excess, contour._snap)
-    if contour not in _SAMPLES:
-        _SAMPLES[contour] = surface.samples()
-    return surface, _SAMPLES[contour]
+    return Surface(contour.points, rings, contour._excess, contour._snap)
 
 
 def on_surface(contour: Contour, function: PointMap) -> Peak:
-    surface, samples = _search(contour)
-    return surface.largest_on(function, samples)
+    """The maximum, with no look inside."""
+    surface = _surface(contour)
+    return surface.largest_on(function, surface.samples())
 
 
 def checked_maximum(contour: Contour, function: PointMap) -> MaxResponse:
     """The maximum, with the warning. Call it from a public function itself."""
-    surface, samples = _search(contour)
-    on, inside = surface.largest(function, samples)
+    surface = _surface(contour)
+    if contour not in _SAMPLES:
+        samples = surface.samples()
+        _SAMPLES[contour] = samples, surface.interior(samples)
+    on, inside = surface.largest(function, *_SAMPLES[contour])
     if inside.value > on.value + 1e-6 * abs(on.value):
         warnings.warn(
             f"the response is larger inside the {contour.method.upper()} contour "
