@@ -4,6 +4,7 @@ from functools import cache
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecore.types import Array, PointMap
 
@@ -39,7 +40,7 @@ def climb(
     points = np.array(starts, dtype=np.float64)
     k, d = points.shape
 
-    def score(x: Array, rows: Array | slice) -> Array:
+    def score(x: Array, rows: NDArray[np.intp] | slice) -> Array:
         values = objective(x.reshape(-1, d)).reshape(*x.shape[:2], -1)
         total = (
             values[..., 0] if weights is None else np.einsum("ijp,ip->ij", values, weights[rows])

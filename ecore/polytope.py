@@ -4,6 +4,7 @@ Planes are rows (normal, offset), as in ecore._planes. Coordinates should be of 
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecore._planes import convex_ring
 from ecore.types import Array
@@ -77,7 +78,7 @@ def intersect(planes: Array, centre: Array) -> tuple[Array, Array]:
     return centre + facets[:, :-1] / facets[:, -1:], poles[corners]
 
 
-def hull(points: Array) -> tuple[Array, Array]:
+def hull(points: Array) -> tuple[NDArray[np.intp], Array]:
     """The rows of `points` that are corners of their convex hull, and its unit planes."""
     if points.shape[1] == 1:
         ends = np.array([points.argmin(), points.argmax()])

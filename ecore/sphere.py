@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,8 +27,8 @@ def _spread(n: int, d: int) -> Array:
         points = _circle(np.arange(n) / n)
         points[np.abs(points) < 1e-15] = 0.0  # the axes, exactly
     else:
-        index = np.arange(n)
-        turns = [index * step % 1.0 for step in _lattice_steps(d - 2)]
+        index = np.arange(n, dtype=np.float64)
+        turns: list[Any] = [index * step % 1.0 for step in _lattice_steps(d - 2)]
         points = from_cube((index + 0.5) / n, *turns)
     points.flags.writeable = False
     return points

@@ -43,7 +43,7 @@ def count(name: str, value: Any, low: int, high: int) -> int:
         raise TypeError(f"{name} must be a whole number, got {value!r}")
     if not math.isfinite(value) or math.floor(value) != value:
         raise ValueError(f"{name} must be a whole number, got {value!r}")
-    whole = math.floor(value)
+    whole: Any = math.floor(value)
     if whole < low:
         raise ValueError(f"{name} must be at least {low:,}, got {whole:,}")
     if whole > high:

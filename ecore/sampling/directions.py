@@ -43,10 +43,14 @@ def _ranges(population: Population, directions: Array, rank: int = 0) -> Array:
     return ends[: len(directions)] + ends[len(directions) :]
 
 
+def _upper(rows: Array) -> Array:
+    return np.asarray(np.linalg.qr(rows, mode="r"))
+
+
 def _triangle(widths: Array, source: Source, start: int, stop: int) -> Array:
     """The R of the rows' QR decomposition, after a column of ones. Stacked, these merge."""
     rows = source.rows(start, stop) / widths
-    return np.linalg.qr(np.column_stack([np.ones(len(rows)), rows]), mode="r")
+    return _upper(np.column_stack([np.ones(len(rows)), rows]))
 
 
 def sample_spread(population: Population) -> tuple[Array, Array | None]:
@@ -68,7 +72,7 @@ def sample_spread(population: Population) -> tuple[Array, Array | None]:
     stacked = np.vstack([part for _, part in pilot.scan(partial(_triangle, widths))])
     if len(stacked) <= len(widths) or not np.isfinite(stacked).all():
         return widths, None
-    _, spreads, normals = np.linalg.svd(np.linalg.qr(stacked, mode="r")[1:, 1:])
+    _, spreads, normals = np.linalg.svd(_upper(stacked)[1:, 1:])
     normal = normals[-1:] * (widths.min() / widths)
     flat = spreads[-1] < THIN * pilot.n**0.5
     if flat and _ranges(population, normal)[0, 0] < 10 * THIN * widths.min():

@@ -84,7 +84,7 @@ def _select(
         brackets = _bracket(population, directions[slots], ranks[slots], progress, margin, salt)
         found = _resolve(population, brackets, ranks[slots], progress)
         values[slots] = np.where(np.isnan(values[slots]), found, values[slots])
-        missed = np.isnan(values).any(axis=1)
+        missed = np.asarray(np.isnan(values).any(axis=1))
         if not missed.any():
             return values
         missed[-2 * population.n_dim :] = True
@@ -115,9 +115,9 @@ def _bracket(
 
     # A larger pilot costs more to read, and leaves fewer projections to keep.
     ratios = 2.0 ** np.arange(2, 17)
-    widest = int((last - first).argmax())
-    before, after = _pilot_ranks(last.max() - (last - first)[widest], last.max(), ratios, margin)
-    kept = m * np.minimum((after - before) * ratios, n)
+    runs = np.flatnonzero(np.diff(last, prepend=-1) | np.diff(first, prepend=-1))  # one an alpha
+    before, after = _pilot_ranks(first[runs, None], last[runs, None], ratios, margin)
+    kept = np.diff(runs, append=m) @ np.minimum((after - before) * ratios, n)
     cost = _LEVEL_COST + _ROW_COST * n / ratios + kept
     best = int(np.where(kept <= BUDGET, cost, np.inf).argmin()) if kept[0] <= BUDGET else 2
     if cost[best] >= m * n:

@@ -90,7 +90,7 @@ class Contour(Frozen):
     def contains(self, x: ArrayLike) -> NDArray[np.bool_]:
         """Whether each of the (n, d) points lies inside or on the contour."""
         points = _checks.points(x, self.names)
-        finite = np.isfinite(points).all(axis=1)
+        finite = np.asarray(np.isfinite(points).all(axis=1))
         if finite.all():
             return self._contains(points)
         finite[finite] = self._contains(points[finite])

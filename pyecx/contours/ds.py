@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
@@ -141,10 +142,8 @@ def _from_sample(
         )
     with _progress.bar(progress, 0, "DS", " samples") as update:
         found = quantiles(rows, directions, alphas, update)
-    return [
-        _contour(*row, names, directions, widths, None, estimator="full", n_samples=rows.n)
-        for row in zip(alphas, found.offsets, found.errors, strict=True)
-    ]
+    origin = _Origin(None, names, directions, widths, "full", rows.n, None)
+    return list(map(origin.contour, alphas, found.offsets, found.errors))
 
 
 class _ModelPlan:
@@ -192,12 +191,10 @@ class _ModelPlan:
         shown = progress and self.estimator != "quadrature"
         with _progress.bar(shown, 0, "DS", " samples") as update:
             for alphas, n in self.groups:
-                found = self._offsets(directions, alphas, n, update, threads, executor)
-                origin = {"estimator": self.estimator, "n_samples": n, "seed": n and self.seed}
-                contours += [
-                    _contour(*row, model.names, directions, widths, model, **origin)
-                    for row in zip(alphas, *found, strict=True)
-                ]
+                offsets, errors = self._offsets(directions, alphas, n, update, threads, executor)
+                seed = None if n is None else self.seed
+                origin = _Origin(model, model.names, directions, widths, self.estimator, n, seed)
+                contours += map(origin.contour, alphas, offsets, errors)
         return contours
 
     def _offsets(
@@ -213,7 +210,7 @@ class _ModelPlan:
         if n is None:
             from ecore.quadrature import quadrature_offsets
 
-            return quadrature_offsets(maps, directions, alphas)
+            return quadrature_offsets(maps, directions, np.array(alphas))
         from ecore.sampling._random import ModelSource
         from ecore.sampling.tail import tail_quantiles
 
@@ -268,22 +265,28 @@ def _directions(wanted: int | Array, names: tuple[str, ...], widths: Array, what
     return even_directions(wanted, widths) if isinstance(wanted, int) else wanted
 
 
-def _contour(
-    alpha: float,
-    offsets: Array,
-    errors: Array,
-    names: tuple[str, ...],
-    directions: Array,
-    widths: Array,
-    model: Model | None,
-    **origin: Any,
-) -> DSContour:
-    if not np.isfinite(offsets).all():
-        raise ValueError("the sample's values must be small enough to add without overflow")
-    contour = DSContour(alpha, names, np.column_stack([directions, offsets]), widths, model)
-    found = {"directions": directions, "offsets": offsets.copy(), "standard_error": errors.copy()}
-    contour._set(**found, **{"seed": None, **origin})
-    return contour
+@dataclass(frozen=True)
+class _Origin:
+    """What the contours of several alphas have in common."""
+
+    model: Model | None
+    names: tuple[str, ...]
+    directions: Array
+    widths: Array
+    estimator: Estimator
+    n_samples: int | None
+    seed: int | None
+
+    def contour(self, alpha: float, offsets: Array, errors: Array) -> DSContour:
+        if not np.isfinite(offsets).all():
+            raise ValueError("the sample's values must be small enough to add without overflow")
+        planes = np.column_stack([self.directions, offsets])
+        contour = DSContour(alpha, self.names, planes, self.widths, self.model)
+        contour._set(directions=self.directions, offsets=offsets.copy(), seed=self.seed)
+        contour._set(
+            standard_error=errors.copy(), estimator=self.estimator, n_samples=self.n_samples
+        )
+        return contour
 
 
 def _doubt(contour: DSContour) -> str | None:
