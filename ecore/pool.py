@@ -155,9 +155,9 @@ def run(
         futures = _futures(partial(_pool.submit, gated), items, 2 * count)
     else:
         options = {"pure": False} if is_dask_client(executor) else {}
-        submit: Any = executor.submit
-        submit = partial(submit, _task, function, **options)
-        futures = _futures(submit, items, _EXECUTOR_WINDOW)
+        futures = _futures(
+            lambda item: executor.submit(_task, function, item, **options), items, _EXECUTOR_WINDOW
+        )
     try:
         yield from _outcomes((future.result for future in futures), progress, rescue)
     finally:

@@ -1,58 +1,29 @@
 """Direct sampling contours: the half-spaces that each leave probability alpha beyond them."""
 
-import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, TypedDict, Unpack, overload
+from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore import polytope, pool
-from ecore.sampling.directions import even_directions, model_widths, sample_spread
+from ecore import pool
+from ecore.sampling.directions import model_widths, sample_spread
 from ecore.sampling.populations import Population, Rows
 from ecore.sampling.quantiles import quantiles
-from ecore.sphere import normalise
 from ecore.types import Array, Progress
 from pyecx import _checks, _progress, _samples
 from pyecx.contours.base import one_or_many
-from pyecx.contours.polytope import PolytopeContour
+from pyecx.contours.ds_checks import checked_directions, require_size, unit_directions
+from pyecx.contours.ds_result import DSContour, Estimator, Origin, doubt_about
 from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model
 
-Estimator = Literal["full", "tail", "quadrature"]
-
 MAX_SAMPLES = 10**15
-MAX_DIRECTIONS = {1: 100_000, 2: 100_000, 3: 50_000, 4: 20_000, 5: 10_000}
-_DEFAULT_DIRECTIONS = {1: 2, 2: 360, 3: 1000, 4: 2000, 5: 3000}
-#: Points beyond each half-space: by default, and the fewest that pass without a warning.
-_DEFAULT_BEYOND, _FEW_BEYOND = 1000, 10
-#: As a share of the contour's size.
-_QUADRATURE_TOLERANCE = 1e-5
+#: Points beyond each half-space.
+_DEFAULT_BEYOND = 1000
 #: "full" takes minutes past this, which no one should get without asking.
 _MOST_FULL_BY_DEFAULT = 10**10
-
-
-class DSContour(PolytopeContour):
-    """A direct sampling contour.
-
-    Attributes
-    ----------
-    directions : (m, d) unit vectors.
-    offsets : (m,) the value of `x @ direction` that is exceeded with probability alpha.
-    standard_error : (m,) of each offset; for "quadrature", its estimated error.
-    estimator : "full", "tail" or "quadrature"; "full" for a user's sample.
-    n_samples : None for "quadrature".
-    seed : the seed that draws the same sample again, or None where nothing was drawn.
-    """
-
-    directions: Array
-    offsets: Array
-    standard_error: Array
-    estimator: Estimator
-    n_samples: int | None
-    seed: int | None
 
 
 class _Options(TypedDict, total=False):
@@ -123,7 +94,7 @@ def ds_contour(
         with _samples.naming_bad_rows(rows):
             contours = _from_sample(rows, names, alphas, directions, progress)
     for contour in contours:
-        if doubt := _doubt(contour):
+        if doubt := doubt_about(contour):
             warnings.warn(doubt, AccuracyWarning, stacklevel=2)
     return one_or_many(contours, single)
 
@@ -131,10 +102,10 @@ def ds_contour(
 def _from_sample(
     rows: Population, names: tuple[str, ...], alphas: Sequence[float], wanted: Any, progress: bool
 ) -> list[DSContour]:
-    wanted = _checked_directions(wanted, len(names))
-    _require_size("the sample's size", rows.n, min(alphas))
+    wanted = checked_directions(wanted, len(names))
+    require_size("the sample's size", rows.n, min(alphas))
     widths, flat = sample_spread(rows)
-    directions = _directions(wanted, names, widths, "the sample")
+    directions = unit_directions(wanted, names, widths, "the sample")
     if flat is not None:
         raise ValueError(
             "the sample must have spread in every direction, got no spread along "
@@ -142,7 +113,7 @@ def _from_sample(
         )
     with _progress.bar(progress, 0, "DS", " samples") as update:
         found = quantiles(rows, directions, alphas, update)
-    origin = _Origin(None, names, directions, widths, "full", rows.n, None)
+    origin = Origin(None, names, directions, widths, "full", rows.n, None)
     return list(map(origin.contour, alphas, found.offsets, found.errors))
 
 
@@ -159,7 +130,7 @@ class _ModelPlan:
         seed: Any,
     ) -> None:
         self.model, self.seed = model, _checks.seed(seed)
-        self.wanted = _checked_directions(wanted, model.n_dim)
+        self.wanted = checked_directions(wanted, model.n_dim)
         integrable = model.n_dim <= 2 and n_samples is None
         self.estimator: Estimator = estimator or ("quadrature" if integrable else "tail")
         #: The alphas that share each sample, or each integration.
@@ -173,7 +144,7 @@ class _ModelPlan:
             self.groups = [(alphas, None)]
         elif n_samples is not None:
             n = _checks.count("n_samples", n_samples, 1, MAX_SAMPLES)
-            _require_size("n_samples", n, min(alphas))
+            require_size("n_samples", n, min(alphas))
             self.groups = [(alphas, n)]
         else:
             sizes = [min(round(_DEFAULT_BEYOND / alpha), MAX_SAMPLES) for alpha in alphas]
@@ -185,15 +156,15 @@ class _ModelPlan:
             self.groups = [([alpha], n) for alpha, n in zip(alphas, sizes, strict=True)]
 
     def contours(self, progress: bool, threads: int | None, executor: Any) -> list[DSContour]:
-        model, contours = self.model, []
+        model, contours = self.model, list[DSContour]()
         widths = model_widths(model.maps)
-        directions = _directions(self.wanted, model.names, widths, "the model")
+        directions = unit_directions(self.wanted, model.names, widths, "the model")
         shown = progress and self.estimator != "quadrature"
         with _progress.bar(shown, 0, "DS", " samples") as update:
             for alphas, n in self.groups:
                 offsets, errors = self._offsets(directions, alphas, n, update, threads, executor)
                 seed = None if n is None else self.seed
-                origin = _Origin(model, model.names, directions, widths, self.estimator, n, seed)
+                origin = Origin(model, model.names, directions, widths, self.estimator, n, seed)
                 contours += map(origin.contour, alphas, offsets, errors)
         return contours
 
@@ -222,90 +193,3 @@ class _ModelPlan:
             rows = Rows(ModelSource(maps, n, self.seed), threads, executor, stored=False)
             found = quantiles(rows, directions, alphas, update)
         return found.offsets, found.errors
-
-
-def _require_size(what: str, n: int, alpha: float) -> None:
-    needed = math.ceil((1 - 1e-12) / alpha)
-    if n < needed:
-        raise ValueError(
-            f"{what} must be at least {needed:,} (1 / alpha) for alpha = {alpha:g}, got {n:,}; "
-            f"about {100 * needed:,} gives a steady contour"
-        )
-
-
-def _checked_directions(wanted: Any, d: int) -> int | Array:
-    """A count, or unit vectors that enclose a region."""
-    if wanted is None:
-        return _DEFAULT_DIRECTIONS[d]
-    if np.ndim(wanted) == 0:
-        return _checks.count("directions", wanted, 2 * d if d > 2 else d + 1, MAX_DIRECTIONS[d])
-    vectors = _checks.points(wanted, [f"axis {j + 1}" for j in range(d)], "directions")
-    _checks.count("the number of directions", len(vectors), d + 1, MAX_DIRECTIONS[d])
-    longest = np.abs(vectors).max(axis=1)
-    if not (usable := np.isfinite(longest) & (longest > 0)).all():
-        row = int(usable.argmin())
-        raise ValueError(
-            f"directions must be finite and not zero, got {vectors[row].tolist()} in row {row}"
-        )
-    vectors = normalise(np.ldexp(vectors, -np.frexp(longest)[1][:, None]))
-    if not polytope.surround_origin(vectors):
-        raise ValueError(
-            f"directions must point all round, to enclose a bounded region, got {len(vectors)} "
-            "that all lie on one side of a plane"
-        )
-    return vectors
-
-
-def _directions(wanted: int | Array, names: tuple[str, ...], widths: Array, what: str) -> Array:
-    if not widths.all():
-        raise ValueError(
-            f"{what} must have spread in every variable, got no spread in "
-            f"{names[int(widths.argmin())]}: it is constant"
-        )
-    return even_directions(wanted, widths) if isinstance(wanted, int) else wanted
-
-
-@dataclass(frozen=True)
-class _Origin:
-    """What the contours of several alphas have in common."""
-
-    model: Model | None
-    names: tuple[str, ...]
-    directions: Array
-    widths: Array
-    estimator: Estimator
-    n_samples: int | None
-    seed: int | None
-
-    def contour(self, alpha: float, offsets: Array, errors: Array) -> DSContour:
-        if not np.isfinite(offsets).all():
-            raise ValueError("the sample's values must be small enough to add without overflow")
-        planes = np.column_stack([self.directions, offsets])
-        contour = DSContour(alpha, self.names, planes, self.widths, self.model)
-        contour._set(directions=self.directions, offsets=offsets.copy(), seed=self.seed)
-        contour._set(
-            standard_error=errors.copy(), estimator=self.estimator, n_samples=self.n_samples
-        )
-        return contour
-
-
-def _doubt(contour: DSContour) -> str | None:
-    place = f"at alpha = {contour.alpha:g}"
-    if contour._depth < -polytope.THIN:
-        return (
-            f"the DS contour is empty {place}: no point lies in every half-space. Its offsets "
-            "hold, but its points only mark the place that comes nearest. Use a smaller alpha"
-        )
-    if contour.n_samples is None:
-        spread = np.abs(contour.directions) @ np.maximum(np.ptp(contour.points, 0), contour._widths)
-        if (worst := (contour.standard_error / spread).max()) > _QUADRATURE_TOLERANCE:
-            return (
-                f"the DS offsets {place} are only good to {worst:.1g} of the contour's size; "
-                "compare them with those of estimator='tail'"
-            )
-    elif contour.n_samples * contour.alpha < _FEW_BEYOND - 1e-9:
-        return (
-            f"only {contour.n_samples * contour.alpha:.2g} of {contour.n_samples:,} points lie "
-            f"beyond each half-space {place}, so the DS contour is noisy and biased inwards"
-        )
-    return None

@@ -1,0 +1,85 @@
+"""A direct sampling contour, and the reasons to doubt one."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ecore import polytope
+from ecore.types import Array
+from pyecx.contours.polytope import PolytopeContour
+from pyecx.models.base import Model
+
+Estimator = Literal["full", "tail", "quadrature"]
+
+#: The fewest points beyond each half-space that pass without a warning.
+_FEW_BEYOND = 10
+#: As a share of the contour's size.
+_QUADRATURE_TOLERANCE = 1e-5
+
+
+class DSContour(PolytopeContour):
+    """A direct sampling contour.
+
+    Attributes
+    ----------
+    directions : (m, d) unit vectors.
+    offsets : (m,) the value of `x @ direction` that is exceeded with probability alpha.
+    standard_error : (m,) of each offset; for "quadrature", its estimated error.
+    estimator : "full", "tail" or "quadrature"; "full" for a user's sample.
+    n_samples : None for "quadrature".
+    seed : the seed that draws the same sample again, or None where nothing was drawn.
+    """
+
+    directions: Array
+    offsets: Array
+    standard_error: Array
+    estimator: Estimator
+    n_samples: int | None
+    seed: int | None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What the contours of several alphas have in common."""
+
+    model: Model | None
+    names: tuple[str, ...]
+    directions: Array
+    widths: Array
+    estimator: Estimator
+    n_samples: int | None
+    seed: int | None
+
+    def contour(self, alpha: float, offsets: Array, errors: Array) -> DSContour:
+        if not np.isfinite(offsets).all():
+            raise ValueError("the sample's values must be small enough to add without overflow")
+        planes = np.column_stack([self.directions, offsets])
+        contour = DSContour(alpha, self.names, planes, self.widths, self.model)
+        contour._set(directions=self.directions, offsets=offsets.copy(), seed=self.seed)
+        contour._set(
+            standard_error=errors.copy(), estimator=self.estimator, n_samples=self.n_samples
+        )
+        return contour
+
+
+def doubt_about(contour: DSContour) -> str | None:
+    place = f"at alpha = {contour.alpha:g}"
+    if contour._depth < -polytope.THIN:
+        return (
+            f"the DS contour is empty {place}: no point lies in every half-space. Its offsets "
+            "hold, but its points only mark the place that comes nearest. Use a smaller alpha"
+        )
+    if contour.n_samples is None:
+        spread = np.abs(contour.directions) @ np.maximum(np.ptp(contour.points, 0), contour._widths)
+        if (worst := (contour.standard_error / spread).max()) > _QUADRATURE_TOLERANCE:
+            return (
+                f"the DS offsets {place} are only good to {worst:.1g} of the contour's size; "
+                "compare them with those of estimator='tail'"
+            )
+    elif contour.n_samples * contour.alpha < _FEW_BEYOND - 1e-9:
+        return (
+            f"only {contour.n_samples * contour.alpha:.2g} of {contour.n_samples:,} points lie "
+            f"beyond each half-space {place}, so the DS contour is noisy and biased inwards"
+        )
+    return None
