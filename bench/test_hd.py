@@ -40,7 +40,8 @@ def test_hd_50_years(race, virocon, virocon_vanem):
         ours, theirs = contour.bounds[0, 1], baseline().coordinates[:, 0].max()
         assert abs(miss) < 1e-3
         assert ours == pytest.approx(largest, abs=2e-3)
-        return f"largest hs off by {1e3 * abs(ours - largest):.3f} mm ({1e3 * abs(theirs - largest):.0f} mm)"
+        misses = 1e3 * np.abs(np.array([ours, theirs]) - largest)
+        return "largest hs off by {:.3f} mm ({:.0f} mm)".format(*misses)
 
     race(
         "HD, 50 years",

@@ -1,11 +1,12 @@
 """Passes over a gridded density for `threshold`.
 
 Non-negative doubles are ordered as their bit patterns are, which are called keys here. The first
-pass sums up each block of cells; later passes open only the blocks that straddle a bin's edge.
+pass sums up each block of cells; later passes open only the blocks that reach into a range of keys.
 """
 
 from cython cimport floating
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.float cimport DBL_MAX
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.string cimport memcpy
 
 cdef extern from *:
@@ -19,6 +20,10 @@ cdef extern from *:
     #define HD_MAX _mm_max_pd
     #define HD_ADD _mm_add_pd
     #define HD_STORE _mm_storeu_pd
+    #define HD_BOTH _mm_set1_pd
+    #define HD_WHERE_BELOW(p, q) _mm_and_pd(p, _mm_cmplt_pd(p, q))
+    #define HD_BETWEEN(p, q, r) \\
+        _mm_movemask_pd(_mm_andnot_pd(_mm_cmplt_pd(p, q), _mm_cmple_pd(p, r)))
     #define HD_FETCH(p) _mm_prefetch((const char*) (p) + 2048, _MM_HINT_T0)
     #else
     typedef struct { double a, b; } HD_PAIR;
@@ -31,6 +36,13 @@ cdef extern from *:
     }
     static inline HD_PAIR HD_ADD(HD_PAIR p, HD_PAIR q) { return hd_pair(p.a + q.a, p.b + q.b); }
     static inline void HD_STORE(double* to, HD_PAIR p) { to[0] = p.a; to[1] = p.b; }
+    static inline HD_PAIR HD_WHERE_BELOW(HD_PAIR p, HD_PAIR q) {
+        return hd_pair(p.a < q.a ? p.a : 0, p.b < q.b ? p.b : 0);
+    }
+    static inline int HD_BETWEEN(HD_PAIR p, HD_PAIR q, HD_PAIR r) {
+        return ((p.a >= q.a) & (p.a <= r.a)) | ((p.b >= q.b) & (p.b <= r.b)) << 1;
+    }
+    #define HD_BOTH(v) hd_pair(v, v)
     #define HD_LOAD_double(p) hd_pair((p)[0], (p)[1])
     #define HD_LOAD_float(p) hd_pair((p)[0], (p)[1])
     #define HD_FETCH(p)
@@ -56,9 +68,30 @@ cdef extern from *:
     }
     HD_SUMMARISE(double)
     HD_SUMMARISE(float)
+
+    /* Of 64 cells, the sum of those below `low`, and a bit for each from `low` to `high`. */
+    #define HD_SIFT(T) \\
+    static inline uint64_t hd_sift_##T(const T* cells, double low, double high, double* sum) { \\
+        HD_PAIR from = HD_BOTH(low), to = HD_BOTH(high), total = HD_BOTH(0.0), a, b; \\
+        uint64_t marks = 0; \\
+        double lanes[2]; \\
+        for (int i = 0; i < 64; i += 4) { \\
+            HD_FETCH(cells + i); \\
+            a = HD_LOAD_##T(cells + i), b = HD_LOAD_##T(cells + i + 2); \\
+            total = HD_ADD(total, HD_ADD(HD_WHERE_BELOW(a, from), HD_WHERE_BELOW(b, from))); \\
+            marks |= (uint64_t) (HD_BETWEEN(a, from, to) | HD_BETWEEN(b, from, to) << 2) << i; \\
+        } \\
+        HD_STORE(lanes, total); \\
+        *sum += lanes[0] + lanes[1]; \\
+        return marks; \\
+    }
+    HD_SIFT(double)
+    HD_SIFT(float)
     """
     void hd_summarise_double(const double* cells, double* out) nogil
     void hd_summarise_float(const float* cells, double* out) nogil
+    uint64_t hd_sift_double(const double* cells, double low, double high, double* sum) nogil
+    uint64_t hd_sift_float(const float* cells, double low, double high, double* sum) nogil
 
 cdef enum:
     SIZE = 64
@@ -71,6 +104,41 @@ cdef inline int64_t key(double value) noexcept nogil:
     cdef int64_t bits
     memcpy(&bits, &value, 8)
     return bits & INT64_MAX  # -0.0 is zero
+
+
+cdef inline double value_of(int64_t bits) noexcept nogil:
+    cdef double value
+    memcpy(&value, &bits, 8)
+    return value
+
+
+cdef inline int sift(
+    const floating[::1] cells,
+    Py_ssize_t block,
+    int64_t low,
+    int64_t high,
+    double* below,
+    double* out,
+) noexcept nogil:
+    """Add a block's cells under `low` to `below`; copy those up to `high` and return how many."""
+    cdef const floating* first = &cells[block * SIZE]
+    cdef double least = value_of(low), most = value_of(min(high, key(DBL_MAX)))
+    cdef uint64_t marks = 0, lowest
+    cdef int i, found = 0
+    if (block + 1) * SIZE > cells.shape[0]:
+        for i in range(cells.shape[0] - block * SIZE):
+            below[0] += first[i] if first[i] < least else 0
+            marks |= <uint64_t> (least <= first[i] <= most) << i
+    elif floating is double:
+        marks = hd_sift_double(first, least, most, below)
+    else:
+        marks = hd_sift_float(first, least, most, below)
+    while marks:
+        lowest = marks & (~marks + 1)
+        out[found] = first[(key(<double> lowest) >> OCTAVE_SHIFT) - 1023]
+        marks ^= lowest
+        found += 1
+    return found
 
 
 def summarise(const floating[::1] cells, double[:, ::1] blocks, double[:, ::1] octaves):
@@ -112,53 +180,50 @@ def histogram(
     int shift,
     double[:, ::1] bins,
 ):
-    """Add each cell's value and a count of one to bin 1 + ((key - low) >> shift).
+    """Add each cell's value and a count of one to bin 1 + ((key - low) >> shift), if there is one.
 
-    The first and last bins take all cells below and above; their counts have no meaning.
+    The first bin takes the values of all cells below.
     """
-    cdef Py_ssize_t n = cells.shape[0], last = bins.shape[0] - 1, block, i, end
-    cdef int64_t lowest, highest, place
-    cdef double below = 0, part, value
+    cdef Py_ssize_t n_bins = bins.shape[0] - 1, block, i
+    cdef int64_t high = low + (<int64_t> n_bins << shift) - 1, least, most, place
+    cdef double below = 0
+    cdef double[SIZE] found
     with nogil:
         for block in range(blocks.shape[0]):
-            lowest = (key(blocks[block, 0]) - low) >> shift
-            highest = (key(blocks[block, 1]) - low) >> shift
-            end = min(n, (block + 1) * SIZE)
-            if highest < 0:
+            least, most = key(blocks[block, 0]), key(blocks[block, 1])
+            if most < low:
                 below += blocks[block, 2]
-            elif lowest + 1 >= last:
+            elif least > high:
                 continue
-            elif lowest == highest:
-                bins[lowest + 1, 0] += blocks[block, 2]
-                bins[lowest + 1, 1] += end - block * SIZE
+            elif least >= low and (least - low) >> shift == (most - low) >> shift:
+                place = 1 + ((least - low) >> shift)
+                bins[place, 0] += blocks[block, 2]
+                bins[place, 1] += min(<Py_ssize_t> SIZE, cells.shape[0] - block * SIZE)
             else:
-                part = 0
-                for i in range(block * SIZE, end):
-                    value = cells[i]
-                    place = (key(value) - low) >> shift
-                    if place < 0:
-                        part += value
-                    elif place + 1 < last:
-                        bins[place + 1, 0] += value
-                        bins[place + 1, 1] += 1
-                below += part
+                for i in range(sift(cells, block, low, high, &below, found)):
+                    place = 1 + ((key(found[i]) - low) >> shift)
+                    bins[place, 0] += found[i]
+                    bins[place, 1] += 1
         bins[0, 0] += below
 
 
 def collect(
-    const floating[::1] cells, const double[:, ::1] blocks, int64_t low, int64_t high, double[::1] out
+    const floating[::1] cells,
+    const double[:, ::1] blocks,
+    int64_t low,
+    int64_t high,
+    double[::1] out,
 ):
-    """Copy the cells with keys from `low` to `high`, inclusive, to `out`, as many as it holds."""
-    cdef Py_ssize_t n = cells.shape[0], found = 0, block, i
+    """Copy the cells with keys from `low` to `high`, inclusive, to `out`; return how many.
+
+    `out` needs a block's room to spare.
+    """
+    cdef Py_ssize_t found = 0, block
+    cdef double below = 0
     with nogil:
         for block in range(blocks.shape[0]):
-            if found == out.shape[0]:
+            if found + SIZE > out.shape[0]:
                 break
             if key(blocks[block, 0]) <= high and key(blocks[block, 1]) >= low:
-                for i in range(block * SIZE, min(n, (block + 1) * SIZE)):
-                    if <unsigned long long> (key(cells[i]) - low) <= (
-                        <unsigned long long> (high - low)
-                    ) and found < out.shape[0]:
-                        out[found] = cells[i]
-                        found += 1
+                found += sift(cells, block, low, high, &below, &out[found])
     return found

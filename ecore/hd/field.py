@@ -134,4 +134,5 @@ class Field:
             share = solve(self.log_density, level, inside, outside, *at, finest=1e-7)[0][0]
             ends[i] = self.evaluate(inside + share[:, None] * (outside - inside))[0]
         onward = normalise((ends - x[:, 0]) / self.spread) * self.spread
-        return ends, self.log_density_at(ends + 1e-7 * onward) >= level
+        at_rest = (np.abs(x[:, -1] - x[:, -2]) < 1e-6 * self.spread).all(axis=1) & ~crossed
+        return ends, at_rest & (self.log_density_at(ends + 1e-7 * onward) >= level)

@@ -123,7 +123,17 @@ class _Outline:
         self.turns, self.found = turns, fan.rays.crossings(level, fan.at(turns))
         self._link()
 
-    def add(self, turns: Array) -> None:
+    def refine(self, budget: float) -> float:
+        """Add rays until the chords follow the curve; return the probability between the two."""
+        while True:
+            error, pieces = self._judge(budget)
+            new = _split(self.turns[self.order], self.spans, pieces)
+            hopeless = len(new) > MAX_RAYS // 16 and np.minimum(pieces, 256).sum() > MAX_RAYS
+            if not len(new) or hopeless or len(self.turns) + len(new) > MAX_RAYS:
+                return error
+            self._add(new)
+
+    def _add(self, turns: Array) -> None:
         old, new = self.found, self._fan.rays.crossings(self.level, self._fan.at(turns))
         self.turns = np.concatenate([self.turns, turns])
         self.found = Crossings(
@@ -140,7 +150,7 @@ class _Outline:
         first = np.cumsum(counts) - counts
         self.after, self._sector = _chords.link(first[order], counts[order], self._unit)
 
-    def judge(self, budget: float) -> tuple[float, Array]:
+    def _judge(self, budget: float) -> tuple[float, Array]:
         """The probability between chords and curve, and the pieces that each sector needs."""
         x, after, sector = self.found.x, self.after, self._sector
         area, depth = _chords.slivers(self._unit, after, self.spans[sector], _MIN_SPAN)
@@ -181,13 +191,8 @@ def _region(fan: _Fan, alpha: float, rtol: float) -> Region:
             _outside(fan, turns), alpha, level, outside, 0.002 * rtol + 2e-8
         )
         outline = _Outline(fan, level, turns)
-        while True:
-            polygon_error, pieces = outline.judge(_POLYGON * rtol * alpha)
-            turns = outline.turns[outline.order]
-            new = _split(turns, outline.spans, pieces)
-            if not len(new) or len(turns) + len(new) > MAX_RAYS:
-                break
-            outline.add(new)
+        polygon_error = outline.refine(np.inf if flat else _POLYGON * rtol * alpha)
+        turns = outline.turns[outline.order]
         outside, errors = _integral(outline.spans, outline.found.masses[outline.order])
         # Otherwise the polygon's rays have come across something that the integral's missed.
         if (flat and outside < alpha) or abs(outside - alpha) <= _INTEGRAL * rtol * alpha:

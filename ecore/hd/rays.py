@@ -23,7 +23,7 @@ _OFF_LEVEL = 1e-6
 def reach(negligible: float, d: int) -> float:
     """The least whole radius, from 6 up, that leaves a `negligible` probability outside a ball."""
     radii = np.arange(6.0, 13.0)
-    return float(radii[min(np.count_nonzero(outside_ball(radii, d) > negligible), len(radii) - 1)])
+    return float(radii[np.count_nonzero(outside_ball(radii[:-1], d) > negligible)])
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Rays:
         rough = np.flatnonzero((heights[0] > _OFF_LEVEL) | (share[0] == 0))
         if len(rough):
             x[rough] = self._across_gap(
-                level, *(part[:, rough] for part in (brackets, nodes, share, heights))
+                level, brackets[:, rough], nodes[:, rough], share[:, rough], heights[:, rough]
             )
         owners = np.concatenate([np.arange(len(rays)).repeat(counts), np.flatnonzero(on_wall)])
         order = owners.argsort(kind="stable")
@@ -131,7 +131,14 @@ class Rays:
         x = self.field.evaluate(np.concatenate(brackets))[0].reshape(brackets.shape)
         # A node that was put in a gap is not the image of its u.
         x = np.where((share == [[0.0], [1.0]])[:, :, None], self._scan.nodes[1][nodes], x)
-        inside, outside = np.ascontiguousarray([x[0], np.where(np.isnan(x[1]), x[0], x[1])])
+        inside: Array = x[0].copy()
+        outside: Array = np.where(np.isnan(x[1]), x[0], x[1]).copy()
         g = [np.ascontiguousarray(row) + level for row in heights]
+        # Where the density steps in a variable that hardly moved, as under a parameter that steps,
+        # the others' move is no path to the boundary: the inside end is already on it.
+        still = np.abs(outside - inside) < 1e-6 * self.field.spread
+        swapped = self.field.log_density_at(np.where(still, outside, inside))
+        steps = ~(np.abs(swapped - g[0]) < 1e-4) & (heights[0] > _OFF_LEVEL)
+        outside[steps] = inside[steps]
         found = solve(self.field.log_density_at, level, inside, outside, *g)[0][0]
         return inside + found[:, None] * (outside - inside)

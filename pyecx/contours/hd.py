@@ -97,7 +97,7 @@ def _doubt(region: Region, alpha: float, rtol: float) -> str | None:
     if miss + region.error + region.shape.polygon_error > rtol * alpha:
         return (
             f"the polygon of {about} misses rtol = {rtol:g}: it may leave "
-            f"{region.shape.polygon_error:.2g} more outside; density_level and contains() are accurate"
+            f"{region.shape.polygon_error:.2g} more outside; density_level and contains() hold"
         )
     return None
 
@@ -168,8 +168,8 @@ def density_threshold(
     """The HD level of a density on an even grid of any shape (eq. 5).
 
     It is the largest cell value such that the cells at or above it hold a probability of at least
-    1 - alpha, each cell holding its density times `cell_volume`. What the grid lacks of a total of 1
-    lies beyond it, and so counts as outside. A contiguous float32 or float64 grid is not copied.
+    1 - alpha, each cell holding its density times `cell_volume`. What the grid lacks of a total
+    of 1 lies beyond it, and so counts as outside. A contiguous float grid is not copied.
     """
     alpha = _checks.number("alpha", alpha, 0, 1)
     volume = _checks.number("cell_volume", cell_volume, 0)
@@ -187,13 +187,14 @@ def density_threshold(
     budget = alpha if rounded else alpha + (total - 1)
     if budget < -1e-15 or total == 0:
         raise ValueError(
-            f"density must hold a probability of at least 1 - alpha, but its sum times cell_volume "
-            f"falls short of 1 by {1 - total:.4g}, and alpha is {alpha:.4g}: widen or refine the grid"
+            f"density must hold a probability of at least 1 - alpha, but its sum times "
+            f"cell_volume falls short of 1 by {1 - total:.4g}, and alpha is {alpha:.4g}: "
+            "widen or refine the grid"
         )
     if budget > 2 * alpha:
         warnings.warn(
-            f"the sum of density times cell_volume exceeds 1 by {total - 1:.4g}, which is more than "
-            f"alpha = {alpha:.4g} and raises the level: normalise the density or refine the grid",
+            f"the sum of density times cell_volume exceeds 1 by {total - 1:.4g}, more than alpha = "
+            f"{alpha:.4g}, which raises the level: normalise the density or refine the grid",
             DataWarning,
             stacklevel=2,
         )

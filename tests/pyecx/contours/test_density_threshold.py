@@ -64,6 +64,16 @@ def test_many_nearly_equal_cells():
     assert ec.density_threshold(density, 0.2, volume) == by_sorting(density, 0.2, volume)
 
 
+def test_rare_cells_that_hold_most_of_the_probability():
+    random = np.random.default_rng(2)
+    density = random.random(500_000)
+    density[random.integers(500_000, size=9)] = 1e5 + np.arange(9)
+    volume = 1 / density.sum()
+    for alpha in (1e-11, 0.1, 0.5):
+        expected = np.sort(density)[np.searchsorted(np.sort(density).cumsum(), alpha / volume)]
+        assert ec.density_threshold(density, alpha, volume) == expected
+
+
 def test_a_tiny_alpha_keeps_its_digits():
     density, volume = normal_grid(900, 10)
     assert ec.density_threshold(density, 1e-14, volume) == pytest.approx(

@@ -176,7 +176,7 @@ AWKWARD = {
     "strip": lambda: pair(ec.Weibull(1, 1), ec.Uniform(-3, 3)),
     "wedge": lambda: pair(ec.Weibull(1, 2), ec.Uniform(0, Linear(0, 1), given="x")),
     "star": lambda: pair(ec.LogNormal(0, 1.5), ec.LogNormal(0, 1)),
-    "step": lambda: pair(UNIT, ec.Normal(lambda x: 1.0 * (x > 0.7), 1, given="x")),
+    "funnel": lambda: pair(ec.Normal(0, 3), ec.Normal(0, lambda x: np.exp(x / 2), given="x")),
 }
 
 
@@ -184,6 +184,14 @@ AWKWARD = {
 def test_polygons_hold_their_probability(name):
     for contour in ec.hd_contour(AWKWARD[name](), [0.4, 1e-3, 1e-9, 1e-12]):
         assert_sound(contour)
+
+
+@pytest.mark.parametrize(("shift", "stretch"), [(1, 0), (0, 2)])
+def test_a_parameter_that_steps(shift, stretch):
+    y = ec.Normal(lambda x: shift * (x > 0.7), lambda x: 1 + stretch * (x > 0.7), given="x")
+    for contour in ec.hd_contour(pair(UNIT, y), [0.4, 1e-6]):
+        assert len(contour.parts) == 1
+        assert outside_polygon(contour) == pytest.approx(contour.alpha, rel=1e-3)
 
 
 def test_an_infinite_edge():
