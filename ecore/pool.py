@@ -152,12 +152,11 @@ def run(
 
     if executor is None:
         # Queued tasks keep the threads busy while the caller waits for an earlier result.
-        futures = _futures(partial(_pool.submit, gated), items, 2 * count)
+        futures = _futures(lambda item: _pool.submit(gated, item), items, 2 * count)
     else:
         options = {"pure": False} if is_dask_client(executor) else {}
-        futures = _futures(
-            lambda item: executor.submit(_task, function, item, **options), items, _EXECUTOR_WINDOW
-        )
+        submit = partial(executor.submit, _task, function, **options)
+        futures = _futures(submit, items, _EXECUTOR_WINDOW)
     try:
         yield from _outcomes((future.result for future in futures), progress, rescue)
     finally:
