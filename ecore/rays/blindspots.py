@@ -1,13 +1,15 @@
-"""What can hide between the rays of a plane: ridges that run along them, and small islands."""
+"""What can hide between rays: ridges that run along them, and small islands."""
 
 import math
 
 import numpy as np
 
+from ecore.climb import climb
 from ecore.rays import _table, cells
-from ecore.rays._table import INNER, OUTER, RAY, ROUGH, ROWS, SAMPLES, START, STEP
+from ecore.rays._table import HIGH, INNER, OUTER, RAY, ROUGH, ROWS, SAMPLES, START, STEP
 from ecore.rays.bundle import Bundle
 from ecore.rays.directions import Circle, Indices
+from ecore.sphere import normalise
 from ecore.types import Array
 
 #: With more arcs in doubt than this, the function is noisy, and probing would not end.
@@ -101,3 +103,17 @@ def islands(rule: Circle, bundle: Bundle, n_even: int, level: float, negligible:
         hopeful = ~over & (-top < 4 * (top - heights.min(axis=1)))
         centres, sign, size = centres[hopeful], sign[hopeful], size[hopeful] / 2
     return np.unique(np.concatenate(chosen))
+
+
+def summit(bundle: Bundle, level: float) -> Array | None:
+    """The direction of a point above the level, if a climb from the highest samples finds one."""
+    table, reach = bundle.table, bundle.radii[-1]
+    best = table[:, np.argsort(-table[HIGH])[:8]]
+    radii = best[START] + best[STEP] * best[:SAMPLES].argmax(axis=0)
+    starts = radii[:, None] * bundle.directions.T[best[RAY].astype(np.intp)]
+
+    def within_reach(u: Array) -> Array:
+        return u * (reach / np.maximum(np.linalg.norm(u, axis=1), reach))[:, None]
+
+    points, values = climb(bundle.field, within_reach, starts, 0.2, shrink_to=1e-4)
+    return normalise(points)[values.argmax()] if values.max() > level else None

@@ -83,9 +83,10 @@ class Bundle:
     def table(self) -> Array:
         return self._table[:, : self._count]
 
-    def room(self) -> int:
-        """How many more rays fit, leaving them room to be refined."""
-        return (MAX_CELLS - self._count) // (self.cells_per_ray + 3)
+    def room(self, *, anew: bool = False) -> int:
+        """How many more rays fit, or how many `anew`, if they are refined like those so far."""
+        each = max(self.cells_per_ray + 3, 1.5 * self._count / max(self.directions.shape[1], 1))
+        return int((MAX_CELLS - (0 if anew else self._count)) / each)
 
     def read(self, weights: Array, level: float) -> Reading:
         return Reading(*self.gauge(self._table, self._count, weights, self.field.n_dim, level))

@@ -42,6 +42,8 @@ class Caution(NamedTuple):
 
 #: For functions that may have corners and jumps, and for those that may resonate too.
 CORNERS, RESONANCES = Caution(width=1.0, factor=1.0), Caution(width=1e-3, factor=4.0)
+#: The same beyond two dimensions, where there are too many rays to halve all their cells.
+BROAD_RESONANCES = Caution(width=1e-2, factor=4.0)
 
 #: (table, cells in use, weight of each ray, dimensions, level) -> (probability, its doubt,
 #: probability along each ray, weighted doubt of each cell). `measure` is one.

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ecore.rays._table import SAMPLES
 from ecore.rays.cells import BOOLE, MIDDLES, boole_error
+from ecore.sphere import normalise
 from ecore.types import Array
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -135,6 +136,9 @@ class Sphere:
     """
 
     MAX_RAYS = 2**21
+    #: How many rays stand for where the probability lies, and the share of a witness's probability
+    #: below which a stratum beside it is suspiciously empty.
+    _WITNESSES, _QUIET = 4096, 0.01
     _FIRST_DIVISION = {3: 12, 4: 5, 5: 4, 6: 3}  # noqa: RUF012
 
     def __init__(self, n_dim: int, seed: int) -> None:
@@ -148,11 +152,12 @@ class Sphere:
         self._halves = np.full_like(self._centres, math.pi / 4 / division)
         #: The variance expected of each stratum from the one it was cut from.
         self._expected = np.zeros(len(self._faces))
+        self._looked: tuple[Array | None, Array] = None, self._expected
         self._draw()
 
     def error(self, masses: Array) -> float:
         pairs = self._terms(masses).sum(axis=0)
-        variances = (pairs[0] - pairs[1]) ** 2
+        variances = (pairs[0] - pairs[1]) ** 2 + self._overlooked(masses) ** 2
         total = float(variances.sum())
         if total == 0:
             return 0.0
@@ -172,13 +177,15 @@ class Sphere:
         slopes = ((terms[0] - terms[1]) ** 2).sum(axis=0)
         curved = 0.2 * slopes / np.maximum(np.abs(pairs).sum(axis=0), 1e-300)
         variances = 0.5 * ((pairs[0] - pairs[1]) ** 2 + curved**2 + self._expected)
+        variances += self._overlooked(masses) ** 2
 
         # Cutting a stratum in n divides its variance by n^rate: between the 1 + 4 / n_axes of a
         # smooth integrand and the 1 + 1 / n_axes of one that jumps.
         rate = 1 + 3 / n_axes
         shares = variances ** (1 / (1 + rate))
         wanted = shares.sum() ** (1 + 1 / rate) / (target / 4) ** (2 / rate)
-        total = min(max(wanted, n_strata), 8 * n_strata)
+        # Every ray is drawn anew, so one bold step costs less than several timid ones.
+        total = min(max(wanted, 1.5 * n_strata), 8 * n_strata)
         while True:
             cuts = np.log2(np.maximum(shares * (total / shares.sum()), 1)).round().astype(np.intp)
             if (2**cuts).sum() <= most:
@@ -187,12 +194,57 @@ class Sphere:
         if (2**cuts).sum() < min(1.1 * n_strata, n_strata + 64):
             return None
 
+        return self._successor(cuts, variances / 2.0 ** (cuts * (1 + rate)))
+
+    def focused(self, direction: Array) -> Self | None:
+        """A rule with finer strata around a unit vector, unless they are as fine as can be."""
+        middles, radii = self._extents()
+        near = np.linalg.norm(middles - direction, axis=1) < radii
+        if radii[near].max() < 1e-7 or len(self.weights) > self.MAX_RAYS // 16:
+            return None
+        widest = near & (radii > 0.9 * radii[near].max())
+        return self._successor(widest * len(self._centres), self._expected)
+
+    def _successor(self, cuts: Indices, expected: Array) -> Self:
         rule = copy.copy(self)
         rule._stage += 1
-        rule._expected = variances / 2.0 ** (cuts * (1 + rate))
+        rule._expected = expected
         rule._cut(cuts)
         rule._draw()
         return rule
+
+    def _extents(self) -> tuple[Array, Array]:
+        """The middle of each stratum, and a distance from it that reaches a little beyond."""
+        middles = normalise(self.directions.reshape(len(self.directions), -1, 4).sum(axis=2).T)
+        return middles, 1.4 * np.linalg.norm(self._halves, axis=0)
+
+    def _overlooked(self, masses: Array) -> Array:
+        """What each stratum may hold unseen, as a standard error.
+
+        All four rays can miss the edge of a failure region and so agree on nothing. Only the
+        probability that lies close by, in other strata, gives that away.
+        """
+        if self._looked[0] is not masses:
+            self._looked = masses, self._look_beside(masses)
+        return self._looked[1]
+
+    def _look_beside(self, masses: Array) -> Array:
+        from scipy.spatial import KDTree
+
+        cumulative = np.cumsum(self.weights * masses)
+        areas, most = self.weights.reshape(-1, 4).sum(axis=1), masses.reshape(-1, 4).max(axis=1)
+        peak, errors = most.max(), np.zeros(len(areas))
+        quiet = np.flatnonzero((most < self._QUIET * peak) & (areas * peak > 1e-6 * cumulative[-1]))
+        if cumulative[-1] <= 0 or not len(quiet):
+            return errors
+        shares = (np.arange(self._WITNESSES) + 0.5) / self._WITNESSES
+        witnesses = np.unique(np.searchsorted(cumulative, shares * cumulative[-1]))
+        middles, radii = (part[quiet] for part in self._extents())
+        tree = KDTree(self.directions.T[witnesses])
+        distances, nearest = tree.query(middles, distance_upper_bound=radii.max())
+        beside = np.append(masses[witnesses], 0.0)[nearest] * (distances < radii)
+        errors[quiet] = 0.1 * areas[quiet] * beside * (most[quiet] < self._QUIET * beside)
+        return errors
 
     def _terms(self, masses: Array) -> Array:
         """Each ray's contribution, as (side, pair, stratum)."""

@@ -127,7 +127,7 @@ class Integral:
             if self._field.undefined:
                 self._field.require_defined(max(reading.value, _LEAST_ALPHA))
             if survey.tail > 0.2 * tolerance:
-                if reading.value == 0 and survey.inspect(level, survey.tail):
+                if reading.value == 0 and survey.hunt(level):
                     continue
                 self._tail = 0.05 * self._rtol * max(reading.value or survey.tail, FLOOR)
                 if self._tail < 0.5 * survey.tail:
@@ -254,10 +254,12 @@ def _certified(
     while delta < HUGE:
         sure = True
         for sign, error in zip((-1, 1), errors, strict=True):
-            reading = survey.read(level + sign * delta)
-            sure &= sign * (alpha - reading.value) > (
-                error if delta <= known else survey.error(level + sign * delta, reading)
-            )
+            at = level + sign * delta
+            reading = survey.read(at)
+            if delta > known:
+                reading = survey.sharpen(at, reading, abs(alpha - reading.value))
+                error = survey.error(at, reading)
+            sure &= sign * (alpha - reading.value) > error
         if sure:
             return delta
         delta = known if delta < known else 2 * delta

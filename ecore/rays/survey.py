@@ -9,7 +9,7 @@ import numpy as np
 from ecore import pool
 from ecore.rays import blindspots
 from ecore.rays.bundle import Bundle, Needles, Reading
-from ecore.rays.directions import Circle, Rule
+from ecore.rays.directions import Circle, Rule, Sphere
 from ecore.types import Array
 
 # Shares of a tolerance. The rest is for the probability beyond the rays' ends.
@@ -84,7 +84,7 @@ class Survey:
         if self._across(reading) <= target:
             return False
         replaced = not isinstance(self.rule, Circle)
-        room = (self.bundle.emptied() if replaced else self.bundle).room()
+        room = self.bundle.room(anew=replaced)
         rule = self.rule.refined(reading.masses, target, 2**62 if fixed and replaced else room)
         if rule is None:
             return False
@@ -109,10 +109,20 @@ class Survey:
             self._adopt(finer)
         return finer is not None
 
+    def hunt(self, level: float) -> bool:
+        """With no failure found yet, add rays where some may be, and say whether any were added."""
+        if not isinstance(self.rule, Sphere):
+            return self.inspect(level, self.tail)
+        direction = blindspots.summit(self.bundle, level)
+        finer = None if direction is None else self.rule.focused(direction)
+        if finer is not None:
+            self._adopt(finer)
+        return finer is not None
+
     def _adopt(self, rule: Rule) -> None:
         if not rule.kept:
             self.bundle = self.bundle.emptied()
-        self.rule = rule
+        self.rule, self._settled = rule, None
         self.bundle.extend(rule.directions[:, rule.kept :])
 
     def _stream(self, rule: Rule, level: float, tolerance: float) -> None:

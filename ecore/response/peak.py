@@ -59,13 +59,15 @@ def _subdivided(ring: Array, extent: Array, share: float) -> tuple[Array, NDArra
 class Surface:
     """A surface with its known `points` and, in 2-D, their `rings`.
 
-    `excess` is at most 0 inside, and `snap` moves nearby points onto the surface.
+    `excess` is at most 0 inside, and `snap` moves nearby points onto the surface, to within an
+    excess of `noise`.
     """
 
     def __init__(
-        self, points: Array, rings: Sequence[Array], excess: PointMap, snap: PointMap
+        self, points: Array, rings: Sequence[Array], excess: PointMap, snap: PointMap, noise: float
     ) -> None:
         self._points, self._rings, self._excess, self._snap = points, rings, excess, snap
+        self._off_surface = max(_OFF_SURFACE, 2 * noise)
         extent = np.ptp(points, axis=0)
         self._extent = np.where(extent > 0, extent, 1.0)
 
@@ -153,7 +155,7 @@ class Surface:
         if len(known):
             moved = self._snap(x[known])
             good = np.flatnonzero(np.isfinite(moved).all(axis=1))
-            good = good[self._excess(moved[good]) <= _OFF_SURFACE]
+            good = good[self._excess(moved[good]) <= self._off_surface]
             snapped[known[good]] = moved[good]
         return snapped
 

@@ -5,7 +5,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from ecore.rays.cells import RESONANCES
+from ecore.rays.cells import BROAD_RESONANCES, RESONANCES
 from ecore.rays.field import Field
 from ecore.rays.integral import Integral
 from ecore.response.scatter import ScatterIntegral
@@ -37,7 +37,7 @@ def integral(model: Model, response: Any, rtol: Any, seed: Any, resolution: Any)
 
     from ecore.response.kernels import measure
 
-    return Integral(field, settings, RESONANCES, measure)
+    return Integral(field, settings, RESONANCES if field.n_dim <= 2 else BROAD_RESONANCES, measure)
 
 
 @overload

@@ -48,7 +48,8 @@ def deterministic(response: Any, names: tuple[str, ...], fractile: float = 0.5) 
 
 def _surface(contour: Contour) -> Surface:
     rings = contour.parts if contour.n_dim == 2 else []
-    return Surface(contour.points, rings, contour._excess, contour._snap)
+    noise = 0.0 if contour.model is None else contour.model.maps.noise
+    return Surface(contour.points, rings, contour._excess, contour._snap, noise)
 
 
 def on_surface(contour: Contour, function: PointMap) -> Peak:

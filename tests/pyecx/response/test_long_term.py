@@ -149,6 +149,16 @@ def test_two_failure_regions_in_three_dimensions_with_any_seed(linear):
         assert_covers(estimate, 2 * special.ndtr(-4), 3e-3)
 
 
+@pytest.mark.parametrize("radius", [0.5, 0.1])
+@pytest.mark.parametrize("seed", [1, 4])
+def test_island_in_three_dimensions(linear, radius, seed):
+    def response(a, b, c):
+        return -((a - 3) ** 2 + (b - 1) ** 2 + (c + 2) ** 2)
+
+    found = ec.failure_probability(linear(3, 0.0)[0], response, -(radius**2), rtol=3e-3, seed=seed)
+    assert_covers(found, special.chndtr(radius**2, 3, 14), 3e-3)
+
+
 def test_skewed_model_against_monte_carlo(wind_sea):
     def response(wind_speed, hs, tz):
         thrust = np.where(wind_speed < 25, np.minimum(wind_speed, 144 / wind_speed), 2.0)
