@@ -49,7 +49,7 @@ FAMILIES = {
 SLOTS = [(family, slot) for family, values in FAMILIES.items() for slot in range(len(values))]
 
 
-@pytest.mark.parametrize(("distribution", "cdf"), CASES, ids=lambda case: repr(case)[:40])
+@pytest.mark.parametrize(("distribution", "cdf"), CASES, ids=[repr(case[0]) for case in CASES])
 def test_tails_density_and_quantiles_keep_their_digits(distribution, cdf):
     top = 6.5 if isinstance(distribution, ec.Uniform) else 11.0
     u = np.array([-8.5, -7.0, -3.0, -0.4, 0.0, 1.0, 4.0, top - 3, top])
