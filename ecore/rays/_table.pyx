@@ -1,4 +1,4 @@
-"""Fills the table of cells from samples along rays. Nothing here depends on a level.
+"""The table of cells along rays. Nothing in it depends on a level, so that it serves many.
 
 A cell is a column of the table. Its first nine rows are evenly spaced samples, and the others are
 named below.
@@ -92,6 +92,72 @@ def cut(
                 table[<int>OUTER, cell] = tails[row + span] if row + span < last else 0.0
                 describe_cell(&table[0, cell], table.shape[1], width, factor)
                 cell += 1
+
+
+def halved(const double[:, :] table, const double[:, :] middles, double width, double factor):
+    """The first halves of n cells, then the second halves, given the (8, n) samples between theirs.
+
+    The caller moves START, INNER and OUTER.
+    """
+    cdef Py_ssize_t cell, side, k, row, n = table.shape[1], half = SAMPLES // 2
+    if middles.shape[0] != SAMPLES - 1 or middles.shape[1] != n:
+        raise IndexError("the samples do not fit the cells")
+    result = np.empty((ROWS, 2 * n))
+    cdef double[:, ::1] halves = result
+    with nogil:
+        for side in range(2):
+            for cell in range(n):
+                for k in range(SAMPLES):
+                    row = side * half + k // 2
+                    halves[k, side * n + cell] = middles[row, cell] if k % 2 else table[row, cell]
+                for k in range(SAMPLES, ROWS):
+                    halves[k, side * n + cell] = table[k, cell]
+                halves[<int>STEP, side * n + cell] *= 0.5
+                describe_cell(&halves[0, side * n + cell], 2 * n, width, factor)
+    return result
+
+
+def suspect(const double[:, :] table, double level):
+    """Whether each cell may cross the level more often than its samples show."""
+    result = np.empty(table.shape[1], np.uint8)
+    cdef unsigned char[::1] out = result
+    cdef Py_ssize_t cell, k
+    cdef double nearest, gap
+    with nogil:
+        for cell in range(table.shape[1]):
+            nearest = INFINITY
+            for k in range(SAMPLES):
+                nearest = min(nearest, fabs(table[k, cell] - level))
+            gap = max(nearest, (table[<int>HIGH, cell] - table[<int>LOW, cell]) / 8)
+            out[cell] = table[<int>HIDDEN, cell] > gap or table[<int>BEND, cell] > nearest
+    return result.view(np.bool_)
+
+
+def crossings(const double[:, :] table, double level):
+    """How often the samples of each cell cross the level."""
+    result = np.zeros(table.shape[1], np.intp)
+    cdef Py_ssize_t[::1] out = result
+    cdef Py_ssize_t cell, k
+    for cell in range(table.shape[1]):
+        for k in range(SAMPLES - 1):
+            out[cell] += (table[k, cell] > level) != (table[k + 1, cell] > level)
+    return result
+
+
+def roughest(const double[:, :] scan, const Py_ssize_t[:] rows, const Py_ssize_t[:, :] rays):
+    """For each i, the largest ROUGH of the cells that start at `rows[i]` on the `rays[:, i]`."""
+    result = np.zeros(rows.shape[0])
+    cdef double[::1] out = result
+    cdef double cell[19]
+    cdef Py_ssize_t i, j, k
+    cell[<int>STEP] = 1
+    for i in range(rows.shape[0]):
+        for j in range(rays.shape[0]):
+            for k in range(SAMPLES):
+                cell[k] = scan[rows[i] + k, rays[j, i]]
+            describe_cell(cell, 1, 1, 1)
+            out[i] = max(out[i], cell[<int>ROUGH])
+    return result
 
 
 def needles(const double[:, ::1] scan):

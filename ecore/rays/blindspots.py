@@ -26,15 +26,12 @@ def ridges(rule: Circle, bundle: Bundle, level: float, negligible: float) -> Ind
     table = arcs.reshape(ROWS, -1)
     _table.describe(table, *bundle.caution)
     mass = (bundle.tails[:-half:half, None] * rule.steps * ((SAMPLES - 1) / math.tau)).ravel()
-    found = np.flatnonzero(cells.suspect(table, level) & (mass > negligible))
+    found = np.flatnonzero(_table.suspect(table, level) & (mass > negligible))
     if not len(found):
         return found
     row, panel = np.divmod(found, n_panels)
-    stretch = np.minimum(row * half, len(bundle.radii) - SAMPLES) + np.arange(SAMPLES)[:, None]
-    along = cells.roughness(
-        bundle.scan[stretch[:, None], rule.panels[:, panel]].reshape(SAMPLES, -1)
-    )
-    across = table[ROUGH, found] > 3 * along.reshape(-1, len(found)).max(axis=0)
+    first = np.minimum(row * half, len(bundle.radii) - SAMPLES)
+    across = table[ROUGH, found] > 3 * _table.roughest(bundle.scan, first, rule.panels[:, panel])
     found, row, panel = found[across], row[across], panel[across]
     table = table[:, found]
     # An arc is a cell whose RAY is its panel, START its first angle and OUTER its radius.
@@ -45,24 +42,20 @@ def ridges(rule: Circle, bundle: Bundle, level: float, negligible: float) -> Ind
 
 def _probe(arcs: Array, bundle: Bundle, level: float, negligible: float) -> Indices:
     """Halve arcs, at a fraction of the cost of new rays, until they show more crossings or none."""
-    confirmed = [np.empty(0, np.intp)]
+    confirmed: set[float] = set()
     while 0 < (n := arcs.shape[1]) < _MAX_ARCS:
         turn = arcs[STEP] / arcs[OUTER]
-        angles = arcs[START] + cells.MIDDLES * turn
-        u = np.stack([np.cos(angles), np.sin(angles)], axis=-1) * arcs[OUTER, :, None]
-        halves = cells.halved(arcs, bundle.field(u.reshape(-1, 2)).reshape(-1, n), bundle.caution)
+        u = arcs[OUTER] * np.exp(1j * (arcs[START] + cells.MIDDLES * turn))
+        middles = bundle.field(np.ascontiguousarray(u).view(np.float64).reshape(-1, 2))
+        halves = _table.halved(arcs, middles.reshape(-1, n), *bundle.caution)
         halves[START, n:] += (SAMPLES // 2) * turn
         halves[INNER] /= 2
-        more = _crossings(halves, level).reshape(2, n).sum(axis=0) > _crossings(arcs, level)
-        confirmed.append(arcs[RAY, more].astype(np.intp))
-        still = cells.suspect(halves, level) & (halves[INNER] > 0.1 * negligible)
-        arcs = halves[:, still & ~np.tile(more, 2)]
-    return np.unique(np.concatenate([*confirmed, arcs[RAY].astype(np.intp)]))
-
-
-def _crossings(table: Array, level: float) -> Indices:
-    above = table[:SAMPLES] > level
-    return (above[1:] != above[:-1]).sum(axis=0)
+        counts = _table.crossings(halves, level)
+        more = counts[:n] + counts[n:] > _table.crossings(arcs, level)
+        confirmed.update(arcs[RAY, more].tolist())
+        still = _table.suspect(halves, level) & (halves[INNER] > 0.1 * negligible)
+        arcs = halves[:, (still.reshape(2, n) & ~more).ravel()]
+    return np.array(sorted(confirmed.union(arcs[RAY].tolist())), np.intp)
 
 
 def islands(rule: Circle, bundle: Bundle, n_even: int, level: float, negligible: float) -> Indices:

@@ -163,6 +163,8 @@ class Bundle:
 
     def _find_needles(self, scan: Array, first_ray: int) -> Array:
         found = _table.needles(scan)
+        if not len(found):
+            return np.empty((5, 0))
         row, ray = found[:, :2].T.astype(np.intp)
         mass = (self.tails[row - 1] - self.tails[row + 1]) / 2
         return np.array([ray + first_ray, scan[row, ray], found[:, 2], found[:, 3], mass])
@@ -171,7 +173,7 @@ class Bundle:
         old, n = self._table[:, chosen], len(chosen)
         directions = self.directions[:, old[RAY].astype(np.intp)]
         middles = self._sample(old[START] + cells.MIDDLES * old[STEP], directions)
-        new = cells.halved(old, middles, self.caution)
+        new = _table.halved(old, middles, *self.caution)
         left, right = new[:, :n], new[:, n:]
         right[START] += (SAMPLES // 2) * old[STEP]
         left[OUTER] = right[INNER] = outside_ball(right[START], self.field.n_dim)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ecore.rays import _table
 from ecore.rays._table import (
     BEND,
     HIDDEN,
@@ -15,11 +16,9 @@ from ecore.rays._table import (
     OUTER,
     RAY,
     ROUGH,
-    ROWS,
     SAMPLES,
     START,
     STEP,
-    describe,
 )
 from ecore.sphere import outside_ball
 from ecore.types import Array
@@ -50,37 +49,9 @@ BROAD_RESONANCES = Caution(width=1e-2, factor=4.0)
 Gauge = Callable[[Array, int, Array, int, float], tuple[float, float, Array, Array]]
 
 
-def roughness(samples: Array) -> Array:
-    """The largest sixth difference of each column of nine samples."""
-    return np.abs(np.einsum("ij,jk->ik", _SIXTH, samples)).max(axis=0)
-
-
 def boole_error(samples: Array) -> Array:
     """In steps: thirty times the error where the integrand is smooth, but a bound at a jump too."""
-    return 0.7 * roughness(samples)
-
-
-def halved(table: Array, middles: Array, caution: Caution) -> Array:
-    """The first halves of n cells, then the second halves, given their values at `MIDDLES`.
-
-    The caller moves START, INNER and OUTER.
-    """
-    n, half = table.shape[1], SAMPLES // 2
-    new = np.empty((ROWS, 2 * n))
-    left, right = new[:, :n], new[:, n:]
-    left[SAMPLES:] = right[SAMPLES:] = table[SAMPLES:]
-    left[:SAMPLES:2], left[1:SAMPLES:2] = table[: half + 1], middles[:half]
-    right[:SAMPLES:2], right[1:SAMPLES:2] = table[half:SAMPLES], middles[half:]
-    new[STEP] *= 0.5
-    describe(new, *caution)
-    return new
-
-
-def suspect(table: Array, level: float) -> Array:
-    """Whether each cell may cross the level more often than its samples show."""
-    nearest = np.abs(table[:SAMPLES] - level).min(axis=0)
-    gap = np.maximum(nearest, (table[HIGH] - table[LOW]) / 8)
-    return (table[HIDDEN] > gap) | (table[BEND] > nearest)
+    return 0.7 * np.abs(np.einsum("ij,jk->ik", _SIXTH, samples)).max(axis=0)
 
 
 def measure(
@@ -104,7 +75,7 @@ def measure(
     ends = cells[INNER] * above[0] - cells[OUTER] * above[-1]
     mass[near] = ends + np.bincount(owner, signed, len(near))
     shift = np.bincount(owner, beyond - outside_ball(radius + slack, n_dim), len(near))
-    doubt[near] = np.where(suspect(cells, level), whole[near], np.abs(shift))
+    doubt[near] = np.where(_table.suspect(cells, level), whole[near], np.abs(shift))
 
     doubt *= weights[rays]
     masses = np.bincount(rays, mass, len(weights)).astype(np.float64)

@@ -70,7 +70,7 @@ class Field:
             values = np.full(len(u), -HUGE)
             if defined.any():
                 values[defined] = self._function(x[defined])
-        return np.clip(values, -HUGE, HUGE)
+        return np.minimum(np.maximum(values, -HUGE), HUGE)
 
     def require_defined(self, probability: float) -> None:
         """Raise unless the model is undefined only where it cannot matter beside `probability`."""

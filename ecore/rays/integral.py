@@ -108,7 +108,7 @@ class Integral:
             elif n_dim == 2:
                 # Eight rays make a panel, and the first take at most a quarter of the room.
                 panels = round(2 / max(step, math.sqrt(step * self._step)))
-                rule = Circle(max(min(panels, bundle.room() // 32), 8))
+                rule = _even_circle(max(min(panels, bundle.room() // 32), 8))
             else:
                 rule = Sphere(n_dim, self._seed)
             known = self._surveys[step] = Survey(rule, bundle)
@@ -212,6 +212,9 @@ class Integral:
             if drop > 0.5 or width > HUGE:
                 return level, tolerance(level), sides
             floor = tolerance(level) / max(drop, 1e-3)
+
+
+_even_circle = functools.lru_cache(maxsize=8)(Circle)
 
 
 def _within_range(level: float) -> float:

@@ -68,7 +68,7 @@ class _ScatterBundle(Bundle):
         odd = np.flatnonzero((turn > _GENTLE) & ~settled)
         doubt[odd] += ndtr(margins[HIGH, odd] + turn[odd]) - ndtr(margins[LOW, odd] - turn[odd])
         # Where failure is certain or impossible at every sample, only the median shows skirts.
-        doubt[settled & cells.suspect(table, level)] = 1.0
+        doubt[settled & _table.suspect(table, level)] = 1.0
 
         whole = table[INNER] - table[OUTER]
         masses = np.bincount(self._rays, whole * mean, len(weights)).astype(np.float64)
