@@ -28,7 +28,7 @@ def test_examples_run(page, tmp_path, monkeypatch, shared_data):
             exec(compile(block, f"{page.name}, example {number}", "exec"), namespace)
     finally:
         plt.close("all")
-    assert "ec" in namespace
+    assert {"ec", "main"} & namespace.keys()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -32,10 +32,11 @@ def make(name: str, out: Path) -> str:
 
 
 def make_all(names: Sequence[str], out: Path) -> Iterator[str]:
-    """`make` each item. Section 3's figures are mostly drawing, so a second process takes them."""
+    """`make` each item. A second process takes about half of the work."""
+    share = {*vars(marginal), "table_beyond_two"}
     helper = ProcessPoolExecutor(1, get_context("spawn"))
     try:
-        aside = {name: helper.submit(make, name, out) for name in names if name in vars(marginal)}
+        aside = {name: helper.submit(make, name, out) for name in names if name in share}
         yield from (make(name, out) for name in names if name not in aside)
         yield from (future.result() for future in aside.values())
     finally:
