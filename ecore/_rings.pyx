@@ -1,6 +1,6 @@
 """Geometry of regions bounded by closed 2-D rings, under the even-odd rule."""
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 
 import numpy as np
 
@@ -45,6 +45,26 @@ cdef tuple measure(rings, points):
         for i in range(x.shape[0]):
             locate(edges, x[i, 0], x[i, 1], &distance[i], &foot[i, 0])
     return distances, feet * extent + origin
+
+
+def long_edges(const double[:, :] ring, double share):
+    """The vertices whose edge to the next spans more than that share of either axis's extent."""
+    cdef Py_ssize_t i, j, after, n = ring.shape[0]
+    cdef double low, high
+    cdef double allowed[2]
+    for j in range(2):
+        low, high = INFINITY, -INFINITY
+        for i in range(n):
+            low, high = min(low, ring[i, j]), max(high, ring[i, j])
+        allowed[j] = share * (high - low)
+    found = []
+    for i in range(n):
+        after = i + 1 if i + 1 < n else 0
+        for j in range(2):
+            if fabs(ring[after, j] - ring[i, j]) > allowed[j]:
+                found.append(i)
+                break
+    return np.array(found, np.intp)
 
 
 def signed_distance(rings, x):

@@ -39,6 +39,12 @@ def use_path(name):
 use_path(os.environ.get("ECORE_SIMD") or max(available_paths(), key=PATHS.index))
 
 
+def all_finite(values):
+    """Whether an array holds no NaN and no infinity."""
+    cdef const double[::1] x = np.asarray(values, np.float64).ravel("K")
+    return x.shape[0] == 0 or <bint>active.all_finite(x.shape[0], &x[0])
+
+
 cdef apply(int function, values):
     result = np.array(values, dtype=np.float64, order="C")
     cdef double[::1] x = result.reshape(-1)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ecore._chain import Chain
+from ecore._vector import all_finite
 from ecore.types import Array
 
 
@@ -19,9 +20,8 @@ class UndefinedError(ValueError):
 
 def require_defined(u: Array, x: Array) -> Array:
     """Return x, the image of u, or raise UndefinedError for its rows that are not finite."""
-    finite = np.isfinite(x)
-    if not finite.all():
-        raise UndefinedError(u[~finite.all(axis=1)])
+    if not all_finite(x):
+        raise UndefinedError(u[~np.isfinite(x).all(axis=1)])
     return x
 
 

@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ecore._rings import long_edges
 from ecore._vector import ndtr, ndtri
 from ecore.types import Array, PointMap
+
+#: The most points that are kept for reuse, and that are mapped at once.
+_BLOCK = 1 << 15
 
 
 def sphere_points(n: int, d: int) -> Array:
@@ -17,17 +21,27 @@ def sphere_points(n: int, d: int) -> Array:
     In 1-D there are just two, and in 2-D they run anticlockwise from the first axis. Beyond that, a
     lattice in the unit cube is carried to the sphere by a map that preserves area.
     """
-    return _cached(n, d) if n <= 1 << 15 else _spread(n, d)
+    return _cached(n, d, 0, n) if n <= _BLOCK else _spread(n, d, 0, n)
 
 
-def _spread(n: int, d: int) -> Array:
+def sphere_image(image: PointMap, n: int, d: int) -> Array:
+    """`image(sphere_points(n, d))`, in blocks that stay in the cache."""
+    if n <= _BLOCK or d == 1:
+        return image(sphere_points(n, d))
+    points = np.empty((n, d))
+    for start in range(0, n, _BLOCK):
+        points[start : start + _BLOCK] = image(_spread(n, d, start, min(start + _BLOCK, n)))
+    return points
+
+
+def _spread(n: int, d: int, start: int, stop: int) -> Array:
     if d == 1:
         points = np.array([[-1.0], [1.0]])
     elif d == 2:
-        points = _circle(np.arange(n) / n)
+        points = _circle(np.arange(start, stop) / n)
         points[np.abs(points) < 1e-15] = 0.0  # the axes, exactly
     else:
-        index = np.arange(n, dtype=np.float64)
+        index = np.arange(start, stop, dtype=np.float64)
         turns: list[Any] = [index * step % 1.0 for step in _lattice_steps(d - 2)]
         points = from_cube((index + 0.5) / n, *turns)
     points.flags.writeable = False
@@ -53,12 +67,9 @@ def from_cube(first: Array, *rest: Array) -> Array:
 def close_gaps(image: PointMap, ring: Array, longest: float) -> Array:
     """Add points to `ring`, the image of `sphere_points(n, 2)`, until no edge spans more than the
     share `longest` of a variable's range. Where the image jumps, they close in on the jump."""
-    turns = np.arange(len(ring) + 1) / len(ring)
+    turns = np.arange(len(ring) + 1.0) / len(ring)
     for _ in range(16):
-        closed = np.concatenate([ring.T, ring[:1].T], axis=1)
-        allowed = longest * (closed.max(axis=1) - closed.min(axis=1))
-        wide = np.abs(closed[:, 1:] - closed[:, :-1]) > allowed[:, None]
-        edges = np.flatnonzero(wide[0] | wide[1])
+        edges = long_edges(ring, longest)
         if not len(edges):
             break
         middles = (turns[edges] + turns[edges + 1]) / 2

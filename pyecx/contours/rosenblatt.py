@@ -14,7 +14,7 @@ from ecore.sphere import (
     half_space_radius,
     normalise,
     outside_ball,
-    sphere_points,
+    sphere_image,
     sphere_triangles,
 )
 from ecore.types import Array
@@ -30,10 +30,11 @@ _LONGEST_EDGE = 0.03
 
 
 def _surface(model: Model, radius: float, n: int, longest: float | None) -> Array:
-    points = model._finite_image(radius * sphere_points(n, model.n_dim))
-    if longest is None or model.n_dim != 2:
-        return points
-    return close_gaps(lambda u: model._finite_image(radius * u), points, longest)
+    def image(u: Array) -> Array:
+        return model._finite_image(radius * u)
+
+    points = sphere_image(image, n, model.n_dim)
+    return points if longest is None or model.n_dim != 2 else close_gaps(image, points, longest)
 
 
 class SphereContour(Contour):
@@ -47,8 +48,11 @@ class SphereContour(Contour):
     ) -> None:
         d = model.n_dim
         points = _surface(model, radius, n or DEFAULT_POINTS[d], None if n else _LONGEST_EDGE)
-        super().__init__(method, alpha, model.names, points, model=model)
-        self.__dict__["radius"] = radius
+        points.setflags(write=False)
+        # The base class's checks of each attribute would take a fifth of a small call.
+        self.__dict__.update(
+            method=method, alpha=alpha, names=model.names, points=points, model=model, radius=radius
+        )
 
     @cached_property
     def _faces(self) -> NDArray[np.intp] | None:  # type: ignore[override]

@@ -103,8 +103,10 @@ class Model(Frozen):
 
     def _finite_image(self, u: Array) -> Array:
         """`from_normal` of checked points, all of which must have a finite image."""
-        with self.explaining():
+        try:
             return require_defined(u, self.maps.from_normal(u))
+        except UndefinedError as error:
+            self.explain(error.u)
 
     def _why_undefined(self, point: Array) -> str:
         """The message for a point, with NaN allowed from the first variable at fault on."""

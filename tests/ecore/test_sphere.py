@@ -31,3 +31,9 @@ def test_extremes_of_an_ellipsoid(d):
     farthest = ball_extremes(lambda u: u @ matrix.T, 3.0, directions)
     wanted = 3 * np.linalg.norm(directions @ matrix, axis=1)
     np.testing.assert_allclose((farthest * directions).sum(axis=1), wanted, rtol=1e-10)
+
+
+@pytest.mark.parametrize("d", [1, 2, 3, 5])
+def test_an_image_in_blocks_is_the_whole_image(d):
+    whole = 2 * sphere.sphere_points(70_001, d)
+    np.testing.assert_array_equal(sphere.sphere_image(lambda u: 2 * u, 70_001, d), whole)
