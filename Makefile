@@ -4,6 +4,8 @@ PYTHON ?= python3
 VENV ?= .venv
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 PIP := $(VENV)/bin/python -m pip --disable-pip-version-check
+# Python compiles the few modules that get imported, which is quicker than compiling them all.
+INSTALL := $(PIP) install -q --no-compile
 PYTEST := $(VENV)/bin/python -m pytest
 NATIVE := $(shell find ecore -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 
@@ -30,7 +32,7 @@ paper: $(VENV)/built
 
 # The kernels' tests, with bounds checks and AddressSanitizer on. Needs GCC on Linux.
 sanitize: $(VENV)/with-test
-	ECORE_CHECKED=1 $(PIP) install -q --no-deps --upgrade --target build/sanitize .
+	ECORE_CHECKED=1 $(INSTALL) --no-deps --upgrade --target build/sanitize .
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(abspath build/sanitize) \
 	$(VENV)/bin/pytest -q -n 2 --capture=sys tests/ecore \
@@ -58,10 +60,10 @@ clean:
 $(VENV)/built: pyproject.toml setup.py $(NATIVE)
 	$(PYTHON) -m venv $(VENV)
 	@echo "Compiling the kernels and installing; this takes a minute or two."
-	$(PIP) install -q -e .
+	$(INSTALL) -e .
 	touch $@
 
 # pyecx is installed by now, so this adds the extra's packages and compiles nothing.
 $(VENV)/with-%: $(VENV)/built
-	$(PIP) install -q "pyecx[$*]"
+	$(INSTALL) "pyecx[$*]"
 	touch $@
