@@ -6,6 +6,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 PIP := $(VENV)/bin/python -m pip --disable-pip-version-check
 # Python compiles the few modules that get imported, which is quicker than compiling them all.
 INSTALL := $(PIP) install -q --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 PYTEST := $(VENV)/bin/python -m pytest
 NATIVE := $(shell find ecore -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 

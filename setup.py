@@ -3,6 +3,7 @@
 ECORE_CHECKED=1 turns on bounds checks and AddressSanitizer (see `make sanitize`).
 """
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -48,6 +49,8 @@ def extensions(sources: list[Path]) -> list[Extension]:
         [*map(extension, sources), Extension(RUNTIME, [], **FLAGS)],
         shared_utility_qualified_name=RUNTIME,
         build_dir=f"{BUILD}/cython",
+        # Workers that are not forked cannot import this file under pip.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
