@@ -17,7 +17,7 @@ demo: $(VENV)/built
 	$(VENV)/bin/pyecx contour --return-period 1 20 50 --out build/demo
 
 test: $(VENV)/with-test
-	$(PYTEST) -q -n auto --maxprocesses 4 --dist loadfile
+	OMP_NUM_THREADS=1 $(PYTEST) -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/with-lint
 	$(VENV)/bin/ruff check .
