@@ -41,6 +41,20 @@ def best_time(function, budget=2.0, most=2000):
     return best
 
 
+class Rival:
+    """Times a baseline between a case's rounds, so that both meet the same drift in speed."""
+
+    def __init__(self, baseline):
+        self.baseline, self.best, self.spent, self.began = baseline, math.inf, 0.0, None
+
+    def keep_up(self):
+        """Run until it has had as long as the case."""
+        self.began = self.began or time.perf_counter()
+        while not self.spent or self.spent < (time.perf_counter() - self.began) / 2:
+            took = best_time(self.baseline, budget=0)
+            self.best, self.spent = min(self.best, took), self.spent + took
+
+
 def _resident_mb(field):
     status = Path("/proc/self/status").read_text()
     return int(status.split(f"{field}:")[1].split()[0]) * 1024 / 1e6
@@ -158,15 +172,18 @@ def race(benchmark):
         start = time.perf_counter()
         if warm_up:
             run()
-        rounds = int(min(max(3 / (time.perf_counter() - start), 2), 2000)) if warm_up else 1
+        rounds = int(min(max(3 / (time.perf_counter() - start), 2), 20_000)) if warm_up else 1
         result, peak = with_peak(run) if warm_up else (None, math.nan)
         note = accuracy(result) if accuracy and warm_up else ""
         del result
-        result = benchmark.pedantic(run, rounds=rounds)
+        rival = Rival(baseline) if callable(baseline) else None
+        result = benchmark.pedantic(run, setup=rival and rival.keep_up, rounds=rounds)
+        if rival:
+            rival.keep_up()
         if accuracy and not warm_up:
             note = accuracy(result)
         seconds = benchmark.stats.stats.min
-        reference = scale * (best_time(baseline) if callable(baseline) else baseline)
+        reference = scale * (rival.best if rival else baseline)
 
         slower = within is not None or (faster is None and seconds > reference)
         ratio = seconds / reference if slower else reference / seconds

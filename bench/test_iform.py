@@ -60,8 +60,10 @@ def test_a_million_points(race, wind_and_waves):
     race(
         "3-D IFORM, 10^6 points",
         partial(run, n_points=10**6),
-        baseline=partial(run, n_points=10**5),
-        against="10^5 points",
+        # Ten calls, because the best of many short timings is luckier than the best of long ones.
+        baseline=lambda: [len(run(n_points=10**5).points) for _ in range(10)],
+        against="10^5 points, mean of ten",
+        scale=0.1,
         within=11,
         accuracy=on_the_sphere,
     )

@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,8 +41,8 @@ def _spread(n: int, d: int, start: int, stop: int) -> Array:
         points[np.abs(points) < 1e-15] = 0.0  # the axes, exactly
     else:
         index = np.arange(start, stop, dtype=np.float64)
-        turns: list[Any] = [index * step % 1.0 for step in _lattice_steps(d - 2)]
-        points = from_cube((index + 0.5) / n, *turns)
+        turns = [index * step for step in _lattice_steps(d - 2)]
+        points = from_cube((index + 0.5) / n, *(turn - np.floor(turn) for turn in turns))
     points.flags.writeable = False
     return points
 
