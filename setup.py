@@ -1,6 +1,7 @@
 """Builds every Cython module under ecore/, with the compiler options in one place.
 
 ECORE_CHECKED=1 turns on bounds checks and AddressSanitizer (see `make sanitize`).
+ECORE_CFLAGS holds compiler options that override those here, which CFLAGS cannot.
 """
 
 import multiprocessing
@@ -29,6 +30,7 @@ else:
     if CHECKED:
         LINK = ["-fsanitize=address"]
         COMPILE += ["-O1", "-g", "-fno-omit-frame-pointer", *LINK]
+COMPILE += os.environ.get("ECORE_CFLAGS", "").split()
 FLAGS = {"extra_compile_args": COMPILE, "extra_link_args": LINK}
 
 
