@@ -13,6 +13,7 @@ BUILD = {
     "ds": lambda model, alpha: ec.ds_contour(model, alpha, directions=EVEN),
     "isorm": ec.isorm_contour,
     "hd": lambda model, alpha: ec.hd_contour(model, alpha, rtol=1e-5),
+    "hd, default": ec.hd_contour,
 }
 SIX_HOURS, THREE_HOURS = (ec.exceedance_probability(50, hours) for hours in (6, 3))
 ONE_YEAR = ec.exceedance_probability(1, 3)
@@ -82,6 +83,7 @@ def test_a_design_to_iform_fails_more_often(sea, eq20):
         ("ds", 10.20, "10.180", (8.58, 312), "2.35", "1.143"),
         ("isorm", 12.37, "12.38", (6.99, 91), "0.047", "0.111"),
         ("hd", 11.49, "11.494", (9.67, 311), "0.229", "0.0737"),
+        ("hd, default", 11.49, "11.494", (9.67, 311), "0.229", "0.0737"),
     ],
 )
 def test_tables_3_and_4(directional, method, paper, exact, state, ratio, omnidirectional):
