@@ -66,7 +66,7 @@ def from_cube(first: Array, *rest: Array) -> Array:
 def close_gaps(image: PointMap, ring: Array, longest: float) -> Array:
     """Add points to `ring`, the image of `sphere_points(n, 2)`, until no edge spans more than the
     share `longest` of a variable's range. Where the image jumps, they close in on the jump."""
-    turns = np.arange(len(ring) + 1.0) / len(ring)
+    turns = np.arange(len(ring) + 1) / len(ring)
     for _ in range(16):
         edges = long_edges(ring, longest)
         if not len(edges):

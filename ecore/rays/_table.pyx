@@ -148,7 +148,7 @@ def roughest(const double[:, :] scan, const Py_ssize_t[:] rows, const Py_ssize_t
     """For each i, the largest ROUGH of the cells that start at `rows[i]` on the `rays[:, i]`."""
     result = np.zeros(rows.shape[0])
     cdef double[::1] out = result
-    cdef double cell[19]
+    cdef double cell[<int>ROWS]
     cdef Py_ssize_t i, j, k
     cell[<int>STEP] = 1
     for i in range(rows.shape[0]):

@@ -104,7 +104,7 @@ class Survey:
         chosen = blindspots.ridges(rule, bundle, level, negligible)
         if not len(chosen):
             chosen = blindspots.islands(rule, bundle, self._n_even, level, negligible)
-        finer = rule.halved(chosen, bundle.room()) if len(chosen) else None
+        finer = rule.halved(chosen, bundle.room())
         if finer is not None:
             self._adopt(finer)
         return finer is not None

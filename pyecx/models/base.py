@@ -103,7 +103,7 @@ class Model(Frozen):
 
     def _finite_image(self, u: Array) -> Array:
         """`from_normal` of checked points, all of which must have a finite image."""
-        try:
+        try:  # as `explaining` does, without its cost on every small IFORM call
             return require_defined(u, self.maps.from_normal(u))
         except UndefinedError as error:
             self.explain(error.u)
