@@ -36,7 +36,7 @@ FLAGS = {"extra_compile_args": COMPILE, "extra_link_args": LINK}
 
 def extension(source: Path) -> Extension:
     name = ".".join(source.with_suffix("").parts)
-    vector_paths = sorted(SIMD.glob("*.c")) if name == "ecore._vector" else []
+    vector_paths = sorted(SIMD.glob("*.c")) if name == "ecore.simd._vector" else []
     return Extension(
         name,
         [path.as_posix() for path in (source, *vector_paths)],

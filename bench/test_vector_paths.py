@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pyecx as ec
-from ecore import _vector
+from ecore.simd import _vector
 
 
 def full_estimator_on(path):

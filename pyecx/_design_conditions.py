@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ecore.geometry.thinning import spread
 from ecore.sections import stations
-from ecore.thinning import spread
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._csv import write_csv

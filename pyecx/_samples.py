@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ecore import pool
-from ecore.sampling._count import first_not_finite
-from ecore.sampling._sources import ArraySource
-from ecore.sampling.errors import NotFiniteError
-from ecore.sampling.populations import DaskRows, Population, Rows
+from ecore.samples._count import first_not_finite
+from ecore.samples._sources import ArraySource
+from ecore.samples.errors import NotFiniteError
+from ecore.samples.populations import DaskRows, Population, Rows
 from pyecx import _checks
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from ecore import _vector
+from ecore.simd import _vector
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 

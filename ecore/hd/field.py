@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.hd._roots import solve
-from ecore.maps import Maps, require_defined
-from ecore.sphere import normalise, sphere_points
+from ecore.geometry.sphere import normalise, sphere_points
+from ecore.maps.protocol import Maps, require_defined
+from ecore.search._roots import solve
 from ecore.types import Array
 
 Indices = NDArray[np.intp]

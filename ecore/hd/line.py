@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ecore.geometry.sphere import outside_ball, sphere_points
 from ecore.hd.field import Field
 from ecore.hd.level import find_level
 from ecore.hd.rays import Rays, reach
 from ecore.hd.region import Region, Shape
-from ecore.sphere import outside_ball, sphere_points
 
 
 def line_region(field: Field, alpha: float) -> Region:

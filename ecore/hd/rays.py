@@ -7,12 +7,12 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
+from ecore.geometry.sphere import outside_ball
 from ecore.hd import _mass
-from ecore.hd._roots import solve
 from ecore.hd._scan import Scan
 from ecore.hd.field import Field, Indices
-from ecore.maps import UndefinedError
-from ecore.sphere import outside_ball
+from ecore.maps.protocol import UndefinedError
+from ecore.search._roots import solve
 from ecore.types import Array
 
 _STEPS_PER_UNIT = 3.0

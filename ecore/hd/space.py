@@ -10,13 +10,13 @@ from functools import partial
 import numpy as np
 
 from ecore import pool
-from ecore.hd import sobol
+from ecore.geometry import sobol
+from ecore.geometry.sphere import outside_ball
 from ecore.hd.field import Field
 from ecore.hd.level import correct_level, find_level
 from ecore.hd.rays import Rays, reach
 from ecore.hd.region import Region
 from ecore.hd.surface import surfaces
-from ecore.sphere import outside_ball
 from ecore.types import Array
 
 _PILOT = 2048

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecore.climb import climb
-from ecore.extremes import axis_directions
+from ecore.geometry.extremes import axis_directions
+from ecore.geometry.sphere import normalise
 from ecore.hd.field import Field
 from ecore.hd.rays import Rays
-from ecore.maps import Maps
-from ecore.sphere import normalise
+from ecore.maps.protocol import Maps
+from ecore.search.ascent import climb
 from ecore.types import Array
 
 _STARTS = 2

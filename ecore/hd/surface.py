@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
+from ecore.geometry.sphere import sphere_points, sphere_triangles
 from ecore.hd.field import Field, Indices
 from ecore.hd.rays import Rays
 from ecore.hd.region import Shape
 from ecore.hd.summits import Summits
 from ecore.sections.mesh import mesh
-from ecore.sphere import sphere_points, sphere_triangles
 from ecore.types import Array
 
 _POINTS = {3: 4000, 4: 5000, 5: 10000}

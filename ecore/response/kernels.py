@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
-from ecore.rays._table import (
+from ecore.exceedance._table import (
     BEND,
     HIDDEN,
     HIGH,
@@ -129,7 +129,7 @@ def _integrate(
 def measure(
     table: Array, count: int, weights: Array, n_dim: int, level: float
 ) -> tuple[float, float, Array, Array]:
-    """The probability that the response exceeds `level`: a `Gauge` of `ecore.rays.cells`."""
+    """The probability that the response exceeds `level`: a `Gauge` of `ecore.exceedance.cells`."""
     # Allocating here spares Numba the compilation of NumPy's constructors.
     masses, doubts = np.zeros(len(weights)), np.empty(count)
     total, doubt = _integrate(

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.climb import climb
-from ecore.sphere import spacing
+from ecore.geometry.sphere import spacing
+from ecore.search.ascent import climb
 from ecore.types import Array, PointMap
 
 #: The fewest points tried on a surface, and the points tried inside it.

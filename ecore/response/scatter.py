@@ -8,12 +8,24 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ecore._vector import ndtr
-from ecore.rays import _table, cells
-from ecore.rays._table import BEND, HIDDEN, HIGH, INNER, LOW, OUTER, RAY, ROWS, SAMPLES, START, STEP
-from ecore.rays.bundle import Bundle, Reading
-from ecore.rays.field import Field
-from ecore.rays.integral import Integral, Settings
+from ecore.exceedance import _table, cells
+from ecore.exceedance._table import (
+    BEND,
+    HIDDEN,
+    HIGH,
+    INNER,
+    LOW,
+    OUTER,
+    RAY,
+    ROWS,
+    SAMPLES,
+    START,
+    STEP,
+)
+from ecore.exceedance.bundle import Bundle, Reading
+from ecore.exceedance.field import Field
+from ecore.exceedance.integral import Integral, Settings
+from ecore.simd._vector import ndtr
 from ecore.types import Array
 
 #: Given sea states, a function from a level to its short-term standard normal value in each.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ecore.maps import Maps
+from ecore.maps.protocol import Maps
 from ecore.types import Array
 
 

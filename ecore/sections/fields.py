@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ecore.sections.descend import FLOOR, descend
+from ecore.search.descent import FLOOR, descend
 from ecore.sections.lines import Indices
 from ecore.types import Array, PointMap
 

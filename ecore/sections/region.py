@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecore.extremes import axis_directions, extremes
+from ecore.geometry.extremes import axis_directions, extremes
+from ecore.sections.frame import Frame, lattice, survey
 from ecore.sections.lines import Indices, first_crossing, scan
 from ecore.sections.mesh import mesh
-from ecore.sections.survey import Frame, lattice, survey
 from ecore.sections.trace import summits, trace
 from ecore.types import Array, PointMap
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ecore import _rings
-from ecore.extremes import extremes
+from ecore.geometry import _rings
+from ecore.geometry.extremes import extremes
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ecore import polytope
-from ecore.sampling.directions import even_directions
-from ecore.sphere import normalise
+from ecore.ds.directions import even_directions
+from ecore.geometry import polytope
+from ecore.geometry.sphere import normalise
 from ecore.types import Array
 from pyecx import _checks
 

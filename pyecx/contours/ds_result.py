@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ecore import polytope
+from ecore.geometry import polytope
 from ecore.types import Array
 from pyecx.contours.polytope import PolytopeContour
 from pyecx.models.base import Model

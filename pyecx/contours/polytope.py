@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore import polytope
-from ecore._planes import overshoot
-from ecore.extremes import axis_directions
-from ecore.sphere import hull_triangles
+from ecore.geometry import polytope
+from ecore.geometry._planes import overshoot
+from ecore.geometry.extremes import axis_directions
+from ecore.geometry.sphere import hull_triangles
 from ecore.types import Array
 from pyecx.contours.base import Contour
 from pyecx.models.base import Model

@@ -7,8 +7,8 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.extremes import axis_directions, ball_extremes
-from ecore.sphere import (
+from ecore.geometry.extremes import axis_directions, ball_extremes
+from ecore.geometry.sphere import (
     ball_radius,
     close_gaps,
     half_space_radius,

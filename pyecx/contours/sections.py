@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore import _rings
-from ecore.maps import Maps
+from ecore.geometry import _rings
+from ecore.geometry.sphere import sphere_points
+from ecore.maps.protocol import Maps
 from ecore.sections.conditional import Conditional
 from ecore.sections.fields import Cut, Shadow, nearest_to_plane
 from ecore.sections.region import Boundary, boundary, farthest, snap
-from ecore.sphere import sphere_points
 from ecore.types import Array, PointMap
 from pyecx.contours.base import ON_SURFACE, Contour
 from pyecx.contours.rosenblatt import DEFAULT_POINTS, SphereContour

@@ -6,8 +6,8 @@ from typing import Any, ClassVar, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore import _chain
-from ecore._vector import ndtr, ndtri
+from ecore.maps import _chain
+from ecore.simd._vector import ndtr, ndtri
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen

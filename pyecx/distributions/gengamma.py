@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ecore.numeric import gengamma
+from ecore.distributions import gengamma
 from ecore.types import Array
 from pyecx.distributions.base import Given, Parameter, Requirement
 from pyecx.distributions.tabulated import TabulatedDistribution

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ecore._vector import ndtr, ndtri
-from ecore.numeric.integrated import Integrated
+from ecore.maps.integrated import Integrated
+from ecore.simd._vector import ndtr, ndtri
 from ecore.types import Array
 from pyecx.distributions.base import Distribution
 from pyecx.distributions.families import (

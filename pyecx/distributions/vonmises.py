@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ecore.numeric import vonmises
+from ecore.distributions import vonmises
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.distributions.base import Given, Parameter, Requirement

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ecore.sampling._count import count_beyond, count_outside
-from ecore.sampling.cells import classify
-from ecore.sampling.populations import Job, Population
+from ecore.samples._count import count_beyond, count_outside
+from ecore.samples.cells import classify
+from ecore.samples.populations import Job, Population
 from pyecx import _progress, _samples
 from pyecx.contours.base import Contour
 from pyecx.estimate import Estimate

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.numeric.rosenblatt import MAX_DIM, NumericMaps, integrate
-from ecore.numeric.survey import Search
+from ecore.maps.rosenblatt import MAX_DIM, NumericMaps, integrate
+from ecore.maps.support import Search
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen

@@ -6,8 +6,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ecore.numeric.rosenblatt import Integrals
-from ecore.numeric.survey import shells
+from ecore.maps.rosenblatt import Integrals
+from ecore.maps.support import shells
 from ecore.types import Array
 from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ecore.maps import Maps
-from ecore.numeric.blockwise import Block, Blockwise
-from ecore.transformed import TransformedMaps, monotone_signs
+from ecore.maps.blockwise import Block, Blockwise
+from ecore.maps.protocol import Maps
+from ecore.maps.transformed import TransformedMaps, monotone_signs
 from ecore.types import Array, PointMap
 from pyecx.models.base import Model
 from pyecx.models.derived import DerivedModel, check_total

@@ -5,9 +5,9 @@ from typing import Any, overload
 
 import numpy as np
 
-from ecore.rays.cells import BROAD_RESONANCES, RESONANCES
-from ecore.rays.field import Field
-from ecore.rays.integral import Integral
+from ecore.exceedance.cells import BROAD_RESONANCES, RESONANCES
+from ecore.exceedance.field import Field
+from ecore.exceedance.integral import Integral
 from ecore.response.scatter import ScatterIntegral
 from ecore.types import Array
 from pyecx import _checks

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ecore.hd import _chords, _mass, sobol
-from ecore.hd._roots import solve
+from ecore.geometry import sobol
+from ecore.hd import _chords, _mass
+from ecore.search._roots import solve
 
 
 def test_sobol_points_are_scipys():

@@ -10,12 +10,12 @@ from hypothesis import given, strategies as st
 
 import ecore
 import pyecx as ec
-from ecore.maps import Maps
-from ecore.rays import cells
-from ecore.rays.bundle import Bundle
-from ecore.rays.field import Field
+from ecore.exceedance import cells
+from ecore.exceedance.bundle import Bundle
+from ecore.exceedance.field import Field
+from ecore.geometry.sphere import sphere_points
+from ecore.maps.protocol import Maps
 from ecore.response import kernels
-from ecore.sphere import sphere_points
 
 PROGRAM = """
 import ecore, pyecx as ec

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
+from ecore.geometry.sphere import sphere_points
 from ecore.sections.fields import Cut, Shadow
 from ecore.sections.lines import scan
 from ecore.sections.region import boundary, snap
-from ecore.sphere import sphere_points
 
 BOX = np.array([[-1.0, 1.0]] * 2)
 NO_HINTS = np.empty((0, 2))

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import pyecx as ec
-from ecore.sphere import sphere_points
+from ecore.geometry.sphere import sphere_points
 from pyecx.dependence import Linear
 
 RAYLEIGH = ec.Weibull(math.sqrt(2), 2)

@@ -7,7 +7,7 @@ from hypothesis import given, settings, strategies as st
 from scipy import stats
 
 import pyecx as ec
-from ecore.sphere import sphere_points
+from ecore.geometry.sphere import sphere_points
 
 LINE, HALF = (-np.inf, np.inf), (0, np.inf)
 VANEM = ec.presets.vanem2012()

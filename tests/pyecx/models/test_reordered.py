@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, stats
 
 import pyecx as ec
-from ecore.sphere import sphere_points
+from ecore.geometry.sphere import sphere_points
 from pyecx.dependence import Exponential, Linear
 
 FIG_7 = ec.HierarchicalModel(

@@ -1,0 +1,43 @@
+"""The gamma distribution in terms of log y, since y = (x / scale)**power underflows before x."""
+
+import numpy as np
+
+from ecore.simd._vector import log_ndtr, ndtr, ndtri, ndtri_exp
+from ecore.types import Array
+
+#: Below exp(_SMALL), the distribution function is y**shape / shape! to rounding.
+_SMALL = -40.0
+
+
+def log_quantile(u: Array, shape: Array) -> Array:
+    """log y at the standard normal value u."""
+    from scipy.special import gammainccinv, gammaincinv, gammaln
+
+    leading = (log_ndtr(u) + gammaln(shape + 1)) / shape
+    u, shape = np.broadcast_arrays(u, shape)
+    tail, upper, y = ndtr(-np.abs(u)), u > 0, np.empty(u.shape)
+    y[upper] = gammainccinv(shape[upper], tail[upper])
+    y[~upper] = gammaincinv(shape[~upper], tail[~upper])
+    return np.where(leading < _SMALL, leading, np.log(y))
+
+
+def probit(log_y: Array, shape: Array) -> Array:
+    """The inverse of `log_quantile`."""
+    from scipy.special import gammainc, gammaincc, gammaln
+
+    leading = ndtri_exp(shape * log_y - gammaln(shape + 1))
+    y, shape = np.broadcast_arrays(np.exp(log_y), shape)
+    tail = np.asarray(gammainc(shape, y))
+    upper = tail > 0.5
+    tail[upper] = gammaincc(shape[upper], y[upper])
+    return np.where(log_y < _SMALL, leading, np.where(upper, -1.0, 1.0) * ndtri(tail))
+
+
+def logpdf(x: Array, scale: Array, shape: Array, power: Array) -> Array:
+    """The log density of the generalized gamma distribution."""
+    from scipy.special import gammaln, xlogy
+
+    z = np.maximum(x, 0.0) / scale
+    y = z**power
+    value = np.log(power / scale) - gammaln(shape) + xlogy(shape * power - 1, z) - y
+    return np.where((x < 0) | (y == np.inf), -np.inf, value)

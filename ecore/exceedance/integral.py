@@ -1,0 +1,269 @@
+"""Probabilities and quantiles of a function of standard normal variables, to a tolerance."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ecore.exceedance import cells
+from ecore.exceedance.bundle import Bundle, Reading
+from ecore.exceedance.cubature import Survey
+from ecore.exceedance.directions import Circle, Line, Rule, Sphere
+from ecore.exceedance.field import HUGE, Field
+from ecore.geometry.sphere import ball_radius
+
+#: Smaller probabilities are found to `rtol` of this, or the rays would have no end.
+FLOOR = 1e-20
+#: The least probability that makes an undefined model matter: the smallest alpha.
+_LEAST_ALPHA = 1e-12
+#: The probability that the first rays are long enough for, and their step.
+_COMMON, _GLANCE = 1e-2, 0.5
+#: The share of its tolerance within which a quantile is enclosed.
+_WITHIN = 0.9
+#: The least first step.
+_FINEST = 5e-4
+
+
+class Result(NamedTuple):
+    value: float
+    error: float
+    #: What the error had to be below.
+    tolerance: float
+
+
+class Settings(NamedTuple):
+    rtol: float
+    #: The first distance between samples along a ray, in standard deviations.
+    step: float
+    #: It matters only in three or more dimensions.
+    seed: int
+
+
+class Integral:
+    """The distribution of `field`, a function of independent standard normal variables.
+
+    Every level starts from the same first samples.
+    """
+
+    def __init__(
+        self,
+        field: Field,
+        settings: Settings,
+        caution: cells.Caution,
+        gauge: cells.Gauge = cells.measure,
+    ) -> None:
+        self._field, self._gauge, self._caution = field, gauge, caution
+        self._rtol, self._step, self._seed = settings
+        self._surveys: dict[float, Survey] = {}
+
+    def probabilities(self, levels: Sequence[float], expected: float | None = None) -> list[Result]:
+        """The probability above each level. `expected` is a guess at the least of them."""
+        if expected is None:
+            # A glance spares most integrals a second start with longer rays.
+            self._tail = 0.05 * self._rtol * _COMMON
+            glance = self._survey(_GLANCE).read(_within_range(max(levels))).value
+            expected = min(glance or _COMMON, _COMMON)
+        self._tail = 0.05 * self._rtol * expected
+        # From the top, since the highest level needs the longest rays.
+        found = {
+            level: self._resolved(self._probability, _within_range(level))
+            for level in sorted(set(levels), reverse=True)
+        }
+        return [found[level] for level in levels]
+
+    def quantiles(self, alphas: Sequence[float]) -> list[Result]:
+        """The least level that is exceeded with a probability of at most each alpha."""
+        self._tail = 0.1 * self._rtol * min(alphas)
+        found = {alpha: self._resolved(self._quantile, alpha) for alpha in sorted(set(alphas))}
+        return [found[alpha] for alpha in alphas]
+
+    def _resolved(
+        self, solve: Callable[[Survey, float], tuple[Result, bool] | None], goal: float
+    ) -> Result:
+        """Solve, and again with a finer first step while features narrower than it turn up."""
+        previous = None
+        steps = self._step / 4.0 ** np.arange(3 if self._field.n_dim <= 2 else 2)
+        for step in steps[steps >= _FINEST]:
+            while (outcome := solve(self._survey(float(step)), goal)) is None:
+                pass  # The rays were too short, and `_tail` now asks for longer ones.
+            result, needles = outcome
+            if not needles:
+                return result
+            change = 0.0 if previous is None else abs(result.value - previous.value)
+            if previous is not None and change <= result.error + previous.error:
+                change = 0.0
+            previous = result
+        return result._replace(error=result.error + change)
+
+    def _survey(self, step: float) -> Survey:
+        known = self._surveys.get(step)
+        if known is None or known.tail > 1.001 * self._tail:
+            n_dim = self._field.n_dim
+            bundle = self._bundle(ball_radius(self._tail, n_dim), step)
+            rule: Rule
+            if n_dim == 1:
+                rule = Line()
+            elif n_dim == 2:
+                # Eight rays make a panel, and the first take at most a quarter of the room.
+                panels = round(2 / max(step, math.sqrt(step * self._step)))
+                rule = _even_circle(max(min(panels, bundle.room() // 32), 8))
+            else:
+                rule = Sphere(n_dim, self._seed)
+            known = self._surveys[step] = Survey(rule, bundle)
+        return known.copy()
+
+    def _bundle(self, reach: float, step: float) -> Bundle:
+        return Bundle(self._field, self._gauge, self._caution, reach, step)
+
+    def _probability(self, survey: Survey, level: float) -> tuple[Result, bool] | None:
+        while True:
+            first = survey.read(level)
+            tolerance = self._rtol * max(first.value, FLOOR)
+            reading = survey.sharpen(level, first, max(tolerance, survey.tail))
+            if abs(reading.value - first.value) > 0.1 * first.value + survey.tail:
+                continue
+            if self._field.undefined:
+                self._field.require_defined(max(reading.value, _LEAST_ALPHA))
+            if survey.tail > 0.2 * tolerance:
+                if reading.value == 0 and survey.hunt(level):
+                    continue
+                self._tail = 0.05 * self._rtol * max(reading.value or survey.tail, FLOOR)
+                if self._tail < 0.5 * survey.tail:
+                    return None
+            if not survey.spread(level, reading, tolerance, fixed=True) and not survey.inspect(
+                level, tolerance
+            ):
+                # With no failure found, an error below the least alpha is as good as none.
+                tolerance = (
+                    self._rtol * max(reading.value, FLOOR) if reading.value else _LEAST_ALPHA
+                )
+                result = Result(
+                    min(max(reading.value, 0.0), 1.0), survey.error(level, reading), tolerance
+                )
+                return result, survey.blind(level, tolerance)
+
+    def _quantile(self, survey: Survey, alpha: float) -> tuple[Result, bool] | None:
+        """The quantile is within delta of a level once the probabilities delta to either side of
+        it are known to lie on either side of alpha. That holds where the distribution jumps too.
+        """
+        low, high = survey.bundle.bracket(survey.rule.weights, alpha)
+        level, width = (low + high) / 2, (high - low) / 2
+        least = 1e-250
+        if 0.3 < alpha < 0.7:
+            # A median of zero passes through the origin, where rays say little of the density.
+            below, above = (survey.bundle.bracket(survey.rule.weights, p) for p in (0.8, 0.2))
+            least = max(self._rtol * min(-below[0], above[1]), least)
+        improving = True
+        while improving:
+            self._field.require_defined(alpha)
+            previous = level
+            level, tolerance, firsts = self._enclose(survey, alpha, level, width, least)
+            delta = _WITHIN * tolerance
+            width = max(abs(level - previous) / 64, delta)
+            sides = []
+            for sign in (-1, 1):
+                at = level + sign * delta
+                first = firsts.pop(sign, None) or survey.read(at)
+                margin = max(sign * (alpha - first.value), 1e-3 * self._rtol * alpha)
+                margin = min(margin, alpha / 2)
+                reading = survey.sharpen(at, first, margin)
+                if reading is not first:
+                    firsts.clear()
+                moved = abs(reading.value - first.value)
+                improving = (
+                    moved > 0.1 * alpha
+                    or survey.spread(at, reading, margin, fixed=False)
+                    or moved > 0.1 * margin
+                    or (sign > 0 and survey.inspect(at, margin))
+                )
+                if improving:
+                    break
+                if survey.tail > 0.2 * margin:
+                    self._tail = 0.1 * margin
+                    return None
+                sides.append((margin, survey.error(at, reading)))
+
+        margins, errors = zip(*sides, strict=True)
+        needles = survey.blind(level, min(margins))
+        if abs(level) > HUGE / 2:
+            return Result(math.copysign(math.inf, level), 0.0, 0.0), False
+        used = max(error / margin for margin, error in sides)
+        error = _certified(
+            survey, alpha, level, delta * min(max(1.3 * used, 0.1), 1), delta, errors
+        )
+        return Result(level, error, tolerance), needles
+
+    def _enclose(
+        self, survey: Survey, alpha: float, level: float, width: float, floor: float
+    ) -> tuple[float, float, dict[int, Reading]]:
+        """The quantile of the samples so far, its tolerance, and readings to either side of it."""
+
+        def tolerance(level: float) -> float:
+            return max(self._rtol * abs(level), floor)
+
+        while True:
+            level = _solve(survey, alpha, level, width, tolerance)
+            width = _WITHIN * tolerance(level)
+            sides = {sign: survey.read(level + sign * width) for sign in (-1, 1)}
+            # Near zero, a relative tolerance asks too much, and that of the probability will do.
+            drop = (sides[-1].value - sides[1].value) / (0.2 * self._rtol * min(alpha, 1 - alpha))
+            if drop > 0.5 or width > HUGE:
+                return level, tolerance(level), sides
+            floor = tolerance(level) / max(drop, 1e-3)
+
+
+_even_circle = functools.lru_cache(maxsize=8)(Circle)
+
+
+def _within_range(level: float) -> float:
+    return min(max(level, -HUGE / 2), HUGE / 2)
+
+
+def _solve(
+    survey: Survey, alpha: float, level: float, width: float, tolerance: Callable[[float], float]
+) -> float:
+    """The level at which the samples so far give alpha, sought within about `width` of `level`."""
+    from scipy.optimize import brentq
+
+    @functools.cache
+    def excess(level: float) -> float:
+        return math.log(max(survey.read(level).value / alpha, 1e-10))
+
+    while True:
+        precision = tolerance(level) / 30
+        width = max(width, precision)
+        sign = 1.0 if excess(level) > 0 else -1.0
+        while (excess(level + sign * width) > 0) == (sign > 0):
+            # Aim just past where the last two values point, and widen at any rate.
+            near, far = excess(level), excess(level + sign * width)
+            level += sign * width
+            width *= min(max(1.2 * far / (near - far), 2), 1e3) if near != far else 1e3
+        level = brentq(excess, level, level + sign * width, xtol=precision, maxiter=5000)
+        level = survey.bundle.plateau(level, 2 * precision)
+        if tolerance(level) > 20 * precision:
+            return level
+        width = precision
+
+
+def _certified(
+    survey: Survey, alpha: float, level: float, delta: float, known: float, errors: Sequence[float]
+) -> float:
+    """The first of delta, `known` and its doublings within which the quantile is sure to lie.
+
+    `errors` are those of the probabilities at `known` below and above the level.
+    """
+    while delta < HUGE:
+        sure = True
+        for sign, error in zip((-1, 1), errors, strict=True):
+            at = level + sign * delta
+            reading = survey.read(at)
+            if delta > known:
+                reading = survey.sharpen(at, reading, abs(alpha - reading.value))
+                error = survey.error(at, reading)
+            sure &= sign * (alpha - reading.value) > error
+        if sure:
+            return delta
+        delta = known if delta < known else 2 * delta
+    return math.inf

@@ -1,0 +1,6 @@
+from ecore.simd._vector cimport ec_grid
+
+
+cdef class Grid:
+    cdef ec_grid layout
+    cdef readonly object origin, scale, bins

@@ -1,6 +1,0 @@
-from ecore._vector cimport ec_grid
-
-
-cdef class Grid:
-    cdef ec_grid layout
-    cdef readonly object origin, scale, bins

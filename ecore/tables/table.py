@@ -1,0 +1,142 @@
+"""Piecewise Chebyshev tables that stand in for a costly function of one to three variables."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore.tables import _cells, chebyshev
+from ecore.types import Array
+
+#: f(heads, which, last): the function at the points (*heads[which[i]], last[i]). Points that
+#: differ only in their last coordinate share a row of `heads`, and `which` ascends.
+Columns = Callable[[Array, NDArray[np.intp], Array], Array]
+#: The error allowed in each cell, from its values (cells, nodes, ...) and its width.
+Allowance = Callable[[Array, float], Array]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A function of standard normal variables within `reach`: a tree of cells with a series each.
+
+    Cells that missed the tolerance answer NaN, and the caller then asks the function itself.
+    """
+
+    child: NDArray[np.intc]  # the first of a cell's 2^d children, or -1
+    good: NDArray[np.uint8]
+    series: Array
+    n_nodes: int
+    n_roots: int
+    reach: float
+
+    def __call__(self, u: Array) -> Array:
+        """The function at (n, d) points."""
+        return _cells.evaluate(*self._layout(), np.ascontiguousarray(u, float))
+
+    def invert(self, rows: Array) -> Array:
+        """The last coordinate, from rows of the other coordinates and the function's value.
+
+        The function must rise along its last axis. Values beyond the table give infinity.
+        """
+        return _cells.invert(*self._layout(), np.ascontiguousarray(rows, float))
+
+    def _layout(self) -> tuple[NDArray[np.intc], NDArray[np.uint8], Array, int, int, float]:
+        return self.child, self.good, self.series, self.n_nodes, self.n_roots, self.reach
+
+
+def in_probits(tolerance: float) -> Allowance:
+    """For a quantile function: allow an error worth `tolerance` in its last coordinate."""
+
+    def allowance(values: Array, width: float) -> Array:
+        slope = np.diff(values) / (width * np.diff(chebyshev.nodes(values.shape[-1])))
+        least = np.maximum(slope.reshape(len(values), -1).min(axis=1), 0.0)
+        rounding = 16 * np.finfo(float).eps * np.abs(values).reshape(len(values), -1).max(axis=1)
+        return tolerance * least + rounding
+
+    return allowance
+
+
+def tabulate(
+    function: Columns,
+    allowance: Allowance,
+    *,
+    n_dim: int,
+    reach: float,
+    n_roots: int,
+    n_nodes: int,
+    depth: int,
+    most_cells: int,
+    least_mass: float = 0.0,
+    exact_to: float = np.inf,
+) -> Table:
+    """Build a table, halving the cells that miss their allowance up to `depth` times.
+
+    Cells farther out than `exact_to` pass with any error. After the first two halvings, cells with
+    a probability below `least_mass` stay as they are, and the likeliest cells are halved first
+    when `most_cells` runs short.
+    """
+    index = np.array(list(itertools.product(range(n_roots), repeat=n_dim)))
+    corners = np.array(list(itertools.product(range(2), repeat=n_dim)))
+    width, size = 2 * reach / n_roots, 0
+    children, goods, blocks = [], [], []
+    for level in range(depth + 1):
+        distance = np.linalg.norm(np.abs((index + 0.5) * width - reach) - width / 2, axis=1)
+        values = _sample(function, index, width, reach, n_nodes)
+        with np.errstate(invalid="ignore"):
+            series, error = _fit(values)
+            good = (error <= allowance(values, width)) | ((distance > exact_to) & (error < np.inf))
+        defined = np.isfinite(values).reshape(len(values), -1).any(axis=1)
+        size += len(index)
+        mass = np.exp(-(distance**2) / 2) * (width / np.sqrt(2 * np.pi)) ** n_dim
+        bad = np.flatnonzero(defined & ~good & ((level < 2) | (mass >= least_mass)))
+        room = max(most_cells - size, 0) // len(corners) if level < depth else 0
+        bad = np.sort(bad[np.argsort(distance[bad], kind="stable")[:room]])
+        child = np.full(len(index), -1, np.intc)
+        child[bad] = size + len(corners) * np.arange(len(bad))
+        children.append(child)
+        goods.append(good.view(np.uint8))
+        blocks.append(series.reshape(len(index), -1))
+        if not len(bad):
+            break
+        index, width = (2 * index[bad, None] + corners).reshape(-1, n_dim), width / 2
+    return Table(
+        np.concatenate(children), np.concatenate(goods), np.vstack(blocks), n_nodes, n_roots, reach
+    )
+
+
+def _sample(
+    function: Columns, index: NDArray[np.intp], width: float, reach: float, n: int
+) -> Array:
+    """The function at the nodes of some cells, asked for column by column."""
+    cells, d = index.shape
+    nodes = chebyshev.nodes(n)
+    offsets = np.array(list(itertools.product(nodes, repeat=d - 1)))
+    key = index[:, :-1] @ (index.max() + 1) ** np.arange(d - 1)
+    _, first, column = np.unique(key, return_index=True, return_inverse=True)
+    heads = (index[first, None, :-1] + offsets) * width - reach
+    which = (column[:, None] * len(offsets) + np.arange(len(offsets))).ravel()
+    order = np.argsort(which, kind="stable")
+    last = (index[order // len(offsets), -1, None] + nodes) * width - reach
+    values = np.empty((len(which), n))
+    heads = heads.reshape(len(first) * len(offsets), d - 1)
+    values[order] = function(heads, np.repeat(which[order], n), last.ravel()).reshape(-1, n)
+    return values.reshape((cells,) + (n,) * d)
+
+
+def _fit(values: Array) -> tuple[Array, Array]:
+    """The series of each cell, and the size of its last terms."""
+    cells, n, d = len(values), values.shape[-1], values.ndim - 1
+    corner = values.reshape(cells, -1)[:, 0]
+    series = values - corner.reshape((cells,) + (1,) * d)  # so that rounding scales with the change
+    for _ in range(d):
+        series = np.einsum(
+            "c...n,nk->c...k", np.moveaxis(series, 1, -1).copy(), chebyshev.transform(n)
+        )
+    error = sum(
+        np.abs(np.take(series, [-2, -1], axis)).reshape(cells, -1).sum(axis=1) / 2
+        for axis in range(1, d + 1)
+    )
+    series[(slice(None),) + (0,) * d] += corner
+    return series, np.asarray(error)
