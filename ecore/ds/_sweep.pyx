@@ -11,7 +11,8 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.string cimport memset
 
 from ecore.maps._chain cimport BLOCK, aligned
-from ecore.simd._vector cimport EC_LANES, EC_MAX_DIM, EC_STRIP, ec_brackets, ec_grid, kernels
+from ecore.simd._sampling cimport ec_brackets, ec_grid
+from ecore.simd._vector cimport EC_LANES, EC_MAX_DIM, EC_STRIP, kernels
 from ecore.samples._grid cimport Grid
 from ecore.samples._sources cimport Source, new_block
 
@@ -114,8 +115,8 @@ cdef class Tally:
                 keep[count] = count
             count = n
         else:
-            kernels().locate(n, self.d, x, BLOCK, &self.sweep.grid.layout, cell)
-            count = kernels().uncleared(
+            kernels().sampling.locate(n, self.d, x, BLOCK, &self.sweep.grid.layout, cell)
+            count = kernels().sampling.uncleared(
                 n, cell, &self.sweep.table[0], keep, ahead, 0 if ahead == NULL else 8 * self.d
             )
         if self.n_held + count > HELD:
@@ -186,7 +187,7 @@ cdef class Tally:
                 for i in range(count):
                     t = x[i] - centre
                     squashed[j * EC_STRIP + i] = t / (half + fabs(t))
-            kernels().locate(count, self.d, squashed, EC_STRIP, &grid, &self.bucket[start])
+            kernels().sampling.locate(count, self.d, squashed, EC_STRIP, &grid, &self.bucket[start])
             start += count
         return <Py_ssize_t>(bins ** self.d)
 
@@ -205,12 +206,14 @@ cdef class Tally:
                 low, high = min(x[j * SORTED + i], low), max(x[j * SORTED + i], high)
             least[j], most[j] = low, high
         for k in range(
-            kernels().straddle(self.d, brackets, least, most, n, above, &self.straddling[0])
+            kernels().sampling.straddle(
+                self.d, brackets, least, most, n, above, &self.straddling[0]
+            )
         ):
             slot = <Py_ssize_t>self.straddling[k]
             if slot >= self.sweep.m:
                 break
-            count = kernels().within(n, self.d, x, SORTED, brackets, slot, above, found)
+            count = kernels().sampling.within(n, self.d, x, SORTED, brackets, slot, above, found)
             if self.kept + count > self.values.shape[0]:
                 with gil:
                     self.grow()

@@ -26,7 +26,9 @@ def overshoot(points, planes):
                 for j in range(d):
                     for i in range(count):
                         strip[j * EC_STRIP + i] = x[start + i, j]
-                kernels().overshoot(count, d, strip, rows.shape[0], &rows[0, 0], &out[start])
+                kernels().sampling.overshoot(
+                    count, d, strip, rows.shape[0], &rows[0, 0], &out[start]
+                )
                 start += count
                 if start == n or start % (128 * EC_STRIP) == 0:
                     break

@@ -101,7 +101,7 @@ def count_outside(
                 while first < count:
                     size, kept = min(<Py_ssize_t>EC_STRIP, count - first), 0
                     ahead = source.address(start + first + 2 * source.batch)
-                    kernels().locate(size, d, &block[first], BLOCK, &grid.layout, cell)
+                    kernels().sampling.locate(size, d, &block[first], BLOCK, &grid.layout, cell)
                     for i in range(size):
                         if i % 4 == 0 and ahead != NULL:
                             ec_prefetch(ahead + 8 * d * i)

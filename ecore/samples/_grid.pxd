@@ -1,4 +1,4 @@
-from ecore.simd._vector cimport ec_grid
+from ecore.simd._sampling cimport ec_grid
 
 
 cdef class Grid:

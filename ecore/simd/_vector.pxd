@@ -1,4 +1,6 @@
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+
+from ecore.simd._sampling cimport ec_sampling
 
 
 cdef extern from "kernels.h" nogil:
@@ -25,17 +27,6 @@ cdef extern from "kernels.h" nogil:
         uint64_t, uint32_t, Py_ssize_t, const int64_t*, double*, double*
     ) noexcept nogil
 
-    ctypedef struct ec_grid:
-        double origin[5]
-        double scale[5]
-        int32_t bins[5]
-
-    ctypedef struct ec_brackets:
-        Py_ssize_t count
-        const double* directions
-        const double* low
-        const double* high
-
     ctypedef struct ec_kernels:
         ec_function function[6]
         ec_family family[6][3]
@@ -47,22 +38,7 @@ cdef extern from "kernels.h" nogil:
         void (*split_floats)(Py_ssize_t, int, const void*, double*, Py_ssize_t) noexcept nogil
         void (*join)(Py_ssize_t, int, const double*, Py_ssize_t, double*) noexcept nogil
         int (*all_finite)(Py_ssize_t, const double*) noexcept nogil
-        void (*locate)(
-            Py_ssize_t, int, const double*, Py_ssize_t, const ec_grid*, int32_t*
-        ) noexcept nogil
-        Py_ssize_t (*uncleared)(
-            Py_ssize_t, const int32_t*, const uint32_t*, int32_t*, const char*, int
-        ) noexcept nogil
-        Py_ssize_t (*straddle)(
-            int, const ec_brackets*, const double*, const double*, int64_t, int64_t*, double*
-        ) noexcept nogil
-        Py_ssize_t (*within)(
-            Py_ssize_t, int, const double*, Py_ssize_t, const ec_brackets*, Py_ssize_t, int64_t*,
-            double*
-        ) noexcept nogil
-        void (*overshoot)(
-            Py_ssize_t, int, const double*, Py_ssize_t, const double*, double*
-        ) noexcept nogil
+        ec_sampling sampling
 
     const ec_kernels* ec_path(int path)
 

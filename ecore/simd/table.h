@@ -4,9 +4,7 @@
 #include "normal.h"
 #include "families.h"
 #include "forms.h"
-#include "philox.h"
-#include "rows.h"
-#include "project.h"
+#include "sampling_table.h"
 
 #define FAMILY(name) {name##_from_normal, name##_to_normal, name##_logpdf}
 
@@ -16,5 +14,6 @@ const ec_kernels TABLE = {
      FAMILY(gumbel)},
     {linear, power, exponential, log_sqrt, hyperbolic, logistic, fourier},
     uniforms, normals, weibull_from_survival,
-    split_doubles, split_floats, join, all_finite, locate, uncleared, straddle, within, overshoot,
+    split_doubles, split_floats, join, all_finite,
+    SAMPLING_KERNELS,
 };
