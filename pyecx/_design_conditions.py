@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.geometry.thinning import spread
-from ecore.sections import stations
+from ecore.geometry import spread
+from ecore.sections import across, around, even_values
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._csv import write_csv
@@ -111,7 +111,7 @@ def design_conditions(
         )
     if count is not None and along is not None:
         axis = _checks.column(along, contour.names, "along")
-        wanted, side = stations.even_values(contour.parts, axis, count), side or "upper"
+        wanted, side = even_values(contour.parts, axis, count), side or "upper"
     else:
         axis, wanted = contour.names.index(given[0][0]), _numbers(*given[0])
     return DesignConditions(contour.names, _crossings(contour, axis, wanted, side or "all"))
@@ -132,7 +132,7 @@ def _everywhere(contour: Contour, count: int) -> Array:
     largest = contour._extremes[contour.n_dim]
     if contour.n_dim == 2:
         rings = sorted(contour.parts, key=lambda ring: -ring[:, 0].max())
-        points = np.array(contour._snap(stations.around(rings, count)))
+        points = np.array(contour._snap(around(rings, count)))
         points[0] = largest
         return points
     _checks.count("count, which picks from the contour's points,", count, 1, len(contour.points))
@@ -142,7 +142,7 @@ def _everywhere(contour: Contour, count: int) -> Array:
 
 def _crossings(contour: Contour, axis: int, values: Array, side: Side) -> Array:
     name, (low, high) = contour.names[axis], contour.bounds[axis]
-    line, points = stations.across(contour._excess, contour.parts, contour._extremes, axis, values)
+    line, points = across(contour._excess, contour.parts, contour._extremes, axis, values)
     missed = np.delete(values, line)
     if len(missed):
         raise ValueError(

@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 
 from ecore import pool
-from ecore.samples._count import first_not_finite
-from ecore.samples._sources import ArraySource
-from ecore.samples.errors import NotFiniteError
-from ecore.samples.populations import DaskRows, Population, Rows
+from ecore.samples import ArraySource, DaskRows, NotFiniteError, Population, Rows, first_not_finite
 from pyecx import _checks
 
 

@@ -8,11 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.maps import sectors as _sectors
-from ecore.maps.protocol import require_defined
-from ecore.maps.rosenblatt import MAX_DIM
-from ecore.maps.support import shells
-from ecore.simd._vector import ndtri
+from ecore.maps import MAX_DIM, require_defined, sectors as _sectors, shells
+from ecore.simd import ndtri
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen

@@ -5,8 +5,8 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.geometry.sphere import outside_ball
-from ecore.simd._vector import ndtr, ndtri
+from ecore.geometry import outside_ball
+from ecore.simd import ndtr, ndtri
 from ecore.types import Array
 from pyecx import _checks
 

@@ -1,0 +1,5 @@
+"""Direct sampling (section 2.3): directional quantiles, by every estimator."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ecore.ds.selection import order_statistics
-from ecore.geometry.extremes import axis_directions
+from ecore.geometry.axes import axis_directions
 from ecore.geometry.polytope import THIN
 from ecore.geometry.sphere import half_space_radius, normalise, sphere_points
 from ecore.maps.protocol import Maps, require_defined

@@ -19,7 +19,7 @@ from ecore import pool
 from ecore.ds._store import Store
 from ecore.ds._sweep import Sweep
 from ecore.ds.interior import interior_table
-from ecore.geometry.extremes import axis_directions
+from ecore.geometry.axes import axis_directions
 from ecore.samples.populations import Population
 from ecore.types import Array, Progress
 

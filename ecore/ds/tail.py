@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.ds.quantiles import Quantiles, needed_ranks, quantiles
+from ecore.ds.offsets import Quantiles, needed_ranks, quantiles
 from ecore.geometry._planes import overshoot
 from ecore.geometry.sphere import half_space_radius, normalise, outside_ball, spacing, sphere_points
 from ecore.maps.protocol import Maps, require_defined

@@ -9,8 +9,12 @@ is a chi distribution's. What remains is an integral over directions, which is a
     cells       what they say about a level
     bundle      the cells of many rays, and their refinement
     directions  rules over the directions: two in 1-D, panels in 2-D, strata beyond
-    blindspots  what can hide between the rays
-    survey      one rule and one bundle, improved together
+    between_rays  what can hide between the rays
+    cubature    one rule and one bundle, improved together
     integral    probabilities and quantiles to a tolerance
     marginal    the same for one variable of a model
 """
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,10 +7,10 @@ import numpy as np
 from ecore.exceedance import _table, cells
 from ecore.exceedance._table import HIGH, INNER, OUTER, RAY, ROUGH, ROWS, SAMPLES, START, STEP
 from ecore.exceedance.bundle import Bundle
-from ecore.exceedance.directions import Circle, Indices
+from ecore.exceedance.directions import Circle
 from ecore.geometry.sphere import normalise
 from ecore.search.ascent import climb
-from ecore.types import Array
+from ecore.types import Array, Indices
 
 #: With more arcs in doubt than this, the function is noisy, and probing would not end.
 _MAX_ARCS = 2**13

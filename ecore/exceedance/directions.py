@@ -6,7 +6,7 @@ Weights are never negative, so that the probability falls as the level rises.
 import copy
 import itertools
 import math
-from typing import Protocol, Self, TypeAlias
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,7 @@ from numpy.typing import NDArray
 from ecore.exceedance._table import SAMPLES
 from ecore.exceedance.cells import BOOLE, MIDDLES, boole_error
 from ecore.geometry.sphere import normalise
-from ecore.types import Array
-
-Indices: TypeAlias = NDArray[np.intp]
+from ecore.types import Array, Indices
 
 
 class Rule(Protocol):

@@ -1,5 +1,4 @@
-from ecore.hd.field import Indices
-from ecore.types import Array
+from ecore.types import Array, Indices
 
 def link(first: Indices, counts: Indices, x: Array) -> tuple[Indices, Indices]: ...
 def slivers(x: Array, after: Indices, span: Array, min_span: float) -> tuple[Array, Array]: ...

@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.hd.field import Field, Indices
-from ecore.types import Array
+from ecore.hd.field import Field
+from ecore.types import Array, Indices
 
 class Scan:
     resolved: bool

@@ -3,14 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ecore.geometry.sphere import normalise, sphere_points
 from ecore.maps.protocol import Maps, require_defined
 from ecore.search._roots import solve
-from ecore.types import Array
-
-Indices = NDArray[np.intp]
+from ecore.types import Array, Indices
 
 #: Where a point on a wall of the box is tried next, on its way to the end of the support.
 _BEYOND = np.array([1.0, 1.15, 1.3, 1.5, 1.8, 2.4, 3.6])

@@ -10,12 +10,12 @@ import numpy as np
 
 from ecore.geometry.sphere import outside_ball
 from ecore.hd import _chords
-from ecore.hd.field import Field, Indices
+from ecore.hd.field import Field
 from ecore.hd.level import Outside, correct_level, find_level
 from ecore.hd.rays import Crossings, Rays, reach
 from ecore.hd.region import Region, Shape
 from ecore.hd.rings import finish_rings
-from ecore.types import Array
+from ecore.types import Array, Indices
 
 #: Angles are in turns, and are binary fractions, so that one alpha meets the rays of another.
 _FIRST = np.arange(128) / 128

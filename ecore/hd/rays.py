@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from ecore.geometry.sphere import outside_ball
 from ecore.hd import _mass
 from ecore.hd._scan import Scan
-from ecore.hd.field import Field, Indices
+from ecore.hd.field import Field
 from ecore.maps.protocol import UndefinedError
 from ecore.search._roots import solve
-from ecore.types import Array
+from ecore.types import Array, Indices
 
 _STEPS_PER_UNIT = 3.0
 #: A root this far above the level sits on a jump.

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecore.hd import _chords
-from ecore.hd.field import Indices
 from ecore.hd.rays import Crossings, Rays
-from ecore.types import Array
+from ecore.types import Array, Indices
 
 #: A ring smaller than this, in the curve's extent, is dropped unless it holds some probability.
 _CRUMB = 1e-3

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecore.geometry.extremes import axis_directions
+from ecore.geometry.axes import axis_directions
 from ecore.geometry.sphere import normalise
 from ecore.hd.field import Field
 from ecore.hd.rays import Rays

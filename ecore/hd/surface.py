@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 
 from ecore.geometry.sphere import sphere_points, sphere_triangles
-from ecore.hd.field import Field, Indices
+from ecore.hd.field import Field
 from ecore.hd.rays import Rays
 from ecore.hd.region import Shape
 from ecore.hd.summits import Summits
 from ecore.sections.mesh import mesh
-from ecore.types import Array
+from ecore.types import Array, Indices
 
 _POINTS = {3: 4000, 4: 5000, 5: 10000}
 #: Crossings on one ray that lie closer than this, in the surface's extent, are one to the mesh.

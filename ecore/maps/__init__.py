@@ -1,1 +1,5 @@
-"""Distributions and Rosenblatt transforms that have no closed form."""
+"""The model protocol, and every way to get a Rosenblatt transform."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

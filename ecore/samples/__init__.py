@@ -1,1 +1,5 @@
-"""Samples, streamed in blocks: drawing them, their exact quantiles, and counting them."""
+"""Random numbers, arrays and Dask arrays as one kind of source, and counts of their rows."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

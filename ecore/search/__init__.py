@@ -1,0 +1,1 @@
+"""Roots and extremes of many small problems at once."""

@@ -8,8 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ecore.sections.lines import Indices
-from ecore.types import Array
+from ecore.types import Array, Indices
 
 #: Takes the problems' indices and (n, s, k) trial points, and returns (n, s) values.
 Objective = Callable[[Indices, Array], Array]

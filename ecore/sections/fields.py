@@ -7,8 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ecore.search.descent import FLOOR, descend
-from ecore.sections.lines import Indices
-from ecore.types import Array, PointMap
+from ecore.types import Array, Indices, PointMap
 
 _CHUNK = 8192
 

@@ -11,9 +11,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.types import Array, PointMap
+from ecore.types import Array, Indices, PointMap
 
-Indices = NDArray[np.intp]
 _Along = Callable[[Indices, Array], Array]
 
 #: How well a crossing is located: in units of the coordinates, which should be of order 1.

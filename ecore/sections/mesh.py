@@ -6,8 +6,8 @@ import itertools
 
 import numpy as np
 
-from ecore.sections.lines import Indices, crossing
-from ecore.types import Array, PointMap
+from ecore.sections.lines import crossing
+from ecore.types import Array, Indices, PointMap
 
 # With a tetrahedron's n inside corners listed first: the edges that carry each triangle.
 _TRIANGLES = (

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecore.geometry.extremes import axis_directions, extremes
+from ecore.geometry.axes import axis_directions, extremes
 from ecore.sections.frame import Frame, lattice, survey
-from ecore.sections.lines import Indices, first_crossing, scan
+from ecore.sections.lines import first_crossing, scan
 from ecore.sections.mesh import mesh
 from ecore.sections.trace import summits, trace
-from ecore.types import Array, PointMap
+from ecore.types import Array, Indices, PointMap
 
 # By dimension: the lines along each side of the frame, and the samples on each line.
 _LINES = {1: (1, 257), 2: (50, 41), 4: (11, 13)}

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ecore.sections.lines import Indices, scan
-from ecore.types import Array, PointMap
+from ecore.sections.lines import scan
+from ecore.types import Array, Indices, PointMap
 
 _LINES_AT_ONCE = 256
 

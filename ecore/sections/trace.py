@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ecore.sections.lines import Indices, first_crossing
-from ecore.types import Array, PointMap
+from ecore.sections.lines import first_crossing
+from ecore.types import Array, Indices, PointMap
 
 #: How far an edge's middle may lie from the boundary, as a share of its ring's mean radius.
 TOLERANCE = 1e-4

@@ -1,0 +1,5 @@
+"""Vector kernels, compiled for each instruction set and chosen at run time."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

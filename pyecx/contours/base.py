@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ecore.geometry import _rings
-from ecore.geometry.extremes import extremes
+from ecore.geometry import extremes, nearest, signed_distance
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen
@@ -141,7 +140,7 @@ class Contour(Frozen):
     def _excess(self, x: Array) -> Array:
         """At most 0 inside and above 0 outside; continuous where it can be, and never NaN."""
         if self.n_dim == 2:
-            return _rings.signed_distance(self.parts, x)
+            return signed_distance(self.parts, x)
         low, high = self.points[0::2, 0], self.points[1::2, 0]
         return np.maximum(low - x, x - high).min(axis=1) / (high[-1] - low[0] or 1.0)
 
@@ -151,7 +150,7 @@ class Contour(Frozen):
     def _snap(self, x: Array) -> Array:
         """Move points near the surface onto it."""
         if self.n_dim == 2:
-            return _rings.nearest(self.parts, x)
+            return nearest(self.parts, x)
         return self.points[np.abs(x - self.points.T).argmin(axis=1)]
 
     @cached_property

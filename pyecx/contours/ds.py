@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecore import pool
-from ecore.ds.directions import model_widths, sample_spread
-from ecore.ds.quantiles import quantiles
-from ecore.samples.populations import Population, Rows
+from ecore.ds import model_widths, quantiles, sample_spread
+from ecore.samples import Population, Rows
 from ecore.types import Array, Progress
 from pyecx import _checks, _progress, _samples
 from pyecx.contours.base import one_or_many
@@ -179,11 +178,11 @@ class _ModelPlan:
     ) -> tuple[Array, Array]:
         maps = self.model.maps
         if n is None:
-            from ecore.ds.quadrature import quadrature_offsets
+            from ecore.ds import quadrature_offsets
 
             return quadrature_offsets(maps, directions, np.array(alphas))
-        from ecore.ds.tail import tail_quantiles
-        from ecore.samples._random import ModelSource
+        from ecore.ds import tail_quantiles
+        from ecore.samples import ModelSource
 
         if self.estimator == "tail":
             found = tail_quantiles(

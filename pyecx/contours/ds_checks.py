@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ecore.ds.directions import even_directions
-from ecore.geometry import polytope
-from ecore.geometry.sphere import normalise
+from ecore.ds import even_directions
+from ecore.geometry import normalise, surround_origin
 from ecore.types import Array
 from pyecx import _checks
 
@@ -39,7 +38,7 @@ def checked_directions(wanted: Any, d: int) -> int | Array:
             f"directions must be finite and not zero, got {vectors[row].tolist()} in row {row}"
         )
     vectors = normalise(np.ldexp(vectors, -np.frexp(longest)[1][:, None]))
-    if not polytope.surround_origin(vectors):
+    if not surround_origin(vectors):
         raise ValueError(
             f"directions must point all round, to enclose a bounded region, got {len(vectors)} "
             "that all lie on one side of a plane"

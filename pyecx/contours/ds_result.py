@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ecore.geometry import polytope
+from ecore.geometry import THIN
 from ecore.types import Array
 from pyecx.contours.polytope import PolytopeContour
 from pyecx.models.base import Model
@@ -65,7 +65,7 @@ class Origin:
 
 def doubt_about(contour: DSContour) -> str | None:
     place = f"at alpha = {contour.alpha:g}"
-    if contour._depth < -polytope.THIN:
+    if contour._depth < -THIN:
         return (
             f"the DS contour is empty {place}: no point lies in every half-space. Its offsets "
             "hold, but its points only mark the place that comes nearest. Use a smaller alpha"

@@ -10,12 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecore import pool
-from ecore.hd.field import Field, log_density
-from ecore.hd.grid import Cells
-from ecore.hd.line import line_region
-from ecore.hd.plane import plane_regions
-from ecore.hd.region import Region
-from ecore.hd.summits import Summits
+from ecore.hd import Cells, Field, Region, Summits, line_region, log_density, plane_regions
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.contours.base import Contour, one_or_many
@@ -59,7 +54,7 @@ class DensityContour(Contour):
         return excess
 
     def _snap(self, x: Array) -> Array:
-        from ecore.hd.snap import snap
+        from ecore.hd import snap
 
         if self.n_dim == 1:
             return super()._snap(x)
@@ -137,7 +132,7 @@ def hd_contour(
         elif d == 2:
             regions = plane_regions(field, alphas, rtol)
         else:
-            from ecore.hd.space import space_regions
+            from ecore.hd import space_regions
 
             regions = space_regions(field, alphas, rtol, threads)
     contours = []

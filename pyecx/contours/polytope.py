@@ -5,10 +5,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.geometry import polytope
-from ecore.geometry._planes import overshoot
-from ecore.geometry.extremes import axis_directions
-from ecore.geometry.sphere import hull_triangles
+from ecore.geometry import (
+    THIN,
+    axis_directions,
+    hull,
+    hull_triangles,
+    inner_ball,
+    intersect,
+    overshoot,
+    unit_planes,
+)
 from ecore.types import Array
 from pyecx.contours.base import Contour
 from pyecx.models.base import Model
@@ -33,11 +39,11 @@ class PolytopeContour(Contour):
         model: Model | None = None,
     ) -> None:
         """`planes` are rows (normal, offset), and `widths` the variables' rough sizes."""
-        scaled = polytope.unit_planes(planes * np.append(widths, 1.0))
-        centre, depth = polytope.inner_ball(scaled)
+        scaled = unit_planes(planes * np.append(widths, 1.0))
+        centre, depth = inner_ball(scaled)
         # Without an inside, the planes move out just far enough to leave one.
-        scaled[:, -1] += max(polytope.THIN - depth, 0.0)
-        vertices, poles = polytope.intersect(scaled, centre)
+        scaled[:, -1] += max(THIN - depth, 0.0)
+        vertices, poles = intersect(scaled, centre)
         super().__init__("ds", alpha, names, vertices * widths, model=model)
         active = np.column_stack([poles / widths, np.ones(len(poles))])
         self._set(_centre=centre * widths, _planes=active, _widths=widths, _depth=depth)
@@ -72,13 +78,13 @@ class PolytopeContour(Contour):
         if (offsets[parallel] >= -1e-9).all():
             planes = np.column_stack([normals, offsets + normals @ self._centre[free]])[~parallel]
             cut = self._section(free, planes)
-            if cut._depth > -polytope.THIN:
+            if cut._depth > -THIN:
                 return cut
         raise self._empty_slice(fixed)
 
     def _project(self, keep: tuple[int, ...]) -> Contour:
         columns = list(keep)
-        planes = polytope.hull(self._scaled_points()[:, columns])[1]
+        planes = hull(self._scaled_points()[:, columns])[1]
         normals = planes[:, :-1] / np.ptp(self.points, axis=0)[columns]
         offsets = planes[:, -1] + normals @ self._centre[columns]
         return self._section(columns, np.column_stack([normals, offsets]))

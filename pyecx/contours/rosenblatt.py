@@ -7,8 +7,8 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.geometry.extremes import axis_directions, ball_extremes
-from ecore.geometry.sphere import (
+from ecore.geometry import (
+    axis_directions,
     ball_radius,
     close_gaps,
     half_space_radius,
@@ -17,6 +17,7 @@ from ecore.geometry.sphere import (
     sphere_image,
     sphere_triangles,
 )
+from ecore.maps import ball_extremes
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.contours.base import ON_SURFACE, Contour, one_or_many

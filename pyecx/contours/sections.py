@@ -11,12 +11,18 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.geometry import _rings
-from ecore.geometry.sphere import sphere_points
-from ecore.maps.protocol import Maps
-from ecore.sections.conditional import Conditional
-from ecore.sections.fields import Cut, Shadow, nearest_to_plane
-from ecore.sections.region import Boundary, boundary, farthest, snap
+from ecore.geometry import signed_distance, sphere_points
+from ecore.maps import Maps
+from ecore.sections import (
+    Boundary,
+    Conditional,
+    Cut,
+    Shadow,
+    boundary,
+    farthest,
+    nearest_to_plane,
+    snap,
+)
 from ecore.types import Array, PointMap
 from pyecx.contours.base import ON_SURFACE, Contour
 from pyecx.contours.rosenblatt import DEFAULT_POINTS, SphereContour
@@ -248,7 +254,7 @@ class _Projection(_Traced):
             return super()._contains(x)
         # The exact test is a minimisation, so the rings answer for all points well clear of them.
         frame = self._found.frame
-        distance = _rings.signed_distance([frame.to_w(ring) for ring in self.parts], frame.to_w(x))
+        distance = signed_distance([frame.to_w(ring) for ring in self.parts], frame.to_w(x))
         inside, close = distance < 0, np.abs(distance) < 0.01
         inside[close] = (np.abs(distance[close]) < 1e-12) | super()._contains(x[close])
         return inside

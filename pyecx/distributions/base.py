@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecore.maps import _chain
-from ecore.simd._vector import ndtr, ndtri
+from ecore.simd import ndtr, ndtri
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.distributions.univariate import Ladder, invert, log_sum, mixture_probit
+from ecore.distributions import Ladder, invert, log_sum, mixture_probit
 from ecore.types import Array
 from pyecx.dependence import Form
 from pyecx.distributions.base import Distribution, Given, Parameter, as_distribution

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.simd._vector import ndtr, ndtri
+from ecore.simd import ndtr, ndtri
 from ecore.types import Array
 from pyecx.distributions.base import Distribution, Given, Parameter
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ecore.maps.integrated import Integrated
-from ecore.simd._vector import ndtr, ndtri
+from ecore.maps import Integrated
+from ecore.simd import ndtr, ndtri
 from ecore.types import Array
 from pyecx.distributions.base import Distribution
 from pyecx.distributions.families import (

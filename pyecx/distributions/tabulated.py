@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.distributions.univariate import Tabulated
+from ecore.distributions import Tabulated
 from ecore.types import Array
 from pyecx.distributions.base import Distribution
 

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ecore.exceedance.integral import Result, Settings
+from ecore.exceedance import Result, Settings
 from pyecx import _checks
 from pyecx.contours.base import Contour
 from pyecx.errors import AccuracyWarning

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.samples._count import count_beyond, count_outside
-from ecore.samples.cells import classify
-from ecore.samples.populations import Job, Population
+from ecore.samples import Job, Population, classify, count_beyond, count_outside
 from pyecx import _progress, _samples
 from pyecx.contours.base import Contour
 from pyecx.estimate import Estimate

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal, overload
 
-from ecore.exceedance.marginal import Marginal
+from ecore.exceedance import Marginal
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.contours.base import Contour

@@ -3,9 +3,7 @@
 from typing import Any
 
 from ecore import pool
-from ecore.exceedance.cells import CORNERS
-from ecore.exceedance.field import Field
-from ecore.exceedance.integral import Integral
+from ecore.exceedance import CORNERS, Field, Integral
 from pyecx import _checks
 from pyecx.contours.base import ON_SURFACE, Contour
 from pyecx.estimate import Estimate

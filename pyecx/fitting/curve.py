@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.fitting import curves
-from ecore.fitting.sample import EstimationError
+from ecore.fitting import EstimationError, curves
 from ecore.types import Array
 from pyecx import _checks, dependence
 from pyecx._catalogue import FORMS

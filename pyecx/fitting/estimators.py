@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ecore.fitting import likelihood, matching
-from ecore.fitting.sample import EstimationError, Fixed, Parameters, Sample
+from ecore.fitting import EstimationError, Fixed, Parameters, Sample, likelihood, matching
 from ecore.types import Array
 from pyecx.fitting.structure import Variable
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.fitting import slices as slicing
-from ecore.fitting.sample import EstimationError, Sample
+from ecore.fitting import EstimationError, Sample, Slices, adapt, round_width
 from ecore.types import Array
 from pyecx import dependence
 from pyecx._frozen import Frozen
@@ -103,17 +102,17 @@ class VariableFit:
                 f"observations, which equal {edge:g}, where the likelihood is undefined."
             )
 
-    def _slices(self, needed: int) -> slicing.Slices:
+    def _slices(self, needed: int) -> Slices:
         variable, counts = self.variable, self.data.counts
         parents = [self.data.columns[name] for name in variable.given]
         for name, x in zip(variable.given, parents, strict=True):
             if x.min() == x.max():
                 raise EstimationError(f"its parent {name} has no spread")
         widths = variable.slice_width or tuple(
-            slicing.round_width(Sample(x, counts), len(parents)) for x in parents
+            round_width(Sample(x, counts), len(parents)) for x in parents
         )
         # With no slice to spare, a curve passes through every estimate and extrapolates noise.
-        slices = slicing.adapt(
+        slices = adapt(
             parents,
             counts,
             widths,
@@ -135,7 +134,7 @@ class VariableFit:
             )
         return slices
 
-    def _in_slices(self, slices: slicing.Slices, parameters: dict[str, Any]) -> tuple[Array, str]:
+    def _in_slices(self, slices: Slices, parameters: dict[str, Any]) -> tuple[Array, str]:
         """A row of estimates for each slice, NaN where there are none, and why there are none."""
         known = {n: p for n, p in parameters.items() if p is not None and not isinstance(p, Curve)}
         values = Distribution(self.variable.given, **known).parameter_values(*slices.positions.T)
@@ -149,7 +148,7 @@ class VariableFit:
                 reason = str(error)
         return table, reason
 
-    def _constant(self, name: str, estimates: Array, slices: slicing.Slices) -> float:
+    def _constant(self, name: str, estimates: Array, slices: Slices) -> float:
         """One value for all slices: the median of their estimates, weighted by their counts."""
         family, likeliest = self.variable.family.__name__, self.variable.method == "likelihood"
         found = np.isfinite(estimates)

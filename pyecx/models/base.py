@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.maps.protocol import Maps, UndefinedError, require_defined
+from ecore.maps import Maps, UndefinedError, require_defined
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen
 
 if TYPE_CHECKING:
-    from ecore.maps.blockwise import Block
+    from ecore.maps import Block
 
 #: The most numbers that `sample` returns: 80 GB.
 MAX_SAMPLE_VALUES = 10**10
@@ -62,7 +62,7 @@ class Model(Frozen):
 
     def sample(self, n: int, seed: int | None = None, *, threads: int | None = None) -> Array:
         """n independent points. A seed gives the same rows for any `n` and any `threads`."""
-        from ecore.samples.draw import draw
+        from ecore.samples import draw
 
         size = _checks.count("n", n, 0, MAX_SAMPLE_VALUES // self.n_dim)
         with self.explaining():
@@ -81,7 +81,7 @@ class Model(Frozen):
 
     def _blocks(self, order: Sequence[int]) -> "tuple[list[Block], Maps | None]":
         """For another order: the variables to integrate together, and the maps of the others."""
-        from ecore.maps.blockwise import Block
+        from ecore.maps import Block
 
         return [Block(tuple(range(self.n_dim)), self.maps)], None
 

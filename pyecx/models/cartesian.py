@@ -6,10 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.maps.blockwise import Block, Blockwise
-from ecore.maps.polar import PlaneMaps, PlaneRest, Polar
-from ecore.maps.protocol import Maps, require_defined
-from ecore.maps.support import Image
+from ecore.maps import Block, Blockwise, Image, Maps, PlaneMaps, PlaneRest, Polar, require_defined
 from pyecx import _checks
 from pyecx.models.base import Model
 from pyecx.models.derived import DerivedModel, check_total

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.maps.rosenblatt import MAX_DIM, NumericMaps, integrate
-from ecore.maps.support import Search
+from ecore.maps import MAX_DIM, NumericMaps, Search, integrate
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen

@@ -6,8 +6,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ecore.maps.rosenblatt import Integrals
-from ecore.maps.support import shells
+from ecore.maps import Integrals, shells
 from ecore.types import Array
 from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model

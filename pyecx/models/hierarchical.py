@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from ecore.maps._chain import Chain
-from ecore.maps.protocol import ChainMaps, Maps
+from ecore.maps import Chain, ChainMaps, Maps
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.dependence import Form
@@ -16,7 +15,7 @@ from pyecx.distributions.families import Normal
 from pyecx.models.base import Model
 
 if TYPE_CHECKING:
-    from ecore.maps.blockwise import Block
+    from ecore.maps import Block
 
 
 class HierarchicalModel(Model):
@@ -78,7 +77,7 @@ class HierarchicalModel(Model):
         return ChainMaps(Chain(through if column in known else step for column, step in steps))
 
     def _blocks(self, order: Sequence[int]) -> "tuple[list[Block], Maps | None]":
-        from ecore.maps.blockwise import Block
+        from ecore.maps import Block
 
         # Only a variable that comes before one of its parents, and its ancestors, lose their
         # conditional distributions. Families that share no ancestor are independent.

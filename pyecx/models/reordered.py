@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from ecore.maps.blockwise import Blockwise
-from ecore.maps.protocol import Maps
+from ecore.maps import Blockwise, Maps
 from pyecx.models.base import Model
 from pyecx.models.derived import DerivedModel, check_total
 

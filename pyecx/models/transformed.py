@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.maps.blockwise import Block, Blockwise
-from ecore.maps.protocol import Maps
-from ecore.maps.transformed import TransformedMaps, monotone_signs
+from ecore.maps import Block, Blockwise, Maps, TransformedMaps, monotone_signs
 from ecore.types import Array, PointMap
 from pyecx.models.base import Model
 from pyecx.models.derived import DerivedModel, check_total

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from numpy.typing import NDArray
 
-from ecore.geometry.thinning import thin
+from ecore.geometry import thin
 from pyecx.plot._axes import Canvas
 
 _GREYS = LinearSegmentedColormap.from_list("observations", ["0.66", "0.15"])

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from ecore.geometry.sphere import normalise
+from ecore.geometry import normalise
 from ecore.types import Array
 from pyecx import _names
 from pyecx.contours.base import Contour

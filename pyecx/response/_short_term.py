@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.simd._vector import ndtri
+from ecore.simd import ndtri
 from ecore.types import Array, PointMap
 from pyecx.dependence import Form
 from pyecx.distributions.base import Distribution, as_distribution

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from ecore.simd._vector import ndtr
+from ecore.simd import ndtr
 from pyecx import _checks
 from pyecx.contours.base import Contour
 from pyecx.estimate import Estimate

@@ -5,10 +5,8 @@ from typing import Any, overload
 
 import numpy as np
 
-from ecore.exceedance.cells import BROAD_RESONANCES, RESONANCES
-from ecore.exceedance.field import Field
-from ecore.exceedance.integral import Integral
-from ecore.response.scatter import ScatterIntegral
+from ecore.exceedance import BROAD_RESONANCES, RESONANCES, Field, Integral
+from ecore.response import ScatterIntegral
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.estimate import Estimate
@@ -35,7 +33,7 @@ def integral(model: Model, response: Any, rtol: Any, seed: Any, resolution: Any)
         field = Field(model.maps, range(model.n_dim), Response(response, model.names))
         settings = _integration.settings(field.n_dim, rtol, seed, resolution)
 
-    from ecore.response.kernels import measure
+    from ecore.response import measure
 
     return Integral(field, settings, RESONANCES if field.n_dim <= 2 else BROAD_RESONANCES, measure)
 

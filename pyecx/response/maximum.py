@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from ecore.response.peak import Interior, Peak, Samples, Surface
+from ecore.response import Interior, Peak, Samples, Surface
 from ecore.types import Array, PointMap
 from pyecx import _checks
 from pyecx.contours.base import Contour

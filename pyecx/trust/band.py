@@ -69,7 +69,7 @@ class Band(Frozen):
 
     @cached_property
     def _envelopes(self) -> tuple[list[Array], list[Array]]:
-        from ecore.fitting.coverage import envelopes
+        from ecore.fitting import envelopes
 
         if len(self.names) != 2:
             raise ValueError(

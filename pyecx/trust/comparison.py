@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ecore.fitting.sample import Sample
+from ecore.fitting import Sample
 from ecore.types import Array
 from pyecx.fitting import SliceEstimates, Variable
 from pyecx.fitting.observations import Observations

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, overload
 
 import pyecx
 from ecore import pool
-from ecore.fitting import blocks
+from ecore.fitting import block_length, resample
 from pyecx import _checks, _progress
 from pyecx.contours.base import Contour
 from pyecx.errors import DataWarning
@@ -48,7 +48,7 @@ class _Refits:
     def refit(self, index: int) -> list[Contour] | str:
         """A resample's contours, or why it has none."""
         columns = self.data.columns
-        resampled = blocks.resample(list(columns.values()), self.block_rows, self.seed, index)
+        resampled = resample(list(columns.values()), self.block_rows, self.seed, index)
         try:
             return self.contours(Observations(dict(zip(columns, resampled, strict=True))))
         except (ValueError, ArithmeticError) as error:
@@ -75,7 +75,7 @@ def _block_rows(data: Observations, block_hours: float | None) -> tuple[int, str
     if span is not None and span >= (_FEWEST_BLOCKS - 0.1) * HOURS_A_YEAR:
         # Any run of a year holds each season once, and keeps stormy winters together.
         return max(round(n * HOURS_A_YEAR / span), 1), None
-    wanted, most = blocks.block_length(list(data.columns.values())), max(n // _FEWEST_BLOCKS, 1)
+    wanted, most = block_length(list(data.columns.values())), max(n // _FEWEST_BLOCKS, 1)
     if wanted <= 4 * most:
         return min(wanted, most), None
     return most, (

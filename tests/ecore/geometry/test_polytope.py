@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 from ecore.geometry import polytope
 from ecore.geometry._planes import overshoot
-from ecore.geometry.extremes import axis_directions
+from ecore.geometry.axes import axis_directions
 from ecore.geometry.sphere import normalise, sphere_points
 
 

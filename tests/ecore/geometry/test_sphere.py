@@ -4,7 +4,7 @@ from scipy import stats
 from scipy.spatial import KDTree
 
 from ecore.geometry import sphere
-from ecore.geometry.extremes import ball_extremes
+from ecore.maps.ball import ball_extremes
 
 
 @pytest.mark.parametrize("d", [2, 3, 4, 5])

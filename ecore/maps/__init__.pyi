@@ -1,0 +1,19 @@
+from ._chain import Chain as Chain
+from .ball import ball_extremes as ball_extremes
+from .blockwise import Block as Block, Blockwise as Blockwise
+from .integrated import Integrated as Integrated
+from .polar import PlaneMaps as PlaneMaps, PlaneRest as PlaneRest, Polar as Polar
+from .protocol import (
+    ChainMaps as ChainMaps,
+    Maps as Maps,
+    UndefinedError as UndefinedError,
+    require_defined as require_defined,
+)
+from .rosenblatt import (
+    MAX_DIM as MAX_DIM,
+    Integrals as Integrals,
+    NumericMaps as NumericMaps,
+    integrate as integrate,
+)
+from .support import Image as Image, Search as Search, shells as shells
+from .transformed import TransformedMaps as TransformedMaps, monotone_signs as monotone_signs

@@ -1,0 +1,1 @@
+from ._vector import ndtr as ndtr, ndtri as ndtri
