@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +47,9 @@ class Request:
     encoding: str | None
     sheet: str | None
     point: tuple[float, float] | None
+    # Column -> its good values. None: the flags of known meaning. False: none.
+    flags: dict[str, tuple[float | str, ...]] | Literal[False] | None
+    station: str | None
     progress: bool
 
 

@@ -5,7 +5,7 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Literal
 
 from pyecx.errors import DataWarning
@@ -16,6 +16,7 @@ from pyecx.records._table import FileError, Request, Table
 from pyecx.records.record import Record
 
 Path = str | os.PathLike[str]
+FlagValue = float | str
 
 
 def read_record(
@@ -30,6 +31,8 @@ def read_record(
     encoding: str | None = None,
     sheet: str | None = None,
     point: tuple[float, float] | None = None,
+    flags: Mapping[str, FlagValue | Iterable[FlagValue]] | Literal[False] | None = None,
+    station: str | int | None = None,
     progress: bool = False,
 ) -> Record:
     """Read the sea states of one site from a file, or from several files together.
@@ -88,6 +91,8 @@ def read_record(
         encoding=_encoding(encoding),
         sheet=None if sheet is None else _strings("sheet", [sheet])[0],
         point=_point(point),
+        flags=_flags(flags),
+        station=_station(station),
         progress=bool(progress),
     )
     for name in paths:
@@ -184,3 +189,31 @@ def _encoding(encoding: str | None) -> str | None:
         except LookupError:
             raise ValueError(f"encoding must be a known text encoding, got {encoding!r}") from None
     return encoding
+
+
+def _flags(flags: Any) -> dict[str, tuple[FlagValue, ...]] | Literal[False] | None:
+    if flags is None or flags is False:
+        return flags
+    if not isinstance(flags, Mapping):
+        raise TypeError(
+            f"flags must map columns to their good values, as in {{'QC': [1]}}, or be False, "
+            f"got {flags!r}"
+        )
+    checked = {}
+    for column in _strings("flags", flags) if flags else ():
+        good = flags[column]
+        good = tuple(good) if isinstance(good, Iterable) and not isinstance(good, str) else (good,)
+        if not all(isinstance(value, str | Real) for value in good):
+            raise TypeError(f"flags must give numbers or text for {column!r}, got {good!r}")
+        if not good:
+            raise ValueError(f"flags must give at least one good value for {column!r}, got none")
+        checked[column] = good
+    return checked
+
+
+def _station(station: Any) -> str | None:
+    if station is None:
+        return None
+    if isinstance(station, Integral) and not isinstance(station, bool):
+        return str(station)
+    return _strings("station", [station])[0].strip()
