@@ -5,10 +5,7 @@ this kernel, so any callable will do, and one cached compilation serves them all
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar
 
-import numba
 import numpy as np
 
 from ecore.exceedance._table import (
@@ -24,20 +21,11 @@ from ecore.exceedance._table import (
     START,
     STEP,
 )
+from ecore.response.jit import kernel
 from ecore.types import Array
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
-
-def _kernel(function: _Function) -> _Function:
-    """Compile at the first call, and keep the result on disk wherever that is possible."""
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # Numba found no folder that it can write to.
-        return numba.njit(nogil=True, error_model="numpy")(function)
-
-
-@_kernel
+@kernel
 def _tail(radius: float, n_dim: int) -> float:
     half = 0.5 * radius * radius
     term, total = math.exp(-half), 0.0
@@ -50,7 +38,7 @@ def _tail(radius: float, n_dim: int) -> float:
     return total
 
 
-@_kernel
+@kernel
 def _crossing(
     newton: Array, interval: int, left: float, rise: float, good: float
 ) -> tuple[float, float]:
@@ -71,7 +59,7 @@ def _crossing(
     return at, abs(value)
 
 
-@_kernel
+@kernel
 def _integrate(
     table: Array,
     weights: Array,

@@ -1,0 +1,62 @@
+"""The one decorator of the Numba kernels."""
+
+import os
+import threading
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.misc.appdirs import user_cache_dir
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_CHOOSING = threading.Lock()
+
+
+def _writable(folder: Path) -> bool:
+    """Whether a file can be made there, by one attempt.
+
+    Numba asks `tempfile`, which on Windows takes a refusal for a clash of names and tries
+    thousands of millions of others.
+    """
+    probe = folder / f"{uuid.uuid4().hex}.tmp"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        os.close(os.open(probe, os.O_CREAT | os.O_EXCL | os.O_WRONLY))
+        probe.unlink()
+    except OSError:
+        return False
+    return True
+
+
+def _cache_dir(source: Path) -> str | None:
+    """The first of Numba's places that can be written, as its CACHE_DIR: "" is `__pycache__`."""
+    chosen = str(numba.config.CACHE_DIR)  # type: ignore[attr-defined]
+    if chosen and _writable(Path(chosen)):
+        return chosen
+    if _writable(source.parent / "__pycache__"):
+        return ""
+    user = str(user_cache_dir("numba", appauthor=False))  # type: ignore[no-untyped-call]
+    return user if _writable(Path(user)) else None
+
+
+def kernel(function: _Function, **options: Any) -> _Function:
+    """Compile at the first call, and keep the result on disk wherever that is possible.
+
+    The cache notices changes only in the function's own file.
+    """
+    options = {"nogil": True, "error_model": "numpy", **options}
+    config: Any = numba.config
+    compiled: _Function
+    with _CHOOSING:
+        folder, before = _cache_dir(Path(function.__code__.co_filename)), config.CACHE_DIR
+        # Numba reads this setting once for each function, as it is decorated.
+        config.CACHE_DIR = folder or ""
+        try:
+            compiled = numba.njit(cache=folder is not None, **options)(function)
+        except RuntimeError:  # The source is not a file, as in a frozen application.
+            compiled = numba.njit(**options)(function)
+        finally:
+            config.CACHE_DIR = before
+    return compiled
