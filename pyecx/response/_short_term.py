@@ -5,17 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ecore.simd import ndtri
-from ecore.types import Array, PointMap
+from ecore.types import Array
 from pyecx.dependence import Form
 from pyecx.distributions.base import Distribution, as_distribution
 from pyecx.response._callable import Response, ResponseError, describe_state
-
-
-def is_random(response: Any) -> bool:
-    return isinstance(response, Distribution) or (
-        hasattr(response, "dist") and not callable(response)
-    )
 
 
 def _on_batches(function: Any, given: Sequence[str], title: str) -> Callable[..., Array]:
@@ -50,8 +43,8 @@ def _adapted(distribution: Distribution) -> Distribution:
     return copy
 
 
-class ShortTerm:
-    """The response's distribution in each sea state. States hold only its parents, `columns`."""
+class Conditional:
+    """The `ShortTerm` of a conditional distribution. States hold only its parents, `columns`."""
 
     def __init__(self, response: Any, names: Sequence[str]) -> None:
         self._distribution = _adapted(as_distribution(response, "response"))
@@ -63,8 +56,8 @@ class ShortTerm:
             )
         self.columns = [names.index(name) for name in self._given]
 
-    def quantile(self, states: Array, u: Array | float = 0.0) -> Array:
-        """The response in each state at the standard normal value u: by default, its median."""
+    def quantile(self, states: Array, u: Array | float) -> Array:
+        """The response in each state at the standard normal value u."""
         try:
             values = self._distribution.from_normal(np.broadcast_to(u, len(states)), *states.T)
         except ValueError as error:
@@ -73,10 +66,6 @@ class ShortTerm:
                 raise cause from cause.__cause__
             raise
         return self._defined(states, values)
-
-    def fractile(self, probability: float) -> PointMap:
-        """One fractile of the response, as a function of all the variables."""
-        return lambda x: self.quantile(x[:, self.columns], ndtri(probability))
 
     def normal_value(self, states: Array) -> Callable[[float], Array]:
         """The inverse of `quantile`. The parameters are worked out once, for any level."""

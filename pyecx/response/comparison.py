@@ -11,10 +11,10 @@ from pyecx.estimate import Estimate
 from pyecx.exceedance import _integration
 from pyecx.models.base import Model
 from pyecx.response._callable import check_order
+from pyecx.response._kinds import LongTerms, deterministic, short_term
 from pyecx.response._methods import METHODS, build, method_name
-from pyecx.response._short_term import is_random
-from pyecx.response.long_term import integral
-from pyecx.response.maximum import checked_maximum, deterministic
+from pyecx.response.maximum import checked_maximum
+from pyecx.response.protocol import Options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,7 +103,7 @@ def compare_methods(
     chosen = list(dict.fromkeys(method_name(method, "each of methods") for method in wanted))
     if not chosen:
         raise ValueError(f"methods must name at least one of {', '.join(METHODS)}, got none")
-    distribution = integral(model, response, rtol, seed, resolution)
+    distribution = LongTerms([response], model, Options(rtol, seed, resolution))
     function = deterministic(response, model.names)
 
     designs = []
@@ -111,8 +111,8 @@ def compare_methods(
         contour = build(method, model, alpha, seed)
         designs.append((contour, checked_maximum(contour, function)))
     with model.explaining():
-        quantile = distribution.quantiles([alpha])
-        failures = distribution.probabilities([largest.value for _, largest in designs])
+        (quantile,) = distribution.quantiles([alpha])
+        (failures,) = distribution.probabilities([largest.value for _, largest in designs])
     (long_term,) = _integration.estimates(quantile, "the long-term response")
     rows = {
         contour.method: MethodResponse(contour, largest.value, largest.point, failure)
@@ -120,4 +120,6 @@ def compare_methods(
             designs, _integration.estimates(failures, "a failure probability"), strict=True
         )
     }
-    return Comparison(alpha, model.names, long_term, rows, is_random(response))
+    return Comparison(
+        alpha, model.names, long_term, rows, short_term(response, model.names) is not None
+    )

@@ -12,10 +12,10 @@ from pyecx.estimate import Estimate
 from pyecx.exceedance import _integration
 from pyecx.models.base import Model
 from pyecx.response._callable import check_order
+from pyecx.response._kinds import LongTerms, deterministic, short_term
 from pyecx.response._methods import build, method_name
-from pyecx.response._short_term import ShortTerm, is_random
-from pyecx.response.long_term import integral
-from pyecx.response.maximum import checked_maximum, deterministic, on_surface
+from pyecx.response.maximum import checked_maximum, on_surface
+from pyecx.response.protocol import Options
 
 #: The range of the inflated contour's log alpha.
 _LOWEST, _HIGHEST = math.log(1.001 * _checks.MIN_ALPHA), math.log(0.49)
@@ -75,7 +75,9 @@ def inflation_factor(
     ((alpha,), _) = _checks.alphas(_checks.number("alpha", alpha))
     method = method_name(method, "method")
     with model.explaining():
-        results = integral(model, response, rtol, seed, resolution).quantiles([alpha])
+        (results,) = LongTerms([response], model, Options(rtol, seed, resolution)).quantiles(
+            [alpha]
+        )
     (target,) = _integration.estimates(results, "the long-term response")
     median = deterministic(response, model.names)
     plain = checked_maximum(build(method, model, alpha, seed), median)
@@ -102,9 +104,10 @@ def inflation_factor(
     doubt = 2 * (target.error + abs(surplus(root))) / slope if slope else math.inf
 
     fractile = None
-    if is_random(response):
-        random = ShortTerm(response, model.names)
-        fractile = ndtr(random.normal_value(plain.point[None, random.columns])(target.value)).item()
+    if (random := short_term(response, model.names)) is not None:
+        fractile = ndtr(
+            random.normal_value(plain.point[None, list(random.columns)])(target.value)
+        ).item()
     return Inflation(
         factor,
         factor * (doubt + _LOG_TOLERANCE),

@@ -5,37 +5,25 @@ from typing import Any, overload
 
 import numpy as np
 
-from ecore.exceedance import BROAD_RESONANCES, RESONANCES, Field, Integral
-from ecore.response import ScatterIntegral
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.estimate import Estimate
 from pyecx.exceedance import _integration
 from pyecx.models.base import Model
-from pyecx.response._callable import Response, check_order
-from pyecx.response._short_term import ShortTerm, is_random
+from pyecx.response._callable import check_order
+from pyecx.response._kinds import LongTerms
 from pyecx.response.maximum import MaxResponse
+from pyecx.response.protocol import Options
 
 
-def integral(model: Model, response: Any, rtol: Any, seed: Any, resolution: Any) -> Integral:
-    """The response's long-term distribution, with its options checked."""
-    if is_random(response):
-        random = ShortTerm(response, model.names)
-        field = Field(model.maps, random.columns, random.quantile)
-        settings = _integration.settings(field.n_dim, rtol, seed, resolution)
-        if field.n_dim <= 2:
-            return ScatterIntegral(field, settings, random.normal_value)
-        # Where directions are sampled, the scatter costs least as one more variable.
-        field = Field(
-            model.maps, random.columns, lambda x: random.quantile(x[:, :-1], x[:, -1]), noise=True
-        )
-    else:
-        field = Field(model.maps, range(model.n_dim), Response(response, model.names))
-        settings = _integration.settings(field.n_dim, rtol, seed, resolution)
+def _listed(response: Any) -> list[Any]:
+    return list(response) if isinstance(response, list | tuple) else [response]
 
-    from ecore.response import measure
 
-    return Integral(field, settings, RESONANCES if field.n_dim <= 2 else BROAD_RESONANCES, measure)
+def _arranged(found: list[Estimate], response: Any, n_goals: int, single: bool) -> Any:
+    """One entry for each response if they came as a list, each a list unless `single`."""
+    rows = found if single else [found[i : i + n_goals] for i in range(0, len(found), n_goals)]
+    return rows if isinstance(response, list | tuple) else rows[0]
 
 
 @overload
@@ -78,7 +66,9 @@ def failure_probability(
     standard deviations. Beyond 2-D the integral samples its directions, from a fixed seed unless
     `seed` is given.
     """
-    check_order(response, _checks.model(model).names)
+    names, responses = _checks.model(model).names, _listed(response)
+    for each in responses:
+        check_order(each, names)
     single = np.ndim(capacity) == 0
     levels = [
         _checks.number(
@@ -89,11 +79,21 @@ def failure_probability(
     if not levels:
         raise ValueError("capacity must hold at least one level, got an empty sequence")
     with model.explaining():
-        results = integral(model, response, rtol, seed, resolution).probabilities(levels)
-    found = _integration.estimates(results, "the failure probability")
-    return found[0] if single else found
+        results = LongTerms(responses, model, Options(rtol, seed, resolution)).probabilities(levels)
+    found = _integration.estimates([r for row in results for r in row], "the failure probability")
+    return _arranged(found, response, len(levels), single)
 
 
+@overload
+def long_term_response(  # type: ignore[overload-overlap]
+    model: Model,
+    response: list[Any] | tuple[Any, ...],
+    alpha: float | Sequence[float] | Array,
+    *,
+    rtol: float | None = ...,
+    resolution: float | None = ...,
+    seed: int | None = ...,
+) -> list[Any]: ...
 @overload
 def long_term_response(
     model: Model,
@@ -128,9 +128,11 @@ def long_term_response(
     A sequence of alphas gives a list. `response` and the options are as in `failure_probability`;
     here `rtol` is relative to the response.
     """
-    check_order(response, _checks.model(model).names)
+    names, responses = _checks.model(model).names, _listed(response)
+    for each in responses:
+        check_order(each, names)
     alphas, single = _checks.alphas(alpha, high=1.0)
     with model.explaining():
-        results = integral(model, response, rtol, seed, resolution).quantiles(alphas)
-    found = _integration.estimates(results, "the long-term response")
-    return found[0] if single else found
+        results = LongTerms(responses, model, Options(rtol, seed, resolution)).quantiles(alphas)
+    found = _integration.estimates([r for row in results for r in row], "the long-term response")
+    return _arranged(found, response, len(alphas), single)

@@ -11,8 +11,8 @@ from pyecx import _checks
 from pyecx.contours.base import Contour
 from pyecx.errors import AccuracyWarning
 from pyecx.exceedance._integration import check_contour
-from pyecx.response._callable import Response, check_order, describe_state
-from pyecx.response._short_term import ShortTerm, is_random
+from pyecx.response._callable import check_order, describe_state
+from pyecx.response._kinds import deterministic
 
 #: A sweep over designs searches one contour many times.
 _SAMPLES: WeakKeyDictionary[Contour, tuple[Samples, Interior]] = WeakKeyDictionary()
@@ -37,13 +37,6 @@ class MaxResponse:
 
     def __str__(self) -> str:
         return f"{self.value:.7g} at {describe_state(self.names, self.point)}"
-
-
-def deterministic(response: Any, names: tuple[str, ...], fractile: float = 0.5) -> PointMap:
-    """The response as one number for each sea state."""
-    if is_random(response):
-        return ShortTerm(response, names).fractile(fractile)
-    return Response(response, names)
 
 
 def _surface(contour: Contour) -> Surface:
