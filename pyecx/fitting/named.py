@@ -1,10 +1,76 @@
-"""The structures in common use, written as any user's description would be."""
+"""The one table of the structures that `fit` knows by name."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
+
+from pyecx import _checks
 
 Description = dict[str, dict[str, Any]]
 
 PERIODS = ("tz", "tp", "te")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How a named structure is fitted, and to which variables."""
+
+    #: A description, or "module:function" for a function from `Observations` to a `Fitted` model.
+    fitter: Description | str
+    #: The variables that it takes unless others are chosen.
+    variables: tuple[str, ...] = ("hs", "tz")
+    #: Whether another period may stand in for its own, where the data lack that.
+    any_period: bool = True
+    #: How many variables it takes, if they may be any and in any order. Otherwise each has a role.
+    sizes: tuple[int, ...] = ()
+
+    def chosen(self, name: str, available: Iterable[str] | None) -> tuple[str, ...]:
+        """Its variables, for data with these columns; None stands for data without names."""
+        if available is None:
+            return self.variables
+        columns = list(available)
+        have = {column.strip().lower() for column in columns}
+        periods = [period for period in PERIODS if period in have]
+        names = self.variables
+        if self.any_period and periods and not set(periods) & set(names):
+            if len(periods) > 1 and not self.sizes:
+                raise ValueError(
+                    f"{name} needs one period, and the data have both {' and '.join(periods)}: "
+                    "keep one, choose with variables=, or name dnv-hs-tp or dnv-hs-te"
+                )
+            names = tuple(periods[0] if n in PERIODS else n for n in names)
+        if not (missing := [variable for variable in names if variable not in have]):
+            return names
+        others = tuple(column for column in columns if column.strip().lower() != "time")
+        if len(others) in self.sizes:
+            return others
+        raise ValueError(
+            f"{name} needs the variables {', '.join(names)}, but the data lack "
+            f"{' and '.join(missing)}: they have {columns}; choose others with variables="
+        )
+
+    def arranged(self, name: str, chosen: tuple[str, ...]) -> tuple[str, ...]:
+        """A user's variables in the model's order. Those that it knows keep their roles."""
+        sizes = self.sizes or (len(self.variables),)
+        if len(chosen) not in sizes:
+            raise ValueError(
+                f"variables must be {' or '.join(map(str, sizes))} names for {name}, got {chosen}"
+            )
+        if self.sizes:
+            return chosen
+        periods = [n for n in chosen if n in PERIODS]
+        roles = [periods[0] if n in PERIODS and len(periods) == 1 else n for n in self.variables]
+        rest = (n for n in chosen if n not in roles)
+        return tuple(n if n in chosen else next(rest) for n in roles)
+
+    def renamed(self, names: tuple[str, ...]) -> Description:
+        """Its description, with these names for its variables."""
+        assert not isinstance(self.fitter, str)
+        new = dict(zip(self.variables, names, strict=True))
+        return {
+            new[old]: entry | ({"given": new[entry["given"]]} if "given" in entry else {})
+            for old, entry in self.fitter.items()
+        }
 
 
 def _curve(form: str, *, relative: bool = False, **bounds: Any) -> dict[str, Any]:
@@ -37,7 +103,7 @@ _OMAE_WIND_HS: Description = {
     },
 }
 
-DESCRIPTIONS: dict[str, Description] = {
+_DESCRIPTIONS: dict[str, Description] = {
     **{f"dnv-hs-{period}": {"hs": _DNV_HS, period: _DNV_PERIOD} for period in PERIODS},
     "dnv-hs-wind": {
         "hs": {"family": "Weibull"},
@@ -63,5 +129,16 @@ DESCRIPTIONS: dict[str, Description] = {
     "wind-hs-tz": {**_OMAE_WIND_HS, "tz": _DNV_PERIOD},
 }
 
+KINDS: dict[str, Kind] = {
+    **{name: Kind(d, tuple(d), any_period="tz" in d) for name, d in _DESCRIPTIONS.items()},
+    "flexible": Kind("pyecx.fitting.flexible:fit_flexible", sizes=(2, 3)),
+}
+
 #: The names that `fit` accepts.
-STRUCTURES = tuple(DESCRIPTIONS)
+STRUCTURES = tuple(KINDS)
+
+
+def kind_of(name: str) -> Kind:
+    """The table's entry, or a ValueError that lists the names."""
+    _checks.column(name, STRUCTURES, "structure")
+    return KINDS[name]

@@ -9,7 +9,7 @@ from pyecx._catalogue import FAMILIES
 from pyecx._frozen import Frozen
 from pyecx.distributions.base import Distribution, Given, as_distribution
 from pyecx.fitting.curve import Curve
-from pyecx.fitting.named import DESCRIPTIONS, PERIODS
+from pyecx.fitting.named import kind_of
 
 Method = Literal["likelihood", "moments", "wls"]
 
@@ -138,9 +138,11 @@ def _build(kind: Any, arguments: Mapping[str, Any], title: str) -> Any:
         raise type(error)(f"in the description of {title}: {error}") from None
 
 
-def _described(name: str) -> Mapping[str, Any]:
-    _checks.column(name, tuple(DESCRIPTIONS), "structure")
-    return DESCRIPTIONS[name]
+def _described(name: str, available: Iterable[str] | None = None) -> Mapping[str, Any]:
+    kind = kind_of(name)
+    if isinstance(kind.fitter, str):
+        raise ValueError(f"{name} has no description to read or change: pass its name to fit")
+    return kind.renamed(kind.chosen(name, available))
 
 
 class Structure(Frozen):
@@ -181,25 +183,7 @@ class Structure(Frozen):
     @classmethod
     def named(cls, name: str, available: Iterable[str] | None = None) -> "Structure":
         """One of `STRUCTURES`. If the `available` variables lack tz, tp or te takes its place."""
-        description = _described(name)
-        if available is None:
-            return cls(description)
-        columns = list(available)
-        have = {column.strip().lower() for column in columns}
-        periods = [period for period in PERIODS if period in have]
-        if "tz" in description and "tz" not in have and periods:
-            if len(periods) > 1:
-                raise ValueError(
-                    f"{name} needs one period, and the data have both tp and te: "
-                    "keep one, or name dnv-hs-tp or dnv-hs-te"
-                )
-            description = {periods[0] if n == "tz" else n: v for n, v in description.items()}
-        if missing := [variable for variable in description if variable not in have]:
-            raise ValueError(
-                f"{name} needs the variables {', '.join(description)}, but the data lack "
-                f"{' and '.join(missing)}: they have {columns}"
-            )
-        return cls(description)
+        return cls(_described(name, available))
 
     @property
     def names(self) -> tuple[str, ...]:

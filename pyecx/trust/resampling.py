@@ -1,9 +1,9 @@
 """The block bootstrap of a fitted contour."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args, overload
 
 import pyecx
@@ -12,14 +12,12 @@ from ecore.fitting import block_length, resample
 from pyecx import _checks, _progress
 from pyecx.contours.base import Contour
 from pyecx.errors import DataWarning
-from pyecx.fitting.hierarchical import fit_observations, structure_for
 from pyecx.fitting.observations import Observations, observe
-from pyecx.fitting.structure import Structure
+from pyecx.fitting.recipe import Recipe, StructureLike, recipe_for
 from pyecx.trust.band import Band
 from pyecx.trust.record import HOURS_A_YEAR
 
 ContourMethod = Literal["iform", "isorm", "ds", "hd"]
-_Description = str | Structure | Mapping[str, Any]
 
 MAX_REFITS = 10_000
 # With fewer blocks than this, resamples are too alike to show the uncertainty.
@@ -33,14 +31,14 @@ class _Refits:
     """The task: everything that a worker needs for any of the refits."""
 
     data: Observations
-    structure: Structure
+    recipe: Recipe
     method: ContourMethod
     alphas: tuple[float, ...]
     block_rows: int
     seed: int
 
     def contours(self, data: Observations) -> list[Contour]:
-        model = fit_observations(data, self.structure)
+        model = self.recipe.fit(data)
         # Where DS samples, every refit gets the same draws, so they add little to the band.
         options = {"seed": self.seed} if self.method == "ds" else {}
         return getattr(pyecx, f"{self.method}_contour")(model, self.alphas, **options)
@@ -50,7 +48,9 @@ class _Refits:
         columns = self.data.columns
         resampled = resample(list(columns.values()), self.block_rows, self.seed, index)
         try:
-            return self.contours(Observations(dict(zip(columns, resampled, strict=True))))
+            return self.contours(
+                replace(self.data, columns=dict(zip(columns, resampled, strict=True)))
+            )
         except (ValueError, ArithmeticError) as error:
             return str(error)
 
@@ -87,9 +87,10 @@ def _block_rows(data: Observations, block_hours: float | None) -> tuple[int, str
 @overload
 def bootstrap(
     data: Any,
-    structure: _Description,
+    structure: StructureLike,
     alpha: float,
     *,
+    variables: Sequence[str] | None = ...,
     n_refits: int = ...,
     method: ContourMethod = ...,
     level: float = ...,
@@ -104,9 +105,10 @@ def bootstrap(
 @overload
 def bootstrap(
     data: Any,
-    structure: _Description,
+    structure: StructureLike,
     alpha: Sequence[float],
     *,
+    variables: Sequence[str] | None = ...,
     n_refits: int = ...,
     method: ContourMethod = ...,
     level: float = ...,
@@ -120,9 +122,10 @@ def bootstrap(
 ) -> list[Band]: ...
 def bootstrap(
     data: Any,
-    structure: _Description,
+    structure: StructureLike,
     alpha: float | Sequence[float],
     *,
+    variables: Sequence[str] | None = None,
     n_refits: int = 200,
     method: ContourMethod = "iform",
     level: float = 0.95,
@@ -150,11 +153,12 @@ def bootstrap(
     level, seed = _checks.number("level", level, 0, 1), _checks.seed(seed)
     pool.thread_count(threads)
     pool.check_executor(executor)
-    structure = structure_for(data, structure)
-    observations = observe(data, structure.names, state_hours=state_hours)
+    recipe = recipe_for(data, structure, variables)
+    observations = observe(data, recipe.names, state_hours=state_hours)
     block_rows, doubt = _block_rows(observations, block_hours)
 
-    task = _Refits(Observations(observations.columns), structure, method, alphas, block_rows, seed)
+    rows = Observations(observations.columns, state_hours=observations.state_hours)
+    task = _Refits(rows, recipe, method, alphas, block_rows, seed)
     centres = task.contours(observations)
     results = _run(task, n_refits, threads, executor, progress)
     failures = [(i, result) for i, result in enumerate(results) if isinstance(result, str)]

@@ -6,6 +6,7 @@ import pytest
 
 import pyecx as ec
 from pyecx.fitting import STRUCTURES, Curve
+from pyecx.fitting.recipe import recipe_for
 
 ALPHA = ec.exceedance_probability(50, 1)
 
@@ -81,7 +82,7 @@ def test_three_variables_join_two_structures(hindcast):
     assert model.names == ("wind_speed", "hs", "tz")
 
 
-@pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.parametrize("structure", [name for name in STRUCTURES if name != "flexible"])
 def test_a_structure_recovers_the_model_that_it_describes(structure):
     rng = np.random.default_rng(1)
     wind = 11 * rng.weibull(2.2, 20_000)
@@ -156,3 +157,31 @@ def test_a_held_coefficient_comes_back_unchanged(buoy, name, value):
     sigma, slices = model.variables["tz"].sigma, model.slices["tz"]
     assert sigma.coefficients[name] == value
     np.testing.assert_allclose(sigma(slices.positions["hs"]), slices.parameters["sigma"], atol=0.04)
+
+
+@pytest.mark.parametrize(
+    ("structure", "columns", "variables", "names"),
+    [
+        ("dnv-hs-tz", "hs tz tp", ["tp", "hs"], ("hs", "tp")),
+        ("dnv-hs-tz", "T02 Hm0", ["Hm0", "T02"], ("Hm0", "T02")),
+        ("dnv-hs-tz", "T02 hs", ["T02", "hs"], ("hs", "T02")),
+        ("flexible", "wind_speed hs te tp", None, ("hs", "tp")),
+        ("flexible", "wind_speed hs te tp", ["te", "wind_speed"], ("te", "wind_speed")),
+        ("flexible", "time level surge n", None, ("level", "surge")),
+    ],
+)
+def test_variables_are_chosen_by_name_and_role(structure, columns, variables, names):
+    data = {column: [1.0] for column in columns.split()}
+    assert recipe_for(data, structure, variables, "n").names == names
+
+
+def test_variables_that_do_not_suit_the_structure_are_refused():
+    data = {name: [1.0] for name in "abcd"}
+    with pytest.raises(ValueError, match=r"lack hs and tz.*variables="):
+        ec.fit(data, "flexible")
+    with pytest.raises(ValueError, match="must be 2 or 3 names for flexible"):
+        ec.fit(data, "flexible", list("abcd"))
+    with pytest.raises(ValueError, match="those that the structure describes"):
+        ec.fit(data, {"a": "Normal"}, ["b"])
+    with pytest.raises(ValueError, match="flexible has no description"):
+        ec.Structure("flexible")

@@ -1,0 +1,59 @@
+"""What every fitted model offers, whatever its kind."""
+
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Self
+
+from pyecx.models.base import Model
+from pyecx.models.hierarchical import HierarchicalModel
+
+if TYPE_CHECKING:
+    from pyecx.fitting.structure import Structure
+    from pyecx.fitting.variable import SliceEstimates
+
+
+class Fitted(Model):
+    """A model that also keeps how it was fitted. Everything that `fit` returns is one.
+
+    Attributes
+    ----------
+    structure : Structure or str
+        What was fitted: a description, or the name of a kind of model that has none.
+    slices : mapping of str to SliceEstimates
+        For each variable that was fitted in slices, the estimates behind its curves.
+    state_hours : float or None
+        The duration of the sea states that it was fitted to, where the data tell.
+    notes : tuple of str
+        What the fit had to leave out, adapt or repair.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.fit(ec.presets.example_record(years=2), "omae2020-hs-tz").state_hours
+    1.0
+    """
+
+    structure: "Structure | str | None" = None
+    slices: "Mapping[str, SliceEstimates]" = MappingProxyType({})
+    state_hours: float | None = None
+    notes: tuple[str, ...] = ()
+    #: The notes that deserve a warning.
+    _doubts: tuple[str, ...] = ()
+
+    def _noted(self, doubts: Iterable[str] = (), remarks: Iterable[str] = ()) -> Self:
+        """Add notes to a model that is still being fitted. Doubts also become warnings."""
+        doubts = tuple(doubts)
+        self._set(notes=(*self.notes, *doubts, *remarks), _doubts=self._doubts + doubts)
+        return self
+
+
+class FittedModel(Fitted, HierarchicalModel):
+    """A fitted chain of conditional distributions: a `HierarchicalModel` that is `Fitted`.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> model = ec.fit(ec.presets.example_record(years=2), "omae2020-hs-tz")
+    >>> model.variables["tz"].given
+    ('hs',)
+    """
