@@ -1,16 +1,79 @@
 """Convex polytopes in one to five dimensions, between their half-spaces and their vertices.
 
-Planes are rows (normal, offset), as in ecore.geometry._planes. Coordinates should be of order one.
+Planes are rows (normal, offset), as in ecore.geometry._planes. `Polytope` takes any units; the
+functions below it want coordinates of order one.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.geometry._planes import convex_ring
+from ecore.geometry._planes import convex_ring, overshoot
+from ecore.geometry.sphere import hull_triangles
 from ecore.types import Array
 
-#: A polytope whose largest inner ball is smaller than this has no inside to speak of.
+#: A polytope whose largest inner ball is smaller than this has no inside to speak of. It is about
+#: the root of the rounding error, so that vertices found from poles keep half their digits.
 THIN = 1e-7
+
+
+class Polytope:
+    """The points that lie in every one of some half-spaces, given the variables' rough sizes.
+
+    Without an inside, the planes move out just far enough to leave one.
+    """
+
+    def __init__(self, planes: Array, widths: Array) -> None:
+        scaled = unit_planes(planes * np.append(widths, 1.0))
+        centre, depth = inner_ball(scaled)
+        scaled[:, -1] += max(THIN - depth, 0.0)
+        vertices, poles = intersect(scaled, centre)
+        self.vertices, self.centre, self.widths = vertices * widths, centre * widths, widths
+        #: Whether the half-spaces as given have no point in common.
+        self.empty = depth < -THIN
+        #: Rows (pole, 1) of the faces, with pole . (x - centre) <= 1 inside.
+        self.faces = np.column_stack([poles / widths, np.ones(len(poles))])
+
+    def excess(self, x: Array) -> Array:
+        """How far points lie beyond the surface, as a share of its distance from the centre."""
+        return overshoot(x - self.centre, self.faces)
+
+    def onto_surface(self, x: Array) -> Array:
+        """Points moved to the surface along their rays from the centre."""
+        reach = 1 + self.excess(x)[:, None]
+        along = (x - self.centre) / np.where(reach > 0, reach, 1.0)
+        return np.where(reach > 0, self.centre + along, self.vertices[0])
+
+    def extremes(self) -> Array:
+        """(2 d, d): the vertices where each variable is smallest, then where each is largest."""
+        return self.vertices[np.append(self.vertices.argmin(0), self.vertices.argmax(0))]
+
+    def extent(self, directions: Array) -> Array:
+        """The size along each direction of a box that holds the polytope and is `widths` wide."""
+        return np.abs(directions) @ np.maximum(np.ptp(self.vertices, axis=0), self.widths)
+
+    def triangles(self) -> NDArray[np.intp]:
+        """In 3-D, the surface as rows of `vertices`, anticlockwise from outside."""
+        return hull_triangles(self._scaled_vertices())
+
+    def slice_planes(self, fixed: dict[int, float]) -> Array | None:
+        """The half-spaces on the other variables where some are fixed; None if a face that is
+        parallel to the cut excludes it."""
+        held, free = list(fixed), [j for j in range(len(self.centre)) if j not in fixed]
+        normals = self.faces[:, free]
+        offsets = 1 - self.faces[:, held] @ (list(fixed.values()) - self.centre[held])
+        parallel = np.abs(normals * self.widths[free]).max(axis=1) < 1e-12
+        if (offsets[parallel] < -1e-9).any():
+            return None
+        return np.column_stack([normals, offsets + normals @ self.centre[free]])[~parallel]
+
+    def projection_planes(self, columns: list[int]) -> Array:
+        """The half-spaces of the projection on some of the variables."""
+        planes = hull(self._scaled_vertices()[:, columns])[1]
+        normals = planes[:, :-1] / np.ptp(self.vertices, axis=0)[columns]
+        return np.column_stack([normals, planes[:, -1] + normals @ self.centre[columns]])
+
+    def _scaled_vertices(self) -> Array:
+        return (self.vertices - self.centre) / np.ptp(self.vertices, axis=0)
 
 
 def unit_planes(planes: Array) -> Array:

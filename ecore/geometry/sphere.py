@@ -110,6 +110,11 @@ def normalise(u: Array) -> Array:
     return unit
 
 
+def unit_vectors(vectors: Array) -> Array:
+    """As `normalise`, for rows so long or short that their squares are out of range."""
+    return normalise(np.ldexp(vectors, -np.frexp(np.abs(vectors).max(axis=1))[1][:, None]))
+
+
 @lru_cache(maxsize=256)
 def half_space_radius(alpha: float) -> float:
     """The distance of a half-space that holds probability alpha (eq. 2)."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ecore.ds import even_directions
-from ecore.geometry import normalise, surround_origin
+from ecore.geometry import surround_origin, unit_vectors
 from ecore.types import Array
 from pyecx import _checks
 
@@ -37,7 +37,7 @@ def checked_directions(wanted: Any, d: int) -> int | Array:
         raise ValueError(
             f"directions must be finite and not zero, got {vectors[row].tolist()} in row {row}"
         )
-    vectors = normalise(np.ldexp(vectors, -np.frexp(longest)[1][:, None]))
+    vectors = unit_vectors(vectors)
     if not surround_origin(vectors):
         raise ValueError(
             f"directions must point all round, to enclose a bounded region, got {len(vectors)} "

@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from ecore.geometry import THIN
 from ecore.types import Array
 from pyecx.contours.polytope import PolytopeContour
 from pyecx.models.base import Model
@@ -65,13 +64,13 @@ class Origin:
 
 def doubt_about(contour: DSContour) -> str | None:
     place = f"at alpha = {contour.alpha:g}"
-    if contour._depth < -THIN:
+    if contour._polytope.empty:
         return (
             f"the DS contour is empty {place}: no point lies in every half-space. Its offsets "
             "hold, but its points only mark the place that comes nearest. Use a smaller alpha"
         )
     if contour.n_samples is None:
-        spread = np.abs(contour.directions) @ np.maximum(np.ptp(contour.points, 0), contour._widths)
+        spread = contour._polytope.extent(contour.directions)
         if (worst := (contour.standard_error / spread).max()) > _QUADRATURE_TOLERANCE:
             return (
                 f"the DS offsets {place} are only good to {worst:.1g} of the contour's size; "
