@@ -4,17 +4,17 @@ import math
 import os
 from collections.abc import Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ecore.types import Array
-
-if TYPE_CHECKING:
-    from pyecx.models.base import Model
+from pyecx._columns import Table
 
 MAX_DIM = 5
 MIN_ALPHA = 1e-15
+
+_Model = TypeVar("_Model")
 
 
 def number(
@@ -22,7 +22,7 @@ def number(
 ) -> float:
     """A finite real number between low and high, which it may equal only if `closed`."""
     if type(value) is not float:
-        if isinstance(value, np.ndarray) and value.ndim == 0:
+        if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
             value = value.item()
         if isinstance(value, bool) or not isinstance(value, Real):
             raise TypeError(f"{name} must be a number, got {value!r}")
@@ -73,7 +73,7 @@ def seed(value: Any) -> int:
     return int(value)
 
 
-def model(value: Any, name: str = "model") -> "Model":
+def model(value: _Model, name: str = "model") -> _Model:
     """Any pyecx model."""
     if not hasattr(value, "maps"):
         raise TypeError(
@@ -103,33 +103,9 @@ def column(name: str, names: Sequence[str], argument: str = "name") -> int:
     return names.index(name)
 
 
-def column_names(table: Any) -> tuple[Any, ...] | None:
-    """The names in a record, DataFrame or mapping of arrays; None for anything else."""
-    for attribute in ("names", "columns"):
-        if hasattr(table, attribute):
-            return tuple(getattr(table, attribute))
-    return tuple(table.keys()) if hasattr(table, "keys") else None
-
-
 def points(x: Any, names: Sequence[str], argument: str = "x") -> Array:
     """An (n, d) float64 array with no NaN. Tables go by name, and one point may be flat."""
-    labels = column_names(x)
-    if labels is not None and (any(isinstance(n, str) for n in labels) or isinstance(x, dict)):
-        if missing := [name for name in names if name not in labels]:
-            raise ValueError(f"{argument} must have a column {missing[0]!r}, got {list(labels)}")
-        x = np.column_stack([np.asarray(x[name]) for name in names])
-    try:
-        array = np.asarray(x, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise TypeError(f"{argument} must be an array of numbers: {error}") from None
-    d = len(names)
-    if array.ndim < 2 and (d == 1 or array.size == d):
-        array = array.reshape(-1, d)
-    if array.ndim != 2 or array.shape[1] != d:
-        raise ValueError(
-            f"{argument} must have shape (n, {d}), a column for each of {', '.join(names)}, "
-            f"got {array.shape}"
-        )
+    array = np.asarray(Table(x, argument, gaps=False).array(names), dtype=np.float64)
     if array.size and np.isnan(array.min()):
         row = int(np.isnan(array).any(axis=1).argmax())
         raise ValueError(f"{argument} must not hold NaN, got {array[row].tolist()} in row {row}")

@@ -9,6 +9,7 @@ import numpy as np
 from ecore import pool
 from ecore.samples import ArraySource, DaskRows, NotFiniteError, Population, Rows, first_not_finite
 from pyecx import _checks
+from pyecx._columns import Table, numbers
 
 
 def population(
@@ -19,19 +20,18 @@ def population(
     pool.check_executor(executor)
     if names is not None:
         names = _checks.variable_names(names)
-    labels = _checks.column_names(sample)
-    if labels is not None and all(isinstance(label, str) for label in labels):
-        names = _checks.variable_names(labels, "the sample") if names is None else names
-        if missing := [name for name in names if name not in labels]:
-            raise ValueError(f"the sample must have a column {missing[0]!r}, got {list(labels)}")
-        columns = [_numbers(sample[name], f"the sample's column {name!r}") for name in names]
-        if any(column.ndim != 1 or column.shape != columns[0].shape for column in columns):
-            shapes = {name: column.shape for name, column in zip(names, columns, strict=True)}
-            raise ValueError(f"the sample's columns must be flat and of one length, got {shapes}")
-        return names, Rows(ArraySource(columns), threads, executor, stored=True)
+    table = Table(sample, "the sample", gaps=False)
+    if table.counts is not None:
+        raise TypeError(
+            "the sample must have a row for each observation, got a table of counts; "
+            "fit a model to it, and pass that"
+        )
+    if table.names is not None:
+        names = names or _checks.variable_names(table.variables, "the sample")
+        return names, Rows(ArraySource(table.columns(names)), threads, executor, stored=True)
 
     lazy = type(sample).__module__.startswith("dask.array")
-    array = sample if lazy else _numbers(sample, "the sample")
+    array = sample if lazy else numbers(sample, "the sample", gaps=False)
     if lazy and array.dtype.kind not in "biuf":
         raise TypeError(f"the sample must hold real numbers, got {array.dtype}")
     if lazy and np.isnan(array.shape).any():
@@ -49,21 +49,6 @@ def population(
     return names, Rows(ArraySource(array.T), threads, executor, stored=True)
 
 
-def _numbers(values: Any, what: str) -> Any:
-    if np.ma.is_masked(values):
-        row = np.argwhere(np.ma.getmaskarray(values))[0, 0]
-        raise ValueError(f"{what} must have no masked values, got one in row {row}")
-    try:
-        array = np.asarray(values)
-        array = array.astype(np.float64) if array.dtype == object and array.ndim else array
-    except (TypeError, ValueError) as error:
-        raise TypeError(f"{what} must hold real numbers: {error}") from None
-    if array.dtype.kind not in "biuf":
-        found = array.dtype if array.ndim else repr(values)
-        raise TypeError(f"{what} must hold real numbers, got {found}")
-    return array
-
-
 @contextmanager
 def naming_bad_rows(rows: Population) -> Iterator[None]:
     """Turns a NotFiniteError, met anywhere in the sample, into one that names the first row."""
@@ -74,8 +59,8 @@ def naming_bad_rows(rows: Population) -> Iterator[None]:
         for size, found in rows.scan(first_not_finite):
             if found is not None:
                 raise ValueError(
-                    f"the sample must be finite, with no NaN or infinity, got {found[1]} "
-                    f"in row {start + found[0]}"
+                    f"the sample must be finite, with no NaN or infinity, "
+                    f"got {found[1]} in row {start + found[0]}"
                 ) from None
             start += size
         raise

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ecore.types import Array
 from pyecx import _checks
+from pyecx._columns import Table, as_written
 
 # What a scatter table of frequencies or percentages is taken to hold, at most.
 _TABLE_ROWS = 100_000
@@ -51,84 +52,14 @@ class Observations:
         return float(np.count_nonzero(rows) if self.counts is None else self.counts[rows].sum())
 
 
-def column_names(data: Any) -> list[str] | None:
-    """The names of the data's columns, or None where they go by position."""
-    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
-        raise TypeError(f"data must hold the values: pass read_record({data!r}), not the path")
-    if hasattr(data, "keys") and getattr(data, "ndim", 2) != 1:  # a Series has rows for keys
-        names = [name for name in list(data.keys()) if isinstance(name, str)]
-        return names if names or not hasattr(data, "columns") else None
-    fields = getattr(getattr(data, "dtype", None), "names", None)
-    return None if fields is None else list(fields)
-
-
-def _numbers(label: str, values: Any) -> Array:
-    try:
-        if getattr(getattr(values, "dtype", None), "kind", "f") in "cmM":
-            raise TypeError(f"its type is {values.dtype}")
-        if np.ma.isMaskedArray(values):
-            return np.ma.filled(values.astype(float), np.nan)
-        return np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise TypeError(f"{label} must hold real numbers, but {error}") from None
-
-
-def _column(label: str, values: Any) -> Array:
-    column = _numbers(label, values)
-    if column.ndim != 1:
-        raise ValueError(f"{label} must be a single column, got shape {column.shape}")
-    if not np.isfinite(column).all():
-        bad = np.flatnonzero(~np.isfinite(column))
+def _finite(label: str, values: NDArray[Any]) -> Array:
+    if not np.isfinite(values).all():
+        bad = np.flatnonzero(~np.isfinite(values))
         raise ValueError(
-            f"{label} must be finite, got {column[bad[0]]} in row {bad[0]} ({len(bad):,} such "
-            "in all); drop those rows first"
+            f"{label} must be finite, got {values[bad[0]]} in row {bad[0]} "
+            f"({len(bad):,} such in all); drop those rows first"
         )
-    return np.ascontiguousarray(column)
-
-
-def _find(name: str, available: list[str]) -> str:
-    if name in available:
-        return name
-    alike = [other for other in available if other.strip().lower() == name.lower()]
-    if len(alike) != 1:
-        raise ValueError(f"data must have a column {name!r}, got {available}")
-    return alike[0]
-
-
-def _columns(data: Any, names: Sequence[str]) -> dict[str, Array]:
-    available = column_names(data)
-    if available is not None:
-        columns = {n: _column(f"data[{n!r}]", data[_find(n, available)]) for n in names}
-    else:
-        table = _numbers("data", data)
-        if table.ndim == 1 and len(names) == 1:
-            table = table[:, None]
-        if table.ndim != 2 or table.shape[1] != len(names):
-            raise ValueError(
-                f"data without names must have shape (n, {len(names)}), with the columns "
-                f"{', '.join(names)}, got shape {table.shape}"
-            )
-        columns = {n: _column(f"data[:, {i}] ({n})", table[:, i]) for i, n in enumerate(names)}
-    lengths = {name: len(column) for name, column in columns.items()}
-    if len(set(lengths.values())) > 1:
-        raise ValueError(f"data's columns must be equally long, got {lengths}")
-    if not max(lengths.values()):
-        raise ValueError("data must have at least one row, got none")
-    return columns
-
-
-def _times(data: Any, n_rows: int) -> NDArray[np.datetime64] | None:
-    """A record's times, a column called time, or a DataFrame's index, if it holds dates."""
-    named = [name for name in column_names(data) or () if name.lower() == "time"]
-    candidates = [data[name] for name in named]
-    candidates += [getattr(data, "time", None), getattr(data, "index", None)]
-    for candidate in candidates:
-        if getattr(getattr(candidate, "dtype", None), "kind", "") == "M":
-            # `values` is in UTC where pandas holds a time zone.
-            time = np.asarray(getattr(candidate, "values", candidate)).astype("datetime64[s]")
-            if time.shape == (n_rows,) and not np.isnat(time).any():
-                return time
-    return None
+    return np.ascontiguousarray(as_written(values))
 
 
 def _as_counts(weights: Array, columns: dict[str, Array]) -> Array:
@@ -148,16 +79,19 @@ def _as_counts(weights: Array, columns: dict[str, Array]) -> Array:
 def observe(
     data: Any, names: Sequence[str], *, weights: Any = None, state_hours: float | None = None
 ) -> Observations:
-    """The named variables of a record, DataFrame, mapping or array, in time order if dated."""
-    columns = _columns(data, names)
-    n_rows = len(columns[names[0]])
-    time, counts = _times(data, n_rows), None
+    """The named variables of any table or array, in time order if dated."""
+    table = Table(data)
+    columns = {
+        name: _finite(f"data[{name!r}]" if table.names else f"data[:, {i}] ({name})", values)
+        for i, (name, values) in enumerate(zip(names, table.columns(names), strict=True))
+    }
+    if not (n_rows := len(columns[names[0]])):
+        raise ValueError("data must have at least one row, got none")
+    time = table.times if table.times is not None and len(table.times) == n_rows else None
     rows: NDArray[np.intp] | slice = slice(None)
 
-    if weights is not None:
-        if isinstance(weights, str):
-            weights = data[_find(weights, column_names(data) or [])]
-        counts = _column("weights", weights)
+    if (counts := table.weights(weights)) is not None:
+        counts = _finite("weights", counts)
         if len(counts) != n_rows:
             raise ValueError(f"weights must have one value a row ({n_rows}), got {len(counts)}")
         if counts.min() < 0:

@@ -6,10 +6,11 @@ from pkgutil import resolve_name
 from typing import Any
 
 from pyecx import _checks
+from pyecx._columns import Table
 from pyecx.fitting.fitted import Fitted
 from pyecx.fitting.hierarchical import fit_structure
 from pyecx.fitting.named import KINDS, kind_of
-from pyecx.fitting.observations import Observations, column_names
+from pyecx.fitting.observations import Observations
 from pyecx.fitting.structure import Structure
 
 StructureLike = str | Structure | Mapping[str, Any]
@@ -52,7 +53,7 @@ def recipe_for(
             )
         return Recipe(described, described.names)
 
-    kind, available = kind_of(structure), column_names(data)
+    kind, available = kind_of(structure), Table(data).names
     if chosen is not None:
         names = kind.arranged(structure, chosen)
     else:

@@ -11,12 +11,13 @@ from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
 from matplotlib.projections.polar import PolarAxes
 
+from pyecx._columns import Table
 from pyecx._design_conditions import DesignConditions
 from pyecx.contours.base import Contour
 from pyecx.models.base import Model
 from pyecx.plot import _fields
 from pyecx.plot._axes import Canvas, axis_label, canvas, new_axes, show_legend, shown_names
-from pyecx.plot._observations import data_columns, draw_observations
+from pyecx.plot._observations import draw_observations
 from pyecx.plot._styles import Style, contour_list, styles
 
 
@@ -50,7 +51,7 @@ def contours(
         raise ValueError(f"density must be a model of {names}, got {density!r}")
     style = normalize_kwargs(style, Line2D)
     lines, keys = styles(items, state_hours, style.pop("label", labels))
-    columns = None if data is None else data_columns(data, names)
+    columns = None if data is None else Table(data).columns(names)
     view = canvas(ax, names, x)
     if columns is not None:
         draw_observations(view, columns, names)

@@ -16,10 +16,11 @@ from numpy.typing import ArrayLike
 from ecore.geometry import normalise
 from ecore.types import Array
 from pyecx import _names
+from pyecx._columns import Table
 from pyecx.contours.base import Contour
 from pyecx.plot import _plane
 from pyecx.plot._axes import Canvas, canvas, new_axes, plain, show_legend
-from pyecx.plot._observations import data_columns, draw_observations
+from pyecx.plot._observations import draw_observations
 from pyecx.plot._styles import METHOD_COLOURS, contour_list, level_text, ramp
 
 # From above and to the left of Matplotlib's default view.
@@ -39,7 +40,7 @@ def surface(
     The surface is translucent over ``data``. Other keywords go to Matplotlib's ``plot_trisurf``.
     """
     _three(contour)
-    columns = None if data is None else data_columns(data, contour.names)
+    columns = None if data is None else Table(data).columns(contour.names)
     axes: Any = new_axes(ax, "3d")
     if columns is not None:
         draw_observations(Canvas(axes, contour.names), columns, contour.names)
@@ -124,7 +125,7 @@ def overview(
     """
     items = contour_list(contours)
     names = items[0].names
-    columns = None if data is None else dict(zip(names, data_columns(data, names), strict=True))
+    columns = None if data is None else dict(zip(names, Table(data).columns(names), strict=True))
     if figure is None:
         from matplotlib import pyplot
 

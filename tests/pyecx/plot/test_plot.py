@@ -204,7 +204,7 @@ BALL = ec.iform_contour(normals("a", "b", "c"), 0.01, n_points=20)
         (lambda: ec.plot.contours([IFORM, BALL]), ValueError, "share their variables"),
         (lambda: ec.plot.contours(BALL), ValueError, "slice or project"),
         (lambda: ec.plot.contours(IFORM, DATA.T), ValueError, r"shape \(n, 2\)"),
-        (lambda: ec.plot.contours(IFORM, {"hs": [1]}), ValueError, "column named 'tz'"),
+        (lambda: ec.plot.contours(IFORM, {"hs": [1]}), ValueError, "column 'tz'"),
         (lambda: ec.plot.contours(IFORM, "buoy.txt"), TypeError, "data must be a record"),
         (lambda: ec.plot.contours(IFORM, x="tp"), ValueError, "x must be one of"),
         (lambda: ec.plot.contours(IFORM, labels=["a", "b"]), ValueError, "labels must name"),
