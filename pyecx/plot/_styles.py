@@ -10,13 +10,13 @@ import matplotlib as mpl
 import numpy as np
 
 from pyecx.contours.base import Contour
+from pyecx.contours.methods import METHODS
 from pyecx.plot._axes import legend_text
 from pyecx.probability import return_period
 
 Style = dict[str, Any]
 
-# From Okabe and Ito's palette, which colour-blind readers can tell apart.
-METHOD_COLOURS = {"iform": "#0072B2", "isorm": "#009E73", "ds": "#E69F00", "hd": "#CC3377"}
+METHOD_COLOURS = {name: method.colour for name, method in METHODS.items()}
 _DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.5, 1.2, 1.5)), (0, (9, 4)))
 
 
