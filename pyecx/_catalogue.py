@@ -1,4 +1,4 @@
-"""The families and forms that a description or a model file may name."""
+"""What a description or a model file may name."""
 
 from pyecx import dependence
 from pyecx.distributions import families
@@ -23,3 +23,8 @@ FAMILIES: dict[str, type[Distribution]] = {
 FORMS: dict[str, type[dependence.Form]] = {
     name: getattr(dependence, name) for name in dependence.__all__ if name != "Form"
 }
+
+#: Classes that are stored by their constructor's arguments: the name in a file -> "module:Class".
+#: The class maps each argument, which is also an attribute, to its type in `stored`.
+STORED_MODELS: dict[str, str] = {}
+STORED_DISTRIBUTIONS: dict[str, str] = {}

@@ -6,14 +6,16 @@ a file can neither run code nor skip a check. Each `where` is the place that mes
 
 import dataclasses
 import reprlib
-from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from importlib import import_module
+from typing import Any, get_args, get_origin
 
-from pyecx._catalogue import FAMILIES, FORMS
+import numpy as np
+
+from pyecx._catalogue import FAMILIES, FORMS, STORED_DISTRIBUTIONS, STORED_MODELS
 from pyecx.distributions.base import Distribution, Parameter
 from pyecx.distributions.mixture import Mixture
 from pyecx.distributions.scipy_frozen import SciPyDistribution
-from pyecx.fitting import FittedModel
 from pyecx.models.base import Model
 from pyecx.models.cartesian import CartesianModel, cartesian
 from pyecx.models.hierarchical import HierarchicalModel
@@ -21,24 +23,64 @@ from pyecx.models.reordered import ReorderedModel
 
 Plain = dict[str, Any]
 
-_MODELS = ("hierarchical", "cartesian", "reordered")
-_DISTRIBUTIONS = (*FAMILIES, "Mixture", "SciPy")
+_IN_JSON = {
+    dict: "an object",
+    list: "a list",
+    str: "a string",
+    float: "a number",
+    bool: "true or false",
+}
 #: Parameters that a family's constructor may do without, and then does not hold.
 _OPTIONAL = {"VonMises": ("start",)}
 
 
 def encode_model(model: Model) -> Plain:
     """Raises ValueError for a model that is not plain data."""
+    kind = _defining_class(model)
+    if name := _registered(kind, STORED_MODELS):
+        return {"type": name} | _encode_stored(model, "the model")
     if isinstance(model, CartesianModel):
         inner = encode_model(model.model)
         return {"type": "cartesian", "radius": model.radius, "angle": model.angle, "model": inner}
     if isinstance(model, ReorderedModel):
         return {"type": "reordered", "order": list(model.order), "model": encode_model(model.model)}
-    if type(model) not in (HierarchicalModel, FittedModel):
+    if kind is not HierarchicalModel:
         raise _refusal(f"a {type(model).__name__} is defined by Python code")
     assert isinstance(model, HierarchicalModel)
     variables = [{"name": n, **_encode_distribution(d, n)} for n, d in model.variables.items()]
     return {"type": "hierarchical", "variables": variables}
+
+
+def _defining_class(model: Model) -> type:
+    """The model's class, or the base to which pyecx's own subclass only adds what a fit found."""
+    for kind in type(model).__mro__:
+        known = kind is HierarchicalModel or _registered(kind, STORED_MODELS)
+        if known or not kind.__module__.startswith("pyecx."):
+            return kind
+    return type(model)
+
+
+def _registered(kind: type, table: dict[str, str]) -> str | None:
+    home = f"{kind.__module__}:{kind.__name__}"
+    return next((name for name, place in table.items() if place == home), None)
+
+
+def _encode_stored(item: Any, where: str) -> Plain:
+    return {key: _encode_value(getattr(item, key), f"{key} of {where}") for key in item.stored}
+
+
+def _encode_value(value: Any, where: str) -> Any:
+    if isinstance(value, Model):
+        return encode_model(value)
+    if isinstance(value, Distribution):
+        return _encode_distribution(value, where)
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):  # as pairs, since the order of an object's entries may be lost
+        return [[key, _encode_value(item, key)] for key, item in value.items()]
+    if isinstance(value, list | tuple):
+        return [_encode_value(item, where) for item in value]
+    return _encode_parameter(value, where)
 
 
 def _refusal(reason: str, remedy: str = "") -> ValueError:
@@ -47,6 +89,8 @@ def _refusal(reason: str, remedy: str = "") -> ValueError:
 
 def _encode_distribution(distribution: Distribution, where: str) -> Plain:
     kind = type(distribution)
+    if name := _registered(kind, STORED_DISTRIBUTIONS):
+        return {"family": name} | _encode_stored(distribution, where)
     plain: Plain = {"family": kind.__name__}
     if distribution.given:
         plain["given"] = list(distribution.given)
@@ -110,8 +154,7 @@ def entries(plain: Any, where: str, required: Sequence[str], optional: Sequence[
 
 def _typed(value: Any, kind: type, where: str) -> Any:
     if not isinstance(value, kind):
-        wanted = {dict: "an object", list: "a list", str: "a string", float: "a number"}[kind]
-        raise ValueError(f"{where} must be {wanted}, got {reprlib.repr(value)}")
+        raise ValueError(f"{where} must be {_IN_JSON[kind]}, got {reprlib.repr(value)}")
     return value
 
 
@@ -141,7 +184,9 @@ def _built(where: str, build: Callable[..., Any], /, *args: Any, **kwargs: Any) 
 
 def decode_model(plain: Any, where: str) -> Model:
     """The inverse of `encode_model`, for numbers parsed as floats. Raises only ValueError."""
-    kind = _choice(plain, "type", _MODELS, where)
+    kind = _choice(plain, "type", ("hierarchical", "cartesian", "reordered", *STORED_MODELS), where)
+    if kind in STORED_MODELS:
+        return _decode_stored(plain, "type", STORED_MODELS[kind], where)
     if kind == "hierarchical":
         entries(plain, where, ("type", "variables"))
         pairs = _each(plain["variables"], f"{where}.variables", _decode_variable)
@@ -156,13 +201,62 @@ def decode_model(plain: Any, where: str) -> Model:
     return _built(where, cartesian, inner, **{k: _name(plain[k], f"{where}.{k}") for k in options})
 
 
+def _decode_stored(plain: Plain, tag: str, home: str, where: str) -> Any:
+    module, name = home.split(":")
+    kind = getattr(import_module(module), name)
+    entries(plain, where, (tag, *kind.stored))
+    values = {k: _decode_value(plain[k], t, f"{where}.{k}") for k, t in kind.stored.items()}
+    return _built(where, kind, **values)
+
+
+def _decode_value(plain: Any, kind: Any, where: str) -> Any:
+    """A value of one of the types that `stored` may name."""
+    decoders = {
+        Model: decode_model,
+        Distribution: _decode_distribution,
+        Parameter: _decode_parameter,
+        np.ndarray: _decode_array,
+        int: _decode_whole,
+    }
+    if kind in decoders:
+        return decoders[kind](plain, where)
+    parts = get_args(kind)
+    if type(None) in parts:
+        return None if plain is None else _decode_value(plain, parts[0], where)
+    if get_origin(kind) is list:
+        return _each(plain, where, lambda item, place: _decode_value(item, parts[0], place))
+    if get_origin(kind) is not dict:
+        return _typed(plain, kind, where)
+    found = {}
+    for i, pair in enumerate(_typed(plain, list, where)):
+        place = f"{where}[{i}]"
+        if len(_typed(pair, list, place)) != 2 or _name(pair[0], f"{place}[0]") in found:
+            raise ValueError(f"{place} must hold a name that is not repeated, and its value")
+        found[pair[0]] = _decode_value(pair[1], parts[1], f"{place}[1]")
+    return found
+
+
+def _decode_whole(plain: Any, where: str) -> int:
+    if not _typed(plain, float, where).is_integer():
+        raise ValueError(f"{where} must be a whole number, got {plain}")
+    return int(plain)
+
+
+def _decode_array(plain: Any, where: str) -> Any:
+    if not isinstance(plain, list):
+        return _typed(plain, float, where)
+    return _built(where, np.array, _each(plain, where, _decode_array), dtype=np.float64)
+
+
 def _decode_variable(plain: Any, where: str) -> tuple[str, Distribution]:
     rest = dict(_typed(plain, dict, where))
     return _name(rest.pop("name", None), f"{where}.name"), _decode_distribution(rest, where)
 
 
 def _decode_distribution(plain: Any, where: str) -> Distribution:
-    family = _choice(plain, "family", _DISTRIBUTIONS, where)
+    family = _choice(plain, "family", (*FAMILIES, "Mixture", "SciPy", *STORED_DISTRIBUTIONS), where)
+    if family in STORED_DISTRIBUTIONS:
+        return _decode_stored(plain, "family", STORED_DISTRIBUTIONS[family], where)
     if family == "SciPy":
         return _decode_scipy(plain, where)
     given = tuple(_each(plain.get("given", []), f"{where}.given", _name))

@@ -12,7 +12,15 @@ from pyecx.models.base import Model
 __all__ = ["ModelFile", "load_model", "model_bytes", "read_model_file", "save_model"]
 
 FORMAT = "pyecx-model"
-VERSION = 1
+VERSION = 2
+#: The models, families and forms of version 1. A file that names no others is written as that
+#: version, so that every release reads it.
+_IN_VERSION_1 = {
+    "type": "hierarchical cartesian reordered",
+    "family": "ExponentiatedWeibull GeneralizedGamma Gumbel LogNormal Normal Uniform VonMises "
+    "Weibull Mixture SciPy",
+    "form": "Exponential Fourier Hyperbolic Linear LogSqrt Logistic Power ScaledPower",
+}
 MAX_BYTES = 10**7
 
 
@@ -26,13 +34,23 @@ class ModelFile(NamedTuple):
 
 def model_bytes(model: Model, *, state_hours: float | None = None) -> bytes:
     """The content of the file that `save_model` writes."""
-    document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    plain = encode_model(_checks.model(model))
+    document: dict[str, Any] = {"format": FORMAT, "version": _version(plain)}
     if state_hours is None:
         state_hours = getattr(model, "state_hours", None)
     if state_hours is not None:
         document["state_hours"] = _checks.number("state_hours", state_hours, 0)
-    document["model"] = encode_model(_checks.model(model))
+    document["model"] = plain
     return (json.dumps(document, indent=2) + "\n").encode("ascii")
+
+
+def _version(plain: Any) -> int:
+    """The first format version that can hold an encoded model."""
+    if isinstance(plain, dict):
+        if any(plain[k] not in known.split() for k, known in _IN_VERSION_1.items() if k in plain):
+            return VERSION
+        plain = list(plain.values())
+    return max(map(_version, plain), default=1) if isinstance(plain, list) else 1
 
 
 def save_model(

@@ -138,7 +138,7 @@ def test_a_density_model_and_bad_arguments_are_refused(path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2, "new": 1', "format version 2, .* upgrade pyecx"),
+        ('"version": 1', '"version": 3, "new": 1', "format version 3, .* upgrade pyecx"),
         ('"version": 1', '"version": "1"', "version must be a whole number"),
         ("pyecx-model", "other", "not a pyecx model file"),
         ('"state_hours": 3.0', '"state_hours": NaN', "state_hours must be a number above 0"),
