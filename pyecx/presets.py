@@ -1,14 +1,73 @@
-"""Published models."""
+"""Published models, and an example record."""
 
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pyecx import _checks
 from pyecx.dependence import Exponential, Fourier, Power
 from pyecx.distributions.families import LogNormal, Weibull
 from pyecx.models.hierarchical import HierarchicalModel
 
-__all__ = ["mackay2021_directional", "vanem2012"]
+if TYPE_CHECKING:
+    from pyecx.records import Record
+
+__all__ = ["example_record", "mackay2021_directional", "vanem2012"]
+
+#: The functions here that give a model.
+MODELS = ("mackay2021_directional", "vanem2012")
+
+
+def example_record(years: float = 20, seed: int | None = 0) -> "Record":
+    """A synthetic hourly record with storms and seasons, to try pyecx without a file.
+
+    It resembles the northern North Sea, but describes no real place: design nothing with it.
+
+    Parameters
+    ----------
+    years : float
+        Its length, from 1 January 2001. At most 1,000.
+    seed : int or None
+        The same seed and length give the same record. None draws a fresh one.
+
+    Returns
+    -------
+    Record
+        ``wind_speed`` in m/s, ``hs`` in m, ``tz`` in s, and ``wave_direction`` in degrees
+        clockwise from north, from which the waves come.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> record = ec.presets.example_record(years=2)
+    >>> record.names
+    ('wind_speed', 'hs', 'tz', 'wave_direction')
+    >>> len(record), record.state_hours
+    (17532, 1.0)
+    """
+    from pyecx._example import HOURS_A_YEAR, START, sea_states
+    from pyecx.records import Record
+
+    years = _checks.number("years", _checks.number("years", years, 0), high=1000, closed=True)
+    n = max(round(years * HOURS_A_YEAR), 1)
+    time = START + np.arange(n) * np.timedelta64(1, "h")
+    return Record(sea_states(n, _checks.seed(seed)), time=time, state_hours=1)
 
 
 def vanem2012() -> HierarchicalModel:
-    """The sea state model of the paper's eq. 14 to 16: `hs` in m, and `tz` in s given `hs`."""
+    """The sea state model of the paper's eq. 14 to 16.
+
+    Returns
+    -------
+    HierarchicalModel
+        A Weibull ``hs`` in m, and a log-normal ``tz`` in s given ``hs``.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.presets.vanem2012().names
+    ('hs', 'tz')
+    """
     return HierarchicalModel(
         {
             "hs": Weibull(scale=2.776, shape=1.471, loc=0.8888),
@@ -20,10 +79,21 @@ def vanem2012() -> HierarchicalModel:
 
 
 def mackay2021_directional() -> HierarchicalModel:
-    """The directional model of the paper's Appendix A: `theta` in radians, and `hs` in m.
+    """The directional model of the paper's Appendix A.
 
     Pass it through `cartesian` before building contours. The shape's fifth cosine coefficient has
     the sign printed in Table A2; the authors' script has the other.
+
+    Returns
+    -------
+    HierarchicalModel
+        A direction ``theta`` in radians, and ``hs`` in m given ``theta``.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.cartesian(ec.presets.mackay2021_directional()).names
+    ('hs_x', 'hs_y')
     """
     from pyecx.distributions.mixture import Mixture
     from pyecx.distributions.vonmises import VonMises
