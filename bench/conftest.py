@@ -4,6 +4,7 @@ import ctypes
 import gc
 import math
 import os
+import runpy
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,14 +45,15 @@ def best_time(function, budget=2.0, most=2000):
 class Rival:
     """Times a baseline between a case's rounds, so that both meet the same drift in speed."""
 
-    def __init__(self, baseline):
-        self.baseline, self.best, self.spent, self.began = baseline, math.inf, 0.0, None
+    def __init__(self, timed):
+        """`timed` runs the baseline once, and gives the seconds that it took."""
+        self.timed, self.best, self.spent, self.began = timed, math.inf, 0.0, None
 
     def keep_up(self):
         """Run until it has had as long as the case."""
         self.began = self.began or time.perf_counter()
         while not self.spent or self.spent < (time.perf_counter() - self.began) / 2:
-            took = best_time(self.baseline, budget=0)
+            took = self.timed()
             self.best, self.spent = min(self.best, took), self.spent + took
 
 
@@ -176,7 +178,8 @@ def race(benchmark):
         result, peak = with_peak(run) if warm_up else (None, math.nan)
         note = accuracy(result) if accuracy and warm_up else ""
         del result
-        rival = Rival(baseline) if callable(baseline) else None
+        rival = Rival(lambda: best_time(baseline, budget=0)) if callable(baseline) else None
+        rival = baseline if isinstance(baseline, Rival) else rival
         result = benchmark.pedantic(run, setup=rival and rival.keep_up, rounds=rounds)
         if rival:
             rival.keep_up()
@@ -208,6 +211,29 @@ def race(benchmark):
         return result
 
     return compare
+
+
+@pytest.fixture
+def race_release(race, request):
+    """race_release(case, accuracy=None) times an entry of the test module's CASES in both versions.
+
+    CASES maps a name to the ratio that it must reach and a function without arguments. The release
+    runs the same file, so the file may use only what the release has.
+    """
+    release = runpy.run_path(str(Path(__file__).with_name("release.py")))
+    other = release["Release"]()
+
+    def compare(case, **options):
+        faster, run = request.module.CASES[case]
+        other.seconds(request.path, case)  # as warm as this side
+        rival = Rival(lambda: other.seconds(request.path, case))
+        against = f"release {release['COMMIT']}"
+        return race(
+            case, run, baseline=rival, against=against, faster=faster, aim=2 * faster, **options
+        )
+
+    yield compare
+    other.close()
 
 
 def pytest_terminal_summary(terminalreporter):
