@@ -33,6 +33,9 @@ _EXPORTS = {
     "estimate": ("Estimate",),
     "exceedance": ("marginal_exceedance", "return_value", "total_exceedance"),
     "fitting": ("Structure", "fit"),
+    "fitting.comparison": ("compare_fits",),
+    "linear": ("RAO", "linear_response", "read_rao"),
+    "storms": ("direct_iform_contour", "storm_return_value"),
     "interop": ("from_virocon",),
     "models.base": ("Model",),
     "models.cartesian": ("cartesian",),
@@ -44,7 +47,7 @@ _EXPORTS = {
         "return_period",
         "total_to_marginal",
     ),
-    "records": ("Record", "read_record"),
+    "records": ("Record", "read_record", "read_scatter_table"),
     "response": (
         "compare_methods",
         "failure_probability",
