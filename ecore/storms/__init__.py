@@ -1,0 +1,5 @@
+"""Storm peaks, fits to their tails, and the return values that Direct-IFORM is made of."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,8 @@
+from .clock import Observed as Observed, observed_time as observed_time
+from .series import Series as Series
+from .tails import (
+    TailMethod as TailMethod,
+    Tails as Tails,
+    excesses as excesses,
+    fit_tails as fit_tails,
+)

@@ -1,0 +1,9 @@
+from ecore.types import Array, Indices
+
+class Posterior:
+    def __init__(
+        self, low: float, high: float, centre: float, spread: float, fine: bool
+    ) -> None: ...
+    def levels(
+        self, excesses: Array, counts: Indices, log_storms: Array, fractiles: Array
+    ) -> tuple[Array, Array, Array]: ...

@@ -1,0 +1,73 @@
+"""How much time a record observed, and in which months."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore.types import Array
+
+#: Loggers stamp a state a minute or two late: steps within this share of each other are equal.
+_JITTER = 0.1
+#: Two steps in a row can be equal by chance where states are missing, but hardly this many.
+_RUN = 8
+#: Stretches at another step count once they change the observed time by this share. Less moves a
+#: return value by a fiftieth of the tail's scale.
+_MATERIAL = 0.02
+
+
+class Observed(NamedTuple):
+    """In seconds."""
+
+    total: float
+    #: The median step between rows.
+    step: float
+    #: The shortest and longest step that the record keeps up, if it has more than one.
+    mixed: tuple[float, float] | None
+    #: The share of the steps that are no multiple of the step in force.
+    uneven: float
+    #: (12,): the observed time in each calendar month.
+    by_month: Array
+
+
+def _stretches(steps: NDArray[np.int64], longest: float) -> tuple[NDArray[np.intp], Array]:
+    """The first row of each stretch that keeps one step, and that step."""
+    change = np.diff(steps)
+    np.abs(change, out=change)
+    change *= round(1 / _JITTER)
+    starts = np.append(0, np.flatnonzero(change > steps[1:]) + 1)
+    counts = np.diff(starts, append=len(steps))
+    means = np.add.reduceat(steps, starts) / counts
+    kept = (counts >= _RUN) & (means <= longest)
+    return starts[kept], means[kept]
+
+
+def observed_time(seconds: NDArray[np.int64], longest: float) -> Observed:
+    """Each of two or more rows stands for the step then in force, so that gaps count for nothing.
+
+    A step above `longest` is always a gap.
+    """
+    n, steps = len(seconds), np.diff(seconds)
+    starts, held = _stretches(steps, longest)
+    # Any odd sample of the steps shows the usual one, and a median of all would cost a copy.
+    sample = steps[:: max(n >> 16, 1) | 1]
+    step = float(np.quantile(sample, 0.5, method="lower"))
+    if len(held):
+        starts[0] = 0
+        rows = np.diff(starts, append=n)
+        order = np.argsort(held)
+        step = float(held[order][np.searchsorted(rows[order].cumsum(), n / 2)])
+    mixed = None
+    if len(held) and rows @ np.abs(held - step) > _MATERIAL * n * step:
+        mixed = float(held.min()), float(held.max())
+    else:
+        starts, held, rows = np.zeros(1, np.intp), np.array([step]), np.array([n])
+    multiples = sample / held.min()
+    uneven = float(np.mean(np.abs(multiples - np.maximum(np.rint(multiples), 1)) > 2 * _JITTER))
+
+    first, last = seconds[[0, -1]].astype("datetime64[s]").astype("datetime64[M]")
+    months = np.arange(first, last + 2)
+    edges = np.searchsorted(seconds, months.astype("datetime64[s]").astype(np.int64))
+    elapsed = np.interp(edges, np.append(starts, n), np.append(0, (rows * held).cumsum()))
+    by_month = np.bincount(months[:-1].astype(np.int64) % 12, np.diff(elapsed), 12)
+    return Observed(float(elapsed[-1]), step, mixed, uneven, by_month.astype(np.float64))
