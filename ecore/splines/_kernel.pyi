@@ -1,0 +1,6 @@
+from ecore.splines.spline import Spline
+from ecore.types import Array
+
+class SplineKernel:
+    def __init__(self, spline: Spline) -> None: ...
+    def evaluate(self, operation: str, x: Array, *parents: Array) -> Array: ...

@@ -1,0 +1,51 @@
+"""Penalised splines for the mean and the standard deviation of a variable, given its parents."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecore.splines.basis import Knots, along, gram, on_axis
+from ecore.types import Array
+
+T = dict(mean2=0.3, mean1=0.3, var2=0.3, var1=10.0)
+
+
+def _penalty(knots: Sequence[Knots], bending: float, slope: float) -> Array:
+    """The integrals of the squared second and first derivatives, with each span taken as 1."""
+    sizes = [axis.size for axis in knots]
+    total = np.zeros((1, 1))
+    for k, axis in enumerate(knots):
+        first, second = axis.differences(1), axis.differences(2)
+        matrix = slope * axis.n_cells * first.T @ first
+        matrix += bending * axis.n_cells**3 * second.T @ second
+        total = total + on_axis(matrix, k, sizes)
+    return total
+
+
+def fit_moments(
+    knots: Sequence[Knots], bases: Sequence[Array], counts: Array, sums: Array, squares: Array
+) -> tuple[Array, Array]:
+    """Coefficients of the mean and the standard deviation, from sums over a grid of bins.
+
+    The variable has mean 0 and variance 1 overall. The likelihood is the normal one, and each
+    round takes a step of Fisher scoring for the mean and one for the log variance.
+    """
+    shape = tuple(axis.size for axis in knots)
+    transposed = [basis.T for basis in bases]
+    of_mean = _penalty(knots, T["mean2"], T["mean1"])
+    of_variance = _penalty(knots, T["var2"], T["var1"])
+    information = gram(bases, counts[..., None, None] / 2) + of_variance
+    log_variance = np.zeros(shape)
+    for round_ in range(6):
+        precision = np.exp(-along(bases, log_variance))
+        matrix = gram(bases, (counts * precision)[..., None, None]) + of_mean
+        mean = np.linalg.solve(matrix, along(transposed, sums * precision).ravel()).reshape(shape)
+        fitted = along(bases, mean)
+        residual = (squares - 2 * sums * fitted + counts * fitted**2) * precision
+        if round_ == 0:
+            log_variance += np.log(max(residual.sum() / counts.sum(), 1e-6))
+            continue
+        gradient = along(transposed, (residual - counts) / 2).ravel()
+        step = np.linalg.solve(information, gradient - of_variance @ log_variance.ravel())
+        log_variance += np.clip(step, -1, 1).reshape(shape)
+    return mean, np.exp(log_variance / 2)

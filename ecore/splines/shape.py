@@ -1,0 +1,161 @@
+"""Fits the rising spline from a standardised variable to its normal score, or its probability.
+
+The unknowns of a row are the logarithms of the steps between its coefficients, so every row rises.
+The log likelihood is concave in the steps themselves, and Gauss-Newton iteration finds them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from ecore.simd import ndtr
+from ecore.splines.basis import Knots, along, differences, gram, on_axis
+from ecore.types import Array
+
+T = dict(w1=3.0, w2=0.3, s1=3.0, a1=3.0, k=1.0, p1=0.3, p2=0.03, tol=0.02, coarse=0.0)
+
+
+def exponential_growth(scores: Array, steps: Array, stretch: Array | float) -> Array:
+    """How the log of the next step differs if the upper tail is exponential.
+
+    A cell at a normal score `scores` raises it by `steps`, and log x by `stretch`. A constant
+    hazard has dz / d log x = x / m(z) up to a factor, where m is the normal hazard. No tail is made
+    heavier than a lognormal one, and below the median nothing is assumed.
+    """
+    z = np.clip(scores, 0, 30)
+    hazard = np.exp(-z * z / 2) / (np.sqrt(2 * np.pi) * ndtr(-z))
+    return np.maximum(T["k"] * stretch - steps * (hazard - z), 0) * np.minimum(z, 1)
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Counts on a grid, with an axis for each parent and the last for the variable."""
+
+    counts: Array
+    knots: Knots
+    #: Where the variable's bins are.
+    centres: Array
+    parent_knots: Sequence[Knots]
+    #: Each parent's basis functions at its bins.
+    bases: Sequence[Array]
+
+
+class _Problem:
+    """The penalised likelihood. A row's unknowns are its level, if it has one, and its log steps."""
+
+    def __init__(self, bins: Bins, stretch: Array | float) -> None:
+        knots = bins.knots
+        self.bins, self.stretch, self.periodic = bins, stretch, knots.periodic
+        self.rows = tuple(axis.size for axis in bins.parent_knots)
+        self.transposed = [basis.T for basis in bins.bases]
+        # Takes the level and the steps to coefficients.
+        size = knots.n_cells + 3
+        self.sums = np.tri(size)
+        if self.periodic:
+            self.sums = np.cumsum(np.eye(knots.size)[np.arange(size) % knots.size], axis=0)
+        else:
+            self.sums[:, 1:] -= self.sums[np.abs(knots.sites).argmin(), 1:].copy()
+        self.logs = np.arange(knots.size) >= (0 if self.periodic else 1)
+        line = Knots(knots.low, knots.high, knots.n_cells)
+        self.value = line.basis(bins.centres) @ self.sums
+        self.slope = line.basis(bins.centres, slope=True) @ self.sums
+        self.of_values = self._products(self.value, bins.counts)
+
+        own = np.eye(knots.size)[self.logs]
+        self.first, second = (
+            differences(len(own), order, periodic=self.periodic) @ own for order in (1, 2)
+        )
+        step = 2 * np.pi / knots.n_cells * 2 if self.periodic else knots.step
+        n_rows = int(np.prod(self.rows))
+        self.stiffness = T["p1" if self.periodic else "w1"] / step / n_rows
+        within = self.stiffness * self.first.T @ self.first
+        within += T["p2" if self.periodic else "w2"] / step**3 / n_rows * second.T @ second
+        self.penalty = np.kron(np.eye(n_rows), within)
+        weights = np.diag(np.where(self.logs, T["s1"] * step, T["a1"]))
+        for k, axis in enumerate(bins.parent_knots):
+            first = axis.differences(1)
+            self.penalty += np.kron(on_axis(axis.n_cells * first.T @ first, k, self.rows), weights)
+
+    @staticmethod
+    def _products(design: Array, weights: Array) -> Array:
+        return (design.T * weights[..., None, :]) @ design
+
+    def start(self) -> Array:
+        """A normal distribution, or the directions' histogram."""
+        knots = self.bins.knots
+        row = np.where(self.logs, np.log(knots.step), knots.sites[np.abs(knots.sites).argmin()])
+        if self.periodic:
+            share = self.bins.counts.reshape(-1, len(self.slope)).sum(axis=0) @ self.slope
+            row = np.log(np.abs(share) / share.sum() + 1e-4)
+        return np.tile(row, (*self.rows, 1))
+
+    def linear(self, unknowns: Array) -> Array:
+        return np.where(self.logs, np.exp(np.minimum(unknowns, 50)), unknowns)
+
+    def pull(self, unknowns: Array) -> Array:
+        """The linear term of the penalty, which centres it on an exponential upper tail."""
+        if self.periodic:
+            return np.zeros(unknowns.size)
+        linear = self.linear(unknowns)
+        scores, steps = (linear @ self.sums.T)[..., 1:-1], linear[..., 1:-1]
+        growth = exponential_growth(scores, steps, np.asarray(self.stretch)[..., None])
+        return (self.stiffness * growth @ self.first).ravel()
+
+    def cost(self, unknowns: Array, pull: Array) -> float:
+        counts, flat = self.bins.counts, unknowns.ravel()
+        linear = along(self.bins.bases, self.linear(unknowns))
+        total = flat @ (self.penalty @ flat / 2 - pull)
+        total -= np.vdot(counts, np.log(np.maximum(linear @ self.slope.T, 1e-300)))
+        if self.periodic:  # as a Poisson likelihood, whose maximum has a total of 1
+            return float(total + np.vdot(counts.sum(axis=-1), linear.sum(axis=-1)))
+        return float(total + np.vdot(counts, (linear @ self.value.T) ** 2) / 2)
+
+    def step(self, unknowns: Array, pull: Array) -> tuple[Array, float]:
+        """The Gauss-Newton step, and the fall in the cost that it promises."""
+        counts, own = self.bins.counts, self.linear(unknowns)
+        linear = along(self.bins.bases, own)
+        slope = np.maximum(linear @ self.slope.T, 1e-100)
+        gradient = -(counts / slope) @ self.slope
+        blocks = self._products(self.slope, counts / slope**2)
+        if self.periodic:
+            gradient += counts.sum(axis=-1, keepdims=True)
+        else:
+            gradient += (counts * (linear @ self.value.T)) @ self.value
+            blocks += self.of_values
+        chain = np.where(self.logs, own, 1.0)
+        gradient = chain * along(self.transposed, gradient)
+        matrix = gram(self.bins.bases, blocks)
+        matrix *= chain.ravel()
+        matrix *= chain.reshape(-1, 1)
+        matrix += self.penalty
+        matrix.flat[:: len(matrix) + 1] += (np.maximum(gradient, 0) * self.logs).ravel() + 1e-8
+        total = gradient.ravel() + self.penalty @ unknowns.ravel() - pull
+        factor = cho_factor(matrix.T, overwrite_a=True, check_finite=False)
+        step = -cho_solve(factor, total, check_finite=False)
+        return step.reshape(unknowns.shape), float(-total @ step / 2)
+
+
+def fit_shape(bins: Bins, stretch: Array | float) -> Array:
+    """The coefficients. A cell of each row raises log x by `stretch`, or 0 for a signed variable."""
+    problem = _Problem(bins, stretch)
+    unknowns = problem.start()
+    for it in range(60):
+        pull = problem.pull(unknowns)
+        step, promise = problem.step(unknowns, pull)
+        cost = problem.cost(unknowns, pull)
+        step *= min(1.0, 2 / np.abs(step).max(initial=1e-300))
+        for _ in range(20):
+            if problem.cost(unknowns + step, pull) <= cost:
+                unknowns = unknowns + step
+                break
+            step /= 2
+        if promise < T["tol"]:
+            break
+    T["it"] = it
+    linear = problem.linear(unknowns)
+    if not problem.periodic:
+        return linear @ problem.sums.T
+    coefficients = (linear / linear.sum(axis=-1, keepdims=True)) @ problem.sums.T
+    return coefficients - coefficients[..., :3] @ np.array([[1], [4], [1]]) / 6

@@ -1,0 +1,116 @@
+"""The flexible model: each variable is a monotone spline, given those before it."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+from ecore.splines import Kind, Variable, fit_chain
+from ecore.types import Array
+from pyecx.fitting.fitted import FittedModel
+from pyecx.fitting.named import PERIODS
+from pyecx.fitting.observations import Observations
+from pyecx.fitting.support import quantity
+from pyecx.models.flexible import SplineDistribution
+
+# A year of daily values passes both, and so does a month of hourly ones, with a warning.
+_FEWEST_OBSERVATIONS, _FEWEST_DAYS = 300, 25
+# Sea states this far apart count as independent, so that hourly and 3-hourly records smooth alike.
+_INDEPENDENT_HOURS = 12.0
+# The conventional duration of a sea state, for data that do not tell theirs.
+_USUAL_HOURS = 3.0
+
+_POSITIVE = ("hs", *PERIODS, "wind_speed")
+_SIGNED = re.compile(r"level|surge|tide|elevation|temperature", re.IGNORECASE)
+_DIRECTION = re.compile(r"direction|heading|(^|_)(w?dir[mp]?|mwd|theta)($|_)", re.IGNORECASE)
+
+
+def _kind(name: str, x: Array) -> Kind:
+    if _DIRECTION.search(name) and "spread" not in name.lower():
+        return "periodic"
+    if name in _POSITIVE and x.min() < 0:
+        raise ValueError(
+            f"{name} must not be negative, got {x.min():g}; drop the rows that hold a code for "
+            "missing values"
+        )
+    return "signed" if x.min() < 0 or _SIGNED.search(name) else "positive"
+
+
+def _turn(name: str, x: Array) -> tuple[float, float]:
+    """From 0, or centred on 0 if some directions are negative. Only theta may be in radians."""
+    full = math.tau if name == "theta" and abs(x).max() <= math.tau else 360.0
+    low = -full / 2 if x.min() < 0 else 0.0
+    if x.min() < low or x.max() > low + full:
+        raise ValueError(
+            f"{name} must lie from 0 to {full:g} or from {-full / 2:g} to {full / 2:g}, got "
+            f"{x.min():g} to {x.max():g}; drop any codes for missing values, and wrap the rest"
+        )
+    return low, low + full
+
+
+def _growth(name: str, parent: str) -> tuple[float, float]:
+    """The powers of its parent between which a variable grows, beyond the data."""
+    if name in PERIODS and parent == "hs":
+        return 0.3, 0.5  # at 0.5 the steepness is constant
+    if name in _POSITIVE and parent in ("hs", "wind_speed"):
+        return 0.0, 2.0  # a fully developed sea grows as the square of the wind
+    return 0.0, 0.0
+
+
+def _variable(name: str, x: Array, earlier: Sequence[str]) -> Variable:
+    if x.min() == x.max():
+        raise ValueError(f"{name} must vary to be fitted, but is always {x[0]:g}")
+    kind = _kind(name, x)
+    if kind == "periodic":
+        return Variable(kind, _turn(name, x))
+    return Variable(kind, growth=tuple(_growth(name, parent) for parent in earlier))
+
+
+def _require_enough(data: Observations) -> None:
+    advice = "; a year of data or more is best"
+    if data.total < _FEWEST_OBSERVATIONS:
+        raise ValueError(
+            f"too few observations for the flexible model: it needs at least "
+            f"{_FEWEST_OBSERVATIONS}, got {data.total:.0f}{advice}"
+        )
+    if data.state_hours and (days := data.total * data.state_hours / 24) < _FEWEST_DAYS:
+        raise ValueError(
+            f"too short a record for the flexible model: it needs observations of at least "
+            f"{_FEWEST_DAYS} days, got {days:.1f}{advice}"
+        )
+
+
+def _doubts(data: Observations) -> Iterator[str]:
+    if data.state_hours is None:
+        if data.total * _USUAL_HOURS < 0.9 * 8766:
+            yield (
+                f"The flexible model rests on only {data.total:,.0f} observations, so its tails "
+                "are mostly assumed."
+            )
+    elif (years := data.total * data.state_hours / 8766) < 1.5:
+        lacks = "the seasons that it lacks" if years < 0.9 else "how years differ"
+        yield (
+            f"The record is short: from {years * 365.25:.0f} days of observations the flexible "
+            f"model cannot know {lacks}, or any rarer storm than it has seen."
+        )
+
+
+def fit_flexible(data: Observations) -> FittedModel:
+    """Fit the observations' variables in their order. It never warns, and refuses too few data."""
+    _require_enough(data)
+    names, columns = list(data.columns), list(data.columns.values())
+    variables = [_variable(name, columns[k], names[:k]) for k, name in enumerate(names)]
+    worth = min((data.state_hours or _USUAL_HOURS) / _INDEPENDENT_HOURS, 1.0)
+    splines = fit_chain(variables, columns, data.counts, worth)
+    model = FittedModel(
+        {
+            name: SplineDistribution(given=names[:k], **vars(spline))
+            for k, (name, spline) in enumerate(zip(names, splines, strict=True))
+        }
+    )
+    largest = [
+        f"{name} = {quantity(x.max(), name)}"
+        for name, x, variable in zip(names, columns, variables, strict=True)
+        if variable.kind != "periodic"
+    ]
+    remark = f"The data end at {' and '.join(largest)}; beyond that the model's tails are assumed."
+    return model._noted(_doubts(data), [remark] if largest else [])
