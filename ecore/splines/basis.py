@@ -12,7 +12,7 @@ from ecore.types import Array, Indices
 
 @dataclass(frozen=True)
 class Knots:
-    """Equal cells from `low` to `high`. A periodic spline has as many coefficients, others 3 more."""
+    """Equal cells from `low` to `high`. There are 3 more coefficients, unless periodic."""
 
     low: float
     high: float
@@ -45,7 +45,7 @@ class Knots:
         return np.clip((x - self.low) / self.step, 0, self.n_cells - 1).astype(np.intp)
 
     def basis(self, x: Array, *, slope: bool = False) -> Array:
-        """Each basis function or its derivative at x: (len(x), size). It is flat beyond the ends."""
+        """Each basis function or its derivative at x: (len(x), size). Flat beyond the ends."""
         if self.periodic:
             x = self.low + (x - self.low) % (self.high - self.low)
         cell = self.cells(x)

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from ecore.splines.conditional import Column, Variable, fit_conditional
 from ecore.splines.rounding import spread
 from ecore.splines.spline import Spline

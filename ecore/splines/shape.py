@@ -14,7 +14,17 @@ from ecore.simd import ndtr
 from ecore.splines.basis import Knots, along, differences, gram, on_axis
 from ecore.types import Array
 
-T = dict(w1=3.0, w2=0.3, s1=3.0, a1=3.0, k=1.0, p1=0.3, p2=0.03, tol=0.02, coarse=0.0)
+T = {
+    "w1": 3.0,
+    "w2": 0.3,
+    "s1": 3.0,
+    "a1": 3.0,
+    "k": 1.0,
+    "p1": 0.3,
+    "p2": 0.03,
+    "tol": 0.02,
+    "coarse": 0.0,
+}
 
 
 def exponential_growth(scores: Array, steps: Array, stretch: Array | float) -> Array:
@@ -43,7 +53,7 @@ class Bins:
 
 
 class _Problem:
-    """The penalised likelihood. A row's unknowns are its level, if it has one, and its log steps."""
+    """The penalised likelihood. A row's unknowns are its level, if any, and its log steps."""
 
     def __init__(self, bins: Bins, stretch: Array | float) -> None:
         knots = bins.knots
@@ -138,10 +148,10 @@ class _Problem:
 
 
 def fit_shape(bins: Bins, stretch: Array | float) -> Array:
-    """The coefficients. A cell of each row raises log x by `stretch`, or 0 for a signed variable."""
+    """The coefficients. A cell of each row raises log x by `stretch`: 0 if x is signed."""
     problem = _Problem(bins, stretch)
     unknowns = problem.start()
-    for it in range(60):
+    for _ in range(60):
         pull = problem.pull(unknowns)
         step, promise = problem.step(unknowns, pull)
         cost = problem.cost(unknowns, pull)
@@ -153,7 +163,6 @@ def fit_shape(bins: Bins, stretch: Array | float) -> Array:
             step /= 2
         if promise < T["tol"]:
             break
-    T["it"] = it
     linear = problem.linear(unknowns)
     if not problem.periodic:
         return linear @ problem.sums.T
