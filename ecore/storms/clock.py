@@ -14,13 +14,17 @@ _RUN = 8
 #: Stretches at another step count once they change the observed time by this share. Less moves a
 #: return value by a fiftieth of the tail's scale.
 _MATERIAL = 0.02
+#: A longer step can hide a whole storm, so it is a gap however often it recurs.
+_DAY = 86400
 
 
 class Observed(NamedTuple):
     """In seconds."""
 
     total: float
-    #: The median step between rows.
+    #: In gaps of up to a day, which hide a storm only in part.
+    short_gaps: float
+    #: The step that most rows keep.
     step: float
     #: The shortest and longest step that the record keeps up, if it has more than one.
     mixed: tuple[float, float] | None
@@ -30,7 +34,7 @@ class Observed(NamedTuple):
     by_month: Array
 
 
-def _stretches(steps: NDArray[np.int64], longest: float) -> tuple[NDArray[np.intp], Array]:
+def _stretches(steps: NDArray[np.int64]) -> tuple[NDArray[np.intp], Array]:
     """The first row of each stretch that keeps one step, and that step."""
     change = np.diff(steps)
     np.abs(change, out=change)
@@ -38,17 +42,14 @@ def _stretches(steps: NDArray[np.int64], longest: float) -> tuple[NDArray[np.int
     starts = np.append(0, np.flatnonzero(change > steps[1:]) + 1)
     counts = np.diff(starts, append=len(steps))
     means = np.add.reduceat(steps, starts) / counts
-    kept = (counts >= _RUN) & (means <= longest)
+    kept = (counts >= _RUN) & (means <= _DAY)
     return starts[kept], means[kept]
 
 
-def observed_time(seconds: NDArray[np.int64], longest: float) -> Observed:
-    """Each of two or more rows stands for the step then in force, so that gaps count for nothing.
-
-    A step above `longest` is always a gap.
-    """
+def observed_time(seconds: NDArray[np.int64]) -> Observed:
+    """Each of two or more rows stands for the step then in force, so gaps count for nothing."""
     n, steps = len(seconds), np.diff(seconds)
-    starts, held = _stretches(steps, longest)
+    starts, held = _stretches(steps)
     # Any odd sample of the steps shows the usual one, and a median of all would cost a copy.
     sample = steps[:: max(n >> 16, 1) | 1]
     step = float(np.quantile(sample, 0.5, method="lower"))
@@ -70,4 +71,7 @@ def observed_time(seconds: NDArray[np.int64], longest: float) -> Observed:
     edges = np.searchsorted(seconds, months.astype("datetime64[s]").astype(np.int64))
     elapsed = np.interp(edges, np.append(starts, n), np.append(0, (rows * held).cumsum()))
     by_month = np.bincount(months[:-1].astype(np.int64) % 12, np.diff(elapsed), 12)
-    return Observed(float(elapsed[-1]), step, mixed, uneven, by_month.astype(np.float64))
+    short = steps <= _DAY
+    bridged = steps.sum(where=short) + step * (n - np.count_nonzero(short))
+    total = float(elapsed[-1])
+    return Observed(total, float(bridged - total), step, mixed, uneven, np.asarray(by_month, float))

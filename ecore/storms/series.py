@@ -8,6 +8,8 @@ from ecore.types import Array, Indices
 
 #: A component of a direction that moves a projection by this share is the rounding of a sine.
 _NEGLIGIBLE = 1e-13
+#: Rows that stay in the cache.
+_CHUNK = 1 << 13
 
 
 class Series:
@@ -22,19 +24,20 @@ class Series:
         #: No direction can have more peaks.
         self.most_peaks = min(spans, len(self._starts) - 1)
 
-    def widths(self) -> Array:
-        """Each variable's standard deviation.
+    def spread(self) -> tuple[Array, bool]:
+        """Each variable's standard deviation, and whether the variables are collinear.
 
-        Ranges of rounded values would stand in simple ratios, and so tie different rows on a
-        diagonal. Rounding errors, and with them the units, would then choose the peaks.
+        These scale the directions. Ranges of rounded values would stand in simple ratios, and so
+        tie different rows on a diagonal; the units' rounding errors would then choose the peaks.
         """
-        sizes = np.maximum(-self.least, self.most)
-        return np.array(
-            [
-                size * (column / size).std() if varies else 0.0
-                for column, size, varies in zip(self.x, sizes, self.least < self.most, strict=True)
-            ]
-        )
+        (d, n), ranges = self.x.shape, self.most - self.least
+        centre, units = self.x.mean(axis=1)[:, None], np.where(ranges > 0, ranges, 1.0)[:, None]
+        products = np.zeros((d, d))
+        for start in range(0, n, _CHUNK):
+            scaled = (self.x[:, start : start + _CHUNK] - centre) / units
+            products += np.einsum("in,jn->ij", scaled, scaled)
+        spreads = np.linalg.eigvalsh(products)
+        return ranges * np.sqrt(products.diagonal() / n), bool(spreads[0] < 1e-13 * spreads[-1])
 
     def peaks(self, directions: Array) -> tuple[Array, Indices]:
         """Rows that start with each direction's ascending peaks, and how many those are."""

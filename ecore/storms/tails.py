@@ -50,8 +50,9 @@ class Tails(NamedTuple):
     scales: Array
     #: (m, p): the level that storms pass once in each return period.
     levels: Array
-    #: (m, p, f): fractiles of what the true level may be.
-    fractiles: Array
+    #: (m, p, 2), if asked for: two fractiles of what the true level may be. They are moved out
+    #: where the level itself is not between them.
+    intervals: Array
 
 
 def excesses(series: Series, direction: Array, method: TailMethod) -> Array:
@@ -77,6 +78,7 @@ def _fit(
     ends = np.empty((0, *levels.shape))
     if len(fractiles):
         ends = Posterior(*bounds, 0.0, np.inf, True).levels(rows, counts, log_storms, fractiles)[2]
+        ends = np.stack([np.minimum(ends[0], levels), np.maximum(ends[1], levels)])
     base = thresholds[:, None]
     return Tails(
         n_peaks, counts, distinct, thresholds, shapes, scales, base + levels,
@@ -94,7 +96,7 @@ def fit_tails(
     method: TailMethod,
     lengths: Array,
     *,
-    fractiles: Sequence[float] = (),
+    fractiles: tuple[float, float] | tuple[()] = (),
     threads: int | None = None,
     progress: Callable[[int], object] = lambda done: None,
 ) -> Tails:

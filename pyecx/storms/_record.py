@@ -1,0 +1,185 @@
+"""Takes the variables of a record or a table in time order, and measures the time observed."""
+
+import calendar
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecore.storms import Observed, observed_time
+from ecore.types import Array
+from pyecx import _checks
+from pyecx._columns import Table
+from pyecx.finding import Finding
+from pyecx.fitting.observations import Observations, observe
+from pyecx.probability import HOURS_PER_YEAR
+from pyecx.records.record import Record
+
+PERIODS = ("tz", "tp", "te")
+#: A storm's top lasts some hours, so a longer step often misses it.
+_LONGEST_STEP_HOURS = 6.5
+#: An error of this share in the rate of storms is worth a finding.
+_RATE_TOLERANCE = 0.1
+
+
+@dataclass(frozen=True)
+class TimedRows:
+    """The (d, n) values `x` of some variables, at increasing `seconds`. Both are its own."""
+
+    names: tuple[str, ...]
+    x: Array
+    seconds: NDArray[np.int64]
+    #: Without the gaps.
+    years: float
+    state_hours: float
+    findings: tuple[Finding, ...]
+
+
+def _table(data: Any) -> Any:
+    """Observations and a pandas Series as tables; anything else as it is."""
+    if isinstance(data, Observations):
+        return data.columns if data.time is None else {**data.columns, "time": data.time}
+    return data.to_frame() if getattr(data, "ndim", 2) == 1 and hasattr(data, "to_frame") else data
+
+
+def available(data: Any) -> tuple[str, ...]:
+    """The names of the variables."""
+    names = Table(_table(data)).variables
+    if not names:
+        raise TypeError(
+            "data must be a record, or a table with named columns and times, to tell its storms "
+            f"apart; got {type(data).__name__} with no named variables"
+        )
+    return tuple(name for name in names if name.strip().lower() != "time")
+
+
+def default_variables(data: Any) -> tuple[str, ...]:
+    """A table's columns. A record holds whatever its file did, so of many it gives the waves."""
+    names = available(data)
+    periods = [name for name in PERIODS if name in names]
+    if isinstance(data, Record) and len(names) > 2 and "hs" in names and periods:
+        return "hs", periods[0]
+    if len(names) > _checks.MAX_DIM:
+        raise ValueError(
+            f"data has {len(names)} variables, beyond the limit of {_checks.MAX_DIM}: choose "
+            f"among {', '.join(names)} with variables="
+        )
+    return names
+
+
+def timed_rows(data: Any, names: Sequence[str], state_hours: Any) -> TimedRows:
+    """The named variables, checked."""
+    available(data)
+    if state_hours is not None:
+        state_hours = _checks.number("state_hours", state_hours, 0)
+    found = observe(_table(data), names, state_hours=1.0)
+    if found.time is None or found.counts is not None:
+        raise ValueError(
+            "data must have a time for each row, to tell its storms apart: pass a record, or a "
+            "table with an index or a column of dates and times"
+        )
+    if len(found.time) < 2:
+        raise ValueError("data must cover years to hold enough storms, got one row")
+    seconds = found.time.view(np.int64)
+    if (repeated := seconds[1:] == seconds[:-1]).any():
+        raise ValueError(
+            f"data must have one row for each time, got {found.time[repeated.argmax()]} twice "
+            f"({np.count_nonzero(repeated):,} repeats in all); drop those rows first"
+        )
+    observed = observed_time(seconds)
+    step = observed.step / 3600
+    hours = observed.total / 3600
+    if state_hours is not None and state_hours < step:  # a longer one would count hours twice
+        hours = len(seconds) * state_hours
+    findings = tuple(_findings(observed, state_hours))
+    stated = state_hours or getattr(data, "state_hours", None)
+    return TimedRows(
+        tuple(names),
+        np.stack(list(found.columns.values())),
+        seconds.copy(),
+        hours / HOURS_PER_YEAR,
+        float(stated) if isinstance(stated, int | float) else step,
+        findings,
+    )
+
+
+def _findings(observed: Observed, state_hours: float | None) -> Iterator[Finding]:
+    step = observed.step / 3600
+    thin = np.flatnonzero(observed.by_month < observed.total / 12 / 2)
+    if len(thin):
+        yield Finding(
+            "missing_seasons",
+            "The record misses seasons: it has few or no observations in "
+            f"{', '.join(calendar.month_abbr[month + 1] for month in thin)}. Storms are counted "
+            "as if the other months lasted all year.",
+        )
+    if state_hours is not None and state_hours < step / (1 + _RATE_TOLERANCE):
+        yield Finding(
+            "sparse_states",
+            f"The rows are {step:.4g} h apart, but each counts as {state_hours:g} h of observed "
+            "time, which overstates the rate of storms. Leave out state_hours to count the step.",
+        )
+    if observed.mixed is not None:
+        shortest, longest = (seconds / 3600 for seconds in observed.mixed)
+        yield Finding(
+            "mixed_steps",
+            f"The record's step varies from {shortest:.3g} h to {longest:.3g} h. Each stretch "
+            "counts for its own length, but a longer step gives slightly lower peaks.",
+        )
+    if observed.uneven > 0.25:
+        yield Finding(
+            "uneven_steps",
+            f"The rows are unevenly spaced, so the rate of storms is uncertain: each counts as "
+            f"{step:.3g} h of observed time.",
+        )
+    elif observed.short_gaps > _RATE_TOLERANCE * observed.total:
+        yield Finding(
+            "short_gaps",
+            "Gaps of up to a day do not count as observed time, yet the storms around them are "
+            f"seen. That overstates the rate of storms by up to "
+            f"{100 * observed.short_gaps / observed.total:.0f} %.",
+        )
+    if step > _LONGEST_STEP_HOURS:
+        yield Finding(
+            "long_steps",
+            f"The rows are {step:.4g} h apart, which misses the tops of storms: the return values "
+            "are too low.",
+        )
+
+
+def _magnitude(angle: str, names: Sequence[str]) -> str:
+    """The variable that a direction belongs to."""
+    stem = angle.removesuffix("direction").removesuffix("theta")
+    wanted = "hs" if stem in ("", "wave_") else f"{stem}speed"
+    others = [name for name in names if name != angle]
+    for candidate in (wanted, f"{stem}hs", f"{stem}height", stem.removesuffix("_")):
+        if candidate in others:
+            return candidate
+    if not stem and len(others) == 1:
+        return others[0]
+    raise ValueError(
+        f"{angle} is a direction, which enters by the components of its magnitude, so variables "
+        f"must hold {wanted} too, got {', '.join(names)}"
+    )
+
+
+def is_direction(name: str) -> bool:
+    """Directions are in degrees, but for theta."""
+    return name in ("theta", "direction") or name.endswith("_direction")
+
+
+def to_components(rows: TimedRows) -> tuple[str, ...]:
+    """Replace each direction and its magnitude by x and y, as `cartesian` does; the new names."""
+    names = list(rows.names)
+    for name in filter(is_direction, rows.names):
+        magnitude = _magnitude(name, rows.names)
+        if magnitude not in names:
+            raise ValueError(f"variables must hold one direction for {magnitude}, got {rows.names}")
+        r, a = names.index(magnitude), names.index(name)
+        angle = rows.x[a] if name == "theta" else np.radians(rows.x[a] % 360)
+        along, across = rows.x[r] * np.cos(angle), rows.x[r] * np.sin(angle)
+        rows.x[min(r, a)], rows.x[max(r, a)] = along, across
+        names[min(r, a)], names[max(r, a)] = f"{magnitude}_x", f"{magnitude}_y"
+    return _checks.variable_names(names, "the variables and their components")
