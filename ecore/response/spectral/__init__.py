@@ -1,0 +1,5 @@
+"""Linear responses to irregular waves: spectra, response moments and the long-term integral."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,129 @@
+"""A linear response within a sea state: its moments, and the distribution of its largest value."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ecore.response.spectral import kernels, spectra
+from ecore.simd import ndtr, ndtri
+from ecore.types import Array
+
+#: Newton's method takes about six steps; halving the bracket alone would take this many.
+_MAX_STEPS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Transfer:
+    """A transfer function at one or more headings, in sea states of one spectrum and duration.
+
+    In a state, P(largest <= x) is the mean over the headings of exp(-n exp(-x^2 / (2 m0))).
+    """
+
+    frequency: Array
+    #: `Hull.products` at each heading: (headings, frequencies), and one frequency fewer.
+    squares: Array
+    products: Array
+    #: The probability of each heading.
+    shares: Array
+    spectrum: spectra.Spectrum
+    seconds: float
+
+    def tabulate(self) -> Array:
+        """The table of moments that the kernels take."""
+        shapes = self.spectrum.shapes
+        table = np.zeros((len(self.shares), len(shapes), 2, spectra.N_PERIODS))
+        rule = spectra.EDGES, spectra.POINTS, spectra.WEIGHTS
+        for squares, products, out in zip(self.squares, self.products, table, strict=True):
+            panels = np.zeros((len(spectra.EDGES), 2, len(spectra.POINTS)))
+            kernels.tabulate(self.frequency, squares, products, *rule, shapes, panels, out)
+        table /= spectra.PEAK_FREQUENCIES
+        return table
+
+    @cached_property
+    def _table(self) -> Array:
+        return self.tabulate()
+
+    def _moments(self, hs: Array, tp: Array, table: Array) -> Array:
+        out = np.empty((2, len(table), len(hs)))
+        kernels.moments(table, *self.spectrum.systems(hs, tp), out)
+        return out
+
+    def mean_moments(self, hs: Array, tp: Array) -> Array:
+        """m0 and m2 in each sea state, averaged over the headings: (2, states)."""
+        return (self._moments(hs, tp, self._table) * self.shares[:, None]).sum(axis=1)
+
+    def _rayleigh(self, hs: Array, tp: Array) -> tuple[Array, Array]:
+        """2 m0 and the number of cycles, (headings, states). A calm has no cycles."""
+        m0, m2 = self._moments(hs, tp, self._table)
+        m0[m0 == 0] = np.finfo(np.float64).tiny
+        return 2 * m0, self.seconds / (2 * math.pi) * np.sqrt(m2 / m0)
+
+    def _tails(self, crossings: Array) -> tuple[Array, Array]:
+        """The probabilities of no crossing and of some, given the mean number at each heading."""
+        shares = self.shares[:, None]
+        return (shares * np.exp(-crossings)).sum(0), -(shares * np.expm1(-crossings)).sum(0)
+
+    def normal_value(self, hs: Array, tp: Array) -> Callable[[float], Array]:
+        """The inverse of `quantile`, as a function of the level."""
+        spread, cycles = self._rayleigh(hs, tp)
+
+        def at(level: float) -> Array:
+            if level < 0:
+                return np.full(len(hs), -np.inf)
+            with np.errstate(over="ignore"):
+                below, above = self._tails(cycles * np.exp(-level * level / spread))
+            return np.where(below < 0.5, 1, -1) * ndtri(np.minimum(below, above))
+
+        return at
+
+    def quantile(self, hs: Array, tp: Array, u: Array | float) -> Array:
+        """The level that a state's largest response exceeds with probability Phi(-u)."""
+        spread, cycles = self._rayleigh(hs, tp)
+        normal = np.clip(np.broadcast_to(u, len(hs)), -37, 37)  # beyond, Phi underflows
+        with np.errstate(all="ignore"):
+            target = _log_hazard(ndtr(normal), ndtr(-normal))
+            each = spread * np.maximum(np.log(cycles) - target, 0)
+            low, high = each.min(axis=0), each.max(axis=0)
+            # The headings' own quantiles bracket the mixture's. Its log hazard is nearly linear
+            # in the squared level.
+            square = high
+            for _ in range(_MAX_STEPS if len(each) > 1 else 0):
+                crossings = cycles * np.exp(-square / spread)
+                below, above = self._tails(crossings)
+                hazard = _log_hazard(below, above)
+                density = (self.shares[:, None] * np.exp(-crossings) * crossings / spread).sum(0)
+                short = hazard > target
+                low, high = np.where(short, square, low), np.where(short, high, square)
+                step = square + (hazard - target) * np.exp(hazard) * below / density
+                step = np.where((low <= step) & (step <= high), step, (low + high) / 2)
+                done, square = np.all(np.abs(step - square) <= 1e-13 * square), step
+                if done:
+                    break
+        return np.sqrt(square)
+
+    def cut_off(
+        self, hs: float, tp: float, heading: int | None = None, table: Array | None = None
+    ) -> tuple[float, float]:
+        """What the ends of the frequencies leave out in one sea state, at a heading or at all.
+
+        Returns the share of the waves' energy that lies beyond them, and the share by which the
+        response's variance would grow if the amplitudes at the ends held there.
+        """
+        beyond = self.spectrum.variance_beyond(hs, tp, self.frequency[0], self.frequency[-1])
+        moments = self._moments(
+            np.array([hs]), np.array([tp]), self._table if table is None else table
+        )
+        shares = self.shares if heading is None else np.arange(len(self.shares)) == heading
+        more = float(shares @ (self.squares[:, 0] * beyond[0] + self.squares[:, -1] * beyond[1]))
+        if not more:
+            return 0.0, 0.0
+        variance = float(shares @ moments[0, :, 0])
+        return 16 * sum(beyond) / hs**2, more / variance if variance else math.inf
+
+
+def _log_hazard(below: Array, above: Array) -> Array:
+    """log(-log(below)), from whichever of two complementary probabilities has the digits."""
+    return np.log(np.where(below < 0.5, -np.log(below), -np.log1p(-above)))
