@@ -1,4 +1,4 @@
-"""A linear response's short-term and long-term distributions, as the response functions take them."""
+"""A linear response's short-term and long-term distributions, for the response functions."""
 
 from __future__ import annotations
 
@@ -35,7 +35,8 @@ def _variables(names: tuple[str, ...]) -> tuple[list[int], str]:
     period = next((name for name in _PERIODS if name in known), None)
     if "hs" not in known or period is None:
         raise ValueError(
-            f"a linear response needs the variables hs and one of tz, tp and te, got {', '.join(names)}"
+            f"a linear response needs the variables hs and one of tz, tp and te, "
+            f"got {', '.join(names)}"
         )
     return [known.index("hs"), known.index(period)], period
 

@@ -62,7 +62,8 @@ def _headings(rao: RAO, heading: Any, spread: bool) -> dict[float, float]:
         shares = {angle: share / total for angle, share in shares.items() if share}
     elif isinstance(heading, str) or np.ndim(heading):
         raise ValueError(
-            f'heading must be degrees, a mapping from heading to probability or "all", got {heading!r}'
+            'heading must be degrees, a mapping from heading to probability or "all", '
+            f"got {heading!r}"
         )
     else:
         shares = {_checks.number("heading", first if heading is None else heading): 1.0}
