@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ecore.exceedance import Field, Result
 from ecore.response import spectral
 from ecore.types import Array
@@ -77,6 +79,9 @@ class InSeaState:
 
     def normal_value(self, states: Array) -> Callable[[float], Array]:
         return self._transfer.normal_value(states[:, 0], self._ratio * states[:, 1])
+
+    def draw(self, states: Array, generator: np.random.Generator) -> Array:
+        return self._transfer.draw(states[:, 0], self._ratio * states[:, 1], generator)
 
     def check_governing(self, state: Array) -> None:
         """Warn if the RAO ends too soon for the sea state of a contour's largest response."""

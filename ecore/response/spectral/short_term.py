@@ -13,6 +13,8 @@ from ecore.types import Array
 
 #: Newton's method takes about six steps; halving the bracket alone would take this many.
 _MAX_STEPS = 60
+#: Sea states times headings that are worked on at once, which keeps them in the cache.
+_BLOCK = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +55,12 @@ class Transfer:
 
     def mean_moments(self, hs: Array, tp: Array) -> Array:
         """m0 and m2 in each sea state, averaged over the headings: (2, states)."""
-        return (self._moments(hs, tp, self._table) * self.shares[:, None]).sum(axis=1)
+        shares = self.shares[:, None]
+        return self._in_blocks(lambda *x: (self._moments(*x, self._table) * shares).sum(1), hs, tp)
 
-    def _rayleigh(self, hs: Array, tp: Array) -> tuple[Array, Array]:
+    def _rayleigh(self, moments: Array) -> tuple[Array, Array]:
         """2 m0 and the number of cycles, (headings, states). A calm has no cycles."""
-        m0, m2 = self._moments(hs, tp, self._table)
+        m0, m2 = moments
         m0[m0 == 0] = np.finfo(np.float64).tiny
         return 2 * m0, self.seconds / (2 * math.pi) * np.sqrt(m2 / m0)
 
@@ -68,7 +71,7 @@ class Transfer:
 
     def normal_value(self, hs: Array, tp: Array) -> Callable[[float], Array]:
         """The inverse of `quantile`, as a function of the level."""
-        spread, cycles = self._rayleigh(hs, tp)
+        spread, cycles = self._rayleigh(self._moments(hs, tp, self._table))
 
         def at(level: float) -> Array:
             if level < 0:
@@ -81,8 +84,29 @@ class Transfer:
 
     def quantile(self, hs: Array, tp: Array, u: Array | float) -> Array:
         """The level that a state's largest response exceeds with probability Phi(-u)."""
-        spread, cycles = self._rayleigh(hs, tp)
         normal = np.clip(np.broadcast_to(u, len(hs)), -37, 37)  # beyond, Phi underflows
+        return self._in_blocks(self._quantile, hs, tp, normal)
+
+    def draw(self, hs: Array, tp: Array, generator: np.random.Generator) -> Array:
+        """A random largest response in each sea state. It draws a heading first, for speed."""
+        table = self._table
+        scale, period, shape = self.spectrum.systems(hs, tp)
+        if len(table) > 1:
+            shape += table.shape[1] * generator.choice(len(table), (len(hs), 1), p=self.shares)
+        out = np.empty((2, 1, len(hs)))
+        kernels.moments(table.reshape(1, -1, *table.shape[2:]), scale, period, shape, out)
+        spread, cycles = self._rayleigh(out)
+        return np.sqrt(
+            spread * np.log(np.maximum(cycles / generator.exponential(size=len(hs)), 1))
+        )[0]
+
+    def _in_blocks(self, function: Callable[..., Array], *columns: Array) -> Array:
+        size = max(_BLOCK // len(self.shares), 1)
+        starts = range(0, max(len(columns[0]), 1), size)
+        return np.hstack([function(*(column[i : i + size] for column in columns)) for i in starts])
+
+    def _quantile(self, hs: Array, tp: Array, normal: Array) -> Array:
+        spread, cycles = self._rayleigh(self._moments(hs, tp, self._table))
         with np.errstate(all="ignore"):
             target = _log_hazard(ndtr(normal), ndtr(-normal))
             each = spread * np.maximum(np.log(cycles) - target, 0)
