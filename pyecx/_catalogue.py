@@ -27,4 +27,4 @@ FORMS: dict[str, type[dependence.Form]] = {
 #: Classes that are stored by their constructor's arguments: the name in a file -> "module:Class".
 #: The class maps each argument, which is also an attribute, to its type in `stored`.
 STORED_MODELS: dict[str, str] = {}
-STORED_DISTRIBUTIONS: dict[str, str] = {}
+STORED_DISTRIBUTIONS: dict[str, str] = {"Spline": "pyecx.models.flexible:SplineDistribution"}

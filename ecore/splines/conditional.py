@@ -11,7 +11,7 @@ from ecore.splines.shape import Bins, exponential_growth, fit_shape
 from ecore.splines.spline import Kind, Spline
 from ecore.types import Array, Indices
 
-T = {"step": 0.4, "step0": 0.4, "cells": 12, "coarse": 6, "shift": 0.5, "reach": 7.0}
+T = {"step": 0.5, "step0": 0.4, "cells": 12, "coarse": 6, "shift": 0.7, "reach": 7.0}
 
 
 @dataclass(frozen=True)

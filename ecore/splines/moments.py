@@ -7,7 +7,7 @@ import numpy as np
 from ecore.splines.basis import Knots, along, gram, on_axis
 from ecore.types import Array
 
-T = {"mean2": 0.3, "mean1": 0.3, "var2": 0.3, "var1": 10.0}
+T = {"mean2": 0.02, "mean1": 0.1, "var2": 1.0, "var1": 2.0}
 
 
 def _penalty(knots: Sequence[Knots], bending: float, slope: float) -> Array:

@@ -15,10 +15,10 @@ from ecore.splines.basis import Knots, along, differences, gram, on_axis
 from ecore.types import Array
 
 T = {
-    "w1": 3.0,
+    "w1": 2.0,
     "w2": 0.3,
-    "s1": 3.0,
-    "a1": 3.0,
+    "s1": 1.0,
+    "a1": 1.0,
     "k": 1.0,
     "p1": 0.3,
     "p2": 0.03,
