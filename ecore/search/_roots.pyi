@@ -1,7 +1,7 @@
 from ecore.types import Array, PointMap
 
 def solve(
-    log_density: PointMap,
+    function: PointMap,
     level: float,
     inside: Array,
     outside: Array,
@@ -10,4 +10,5 @@ def solve(
     guess: Array | None = ...,
     finest: float = ...,
     estimate: bool = ...,
+    by_height: bool = ...,
 ) -> tuple[Array, Array]: ...

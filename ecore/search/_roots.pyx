@@ -1,10 +1,13 @@
-"""Where a log density crosses a level, on many segments at once."""
+"""Where a function crosses a level, on many segments at once: Chandrupatla's method (1997).
+
+The heights below suit the logarithm of a density or of a probability.
+"""
 
 import numpy as np
 
 from libc.math cimport fabs, fmax, fmin, isfinite
 
-# A root is a point whose log density lies above the level by at most this much.
+# A root is a point whose value lies above the level by at most this much.
 cdef double HEIGHT = 2e-8
 # Heights below this are refused: on a plateau at the level, they are no root.
 cdef double PLATEAU = 1e-11
@@ -24,12 +27,12 @@ cdef struct Bracket:
 
 cdef inline bint advance(Bracket* b, double f, bint estimate) noexcept nogil:
     """Take in the height at the trial point and choose the next. True once converged."""
-    cdef double s1 = b.trial, s2, s3, f1, f2, f3, aim, xi, phi, step = 0.5
+    cdef double s1 = b.trial, s2, s3, f1, f2, f3, aim, xi, phi, margin, step = 0.5
     cdef bint near = False
     if f >= 0:
         s2, f2, s3, f3 = b.s_out, b.f_out, b.s_in, b.f_in
         b.s_in, b.f_in = s1, f
-        if fmin(PLATEAU, 0.01 * b.tolerance) <= f <= b.tolerance:
+        if b.tolerance > 0 and fmin(PLATEAU, 0.01 * b.tolerance) <= f <= b.tolerance:
             return True
     else:
         s2, f2, s3, f3 = b.s_in, b.f_in, b.s_out, b.f_out
@@ -47,7 +50,10 @@ cdef inline bint advance(Bracket* b, double f, bint estimate) noexcept nogil:
                 f1 / (f2 - f1) * f3 / (f2 - f3)
                 + (s3 - s1) / (s2 - s1) * f1 / (f3 - f1) * f2 / (f3 - f2)
             )
-            if not 0 < step < 1:
+            if b.tolerance == 0:  # only the bracket can end the search, so its far end must move
+                margin = 0.5 * b.width / fabs(s2 - s1)
+                step = fmin(fmax(step, margin), 1 - margin)
+            elif not 0 < step < 1:
                 step = 0.5
             else:
                 near = estimate and PLATEAU < fabs(f) < b.tolerance * (NEAR / HEIGHT)
@@ -58,7 +64,7 @@ cdef inline bint advance(Bracket* b, double f, bint estimate) noexcept nogil:
 
 
 def solve(
-    log_density,
+    function,
     double level,
     const double[:, ::1] inside,
     const double[:, ::1] outside,
@@ -67,14 +73,16 @@ def solve(
     const double[::1] guess=None,
     double finest=0,
     bint estimate=False,
+    bint by_height=True,
 ):
     """Return, for each segment, the narrowed bracket: its fractions of the way out and its heights.
 
-    `log_density` is at least `level` at `inside` and below it at `outside`; either value may be
+    `function` is at least `level` at `inside` and below it at `outside`; either value may be
     infinite. It is called once a step with the unconverged points. Both results are (2, n),
     with the inside end, which is the root, first. Heights are measured from the level. A jump is
     located to the length `finest`, or as well as rounding allows. An `estimate` saves the last
-    step: its root is as good, but may lie on either side.
+    step: its root is as good, but may lie on either side. Without `by_height`, for a function of
+    unknown scale, every root is located as a jump is.
     """
     cdef Py_ssize_t n = inside.shape[0], d = inside.shape[1], n_open = 0, i, j, k, kept
     state_array = np.empty((n + 1, sizeof(Bracket) // sizeof(double)))
@@ -91,7 +99,7 @@ def solve(
         b = &brackets[i]
         b.s_in, b.f_in = 0, at_inside[i] - level
         b.s_out, b.f_out = 1, at_outside[i] - level
-        b.tolerance = HEIGHT * fmin(1, fabs(b.f_in - b.f_out))
+        b.tolerance = HEIGHT * fmin(1, fabs(b.f_in - b.f_out)) if by_height else 0
         b.trial = b.f_in / (b.f_in - b.f_out) if guess is None else guess[i]
         b.trial -= 0.5 * b.tolerance / (b.f_in - b.f_out)
         if not 1e-9 < b.trial < 1 - 1e-9:
@@ -113,7 +121,7 @@ def solve(
             i = unsolved[k]
             for j in range(d):
                 points[k, j] = inside[i, j] + brackets[i].trial * (outside[i, j] - inside[i, j])
-        values = log_density(points_array[:n_open])
+        values = function(points_array[:n_open])
         kept = 0
         for k in range(n_open):
             i = unsolved[k]

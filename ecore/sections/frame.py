@@ -12,8 +12,11 @@ from ecore.search.descent import descend
 from ecore.sections.lines import first_crossing
 from ecore.types import Array, PointMap
 
+# By dimension, the nodes along each axis of the first grid: a few thousand in all at most.
 _NODES = {1: 129, 2: 25, 3: 11, 4: 7}
+# More pieces than this are noise in the field, and each costs a fan of rays.
 _MOST_SEEDS = 32
+# Distances along a ray, from a sliver of the box to well beyond it.
 _LADDER = np.concatenate([[0.0], 2.0 ** np.arange(-12, 5)])
 
 
@@ -52,7 +55,7 @@ def lattice(extent: Array, nodes: int) -> Array:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
 
-def survey(field: PointMap, box: Array, hints: Array) -> Frame | None:
+def find_frame(field: PointMap, box: Array, hints: Array) -> Frame | None:
     """The frame of the region, or None if it is empty.
 
     The region lies within ``box`` (k, 2), and each piece has one of ``hints`` (n, k) near it.

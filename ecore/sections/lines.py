@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from ecore.search._roots import solve
 from ecore.types import Array, Indices, PointMap
 
 _Along = Callable[[Indices, Array], Array]
@@ -121,38 +122,14 @@ def _hidden(
 def _root(
     field: PointMap, origins: Array, directions: Array, a: Array, b: Array, at_a: Array, at_b: Array
 ) -> tuple[Array, Array]:
-    """The inside end of each line's bracket from t = a to b, once narrowed: its t and its point.
-
-    Chandrupatla's method (1997): inverse quadratic interpolation where the last three values
-    allow it, and otherwise bisection, which is what jumps and infinite values get.
-    """
-    roots = np.empty(len(a))
-    live = np.arange(len(a))
-    along = _along(field, origins, directions)
-    tolerance = PRECISION / np.maximum(np.abs(directions).max(axis=1), 1e-100) + 4e-16 * np.abs(a)
-    with np.errstate(all="ignore"):
-        secant = at_a / (at_a - at_b)
-    share = np.where(np.isfinite(at_a + at_b), np.clip(secant, 0.01, 0.99), 0.5)
-    while len(live):
-        x = a + share * (b - a)
-        at_x = along(live, x)
-        same = (at_x <= 0) == (at_a <= 0)
-        c, at_c = np.where(same, a, b), np.where(same, at_a, at_b)
-        b, at_b = np.where(same, b, a), np.where(same, at_b, at_a)
-        a, at_a = x, at_x
-        width = np.abs(b - a)
-        with np.errstate(all="ignore"):
-            xi, phi = (a - b) / (c - b), (at_a - at_b) / (at_c - at_b)
-            guess = (at_a / (at_b - at_c)) * (
-                at_c / (at_b - at_a) - (c - a) / (b - a) * at_b / (at_c - at_a)
-            )
-            share = np.where((phi * phi < xi) & ((1 - phi) ** 2 < 1 - xi), guess, 0.5)
-            margin = tolerance / width
-        share = np.fmin(np.fmax(share, margin), 1 - margin)
-        done = width <= 2 * tolerance
-        if done.any():
-            roots[live[done]] = np.where(at_a <= 0, a, b)[done]
-            keep = ~done
-            live, a, b, at_a, at_b = live[keep], a[keep], b[keep], at_a[keep], at_b[keep]
-            share, tolerance = share[keep], tolerance[keep]
-    return roots, origins + roots[:, None] * directions
+    """The inside end of each line's bracket from t = a to b, once narrowed: its t and its point."""
+    turned = at_a > 0
+    t_in, t_out = np.where(turned, [b, a], [a, b])
+    heights = -np.where(turned, [at_b, at_a], [at_a, at_b])
+    inside, outside = (
+        np.ascontiguousarray(origins + t[:, None] * directions) for t in (t_in, t_out)
+    )
+    share = solve(
+        lambda x: -field(x), 0.0, inside, outside, *heights, finest=2 * PRECISION, by_height=False
+    )[0][0]
+    return t_in + share * (t_out - t_in), inside + share[:, None] * (outside - inside)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecore.geometry.axes import axis_directions, extremes
-from ecore.sections.frame import Frame, lattice, survey
+from ecore.sections.frame import Frame, find_frame, lattice
 from ecore.sections.lines import first_crossing, scan
 from ecore.sections.mesh import mesh
 from ecore.sections.trace import summits, trace
@@ -40,8 +40,8 @@ class Boundary:
 
 
 def boundary(field: PointMap, box: Array, hints: Array) -> Boundary | None:
-    """The boundary of ``field <= 0``, or None if that is empty; the arguments are `survey`'s."""
-    frame = survey(field, box, hints)
+    """The boundary of ``field <= 0``, or None if that is empty; see `find_frame`."""
+    frame = find_frame(field, box, hints)
     if frame is None:
         return None
     view, k = frame.view(field), len(box)
@@ -101,7 +101,7 @@ def _crossings(field: PointMap, extent: Array) -> Array:
     for _ in range(8):
         directions = np.repeat(np.diag(extent), len(across), axis=0)
         line, _, points = scan(field, unit * extent, directions, np.linspace(-1.0, 1.0, n_steps))
-        # A tip too thin for the survey to see may still cross the grid's outermost lines.
+        # A tip too thin for `find_frame` to see may still cross the grid's outermost lines.
         touched = (np.abs(unit[line]) == 1).any(axis=0)
         if not touched.any():
             break
