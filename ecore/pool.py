@@ -53,7 +53,9 @@ def _in_foreign_worker() -> bool:
     multiprocessing = sys.modules.get("multiprocessing")
     if multiprocessing is not None and multiprocessing.parent_process() is not None:
         return True
-    return threading.current_thread().name.startswith(("Dask-", "ThreadPoolExecutor"))
+    # Dask's workers put their own name before "Dask-Default-Threads".
+    name = threading.current_thread().name
+    return "Dask" in name or name.startswith("ThreadPoolExecutor")
 
 
 def thread_count(threads: int | None = None) -> int:
@@ -97,6 +99,11 @@ def _task(
         return function(item)
     finally:
         _local.in_task, _local.abandoned = outer
+
+
+def _remote_task(function: Callable[[Item], Result], item: Item, _unique: str) -> Result:
+    """Dask runs equal calls only once, but unseeded draws must differ: so no two are equal."""
+    return _task(function, item)
 
 
 def _futures(
@@ -154,9 +161,11 @@ def run(
         # Queued tasks keep the threads busy while the caller waits for an earlier result.
         futures = _futures(lambda item: _pool.submit(gated, item), items, 2 * count)
     else:
-        options = {"pure": False} if is_dask_client(executor) else {}
-        submit = partial(executor.submit, _task, function, **options)
-        futures = _futures(submit, items, _EXECUTOR_WINDOW)
+        futures = _futures(
+            lambda item: executor.submit(_remote_task, function, item, os.urandom(16).hex()),
+            items,
+            _EXECUTOR_WINDOW,
+        )
     try:
         yield from _outcomes((future.result for future in futures), progress, rescue)
     finally:

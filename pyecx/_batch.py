@@ -14,7 +14,22 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class BatchFailure:
-    """Stands in a batch's results for the item at `index`, which raised `error`. It is false."""
+    """Stands in the results of `batch` for an item that failed. It is false.
+
+    Attributes
+    ----------
+    index : int
+        The item's position.
+    error : Exception
+        What it raised.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> results = ec.batch(ec.iform_contour, [ec.presets.vanem2012(), None], 1e-4)
+    >>> [result.index for result in results if not result]
+    [1]
+    """
 
     index: int
     error: Exception
@@ -33,6 +48,7 @@ class _Call:
     options: dict[str, Any]
 
     def __call__(self, item: Any) -> Any:
+        item = item.value if isinstance(item, ByValue) else item  # where it was never pickled
         return self.function(item, *self.args, **self.options)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -49,16 +65,43 @@ def batch(
     progress: bool = False,
     **options: Any,
 ) -> list[Result | BatchFailure]:
-    """`function(item, *args, **options)` for each item, side by side, in the items' order.
+    """Call ``function(item, *args, **options)`` for each item, side by side.
 
-    An item that raises, or whose worker dies, gives a `BatchFailure`, and the others go on.
-    `executor` is a `concurrent.futures.Executor` or a Dask `Client`. Each item gets one thread.
+    Parameters
+    ----------
+    function : callable
+        Such as `iform_contour`, or a function of your own. Lambdas work on every executor.
+    items : iterable
+        The first argument of each call, such as one model a site.
+    *args, **options
+        The other arguments, which all calls share.
+    threads : int, optional
+        How many items run at once; by default, as many as there are cores. Each gets one thread.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Runs the calls in place of pyecx's threads.
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    list
+        The results, in the items' order. An item that raises, or whose worker dies, gives a
+        `BatchFailure`, and the others go on.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> sites = [ec.HierarchicalModel({"hs": ec.Weibull(scale, 1.5)}) for scale in (2, 3)]
+    >>> [round(float(c.bounds[0, 1]), 1) for c in ec.batch(ec.iform_contour, sites, 1e-4)]
+    [8.8, 13.2]
     """
     if not callable(function):
         raise TypeError(f"function must be callable, such as iform_contour, got {function!r}")
     if isinstance(items, str | dict) or not isinstance(items, Iterable):
         raise TypeError(f"items must be a sequence of models, got {type(items).__name__}")
     work, results = list(items), list[Result | BatchFailure]()
+    if executor is not None and not pool.is_dask_client(executor):  # Dask pickles lambdas itself
+        work = [ByValue(item) for item in work]
     run = partial(pool.run, _Call(function, args, options), threads=threads, executor=executor)
     with _progress.bar(progress, len(work), "Batch") as update:
         for result in run(work, progress=update, rescue=lambda e: BatchFailure(len(results), e)):

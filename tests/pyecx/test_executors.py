@@ -10,21 +10,22 @@ import numpy as np
 import pytest
 
 import pyecx as ec
+from ecore import pool
 
 VANEM = ec.presets.vanem2012()
 # The lambda has to travel to the workers.
 MODEL = ec.HierarchicalModel(
     {**VANEM.variables, "tz": ec.LogNormal(lambda h: 1 + 0.5 * np.sqrt(h), 0.1, given="hs")}
 )
+LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
 X = VANEM.sample(2_500_000, seed=1)
 
 
 @pytest.fixture(scope="module")
 def client():
     distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOCAL) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
@@ -36,8 +37,8 @@ def executor(request):
         yield request.getfixturevalue("client")
         return
     threads = request.param == "threads"
-    with ThreadPoolExecutor(2) if threads else ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        yield pool
+    with ThreadPoolExecutor(2) if threads else ProcessPoolExecutor(2, get_context("spawn")) as made:
+        yield made
 
 
 @pytest.fixture
@@ -129,3 +130,23 @@ def test_a_worker_killed_in_mid_run_changes_nothing(client, tmp_path):
     assert_same(found, ec.ds_contour(model, 1e-4, **options))
     client.wait_for_workers(2)
     assert set(client.run(os.getpid).values()) != before
+
+
+def test_lambdas_travel_as_items(executor):
+    assert ec.batch(lambda f: f(2), [lambda x: x + 1, lambda x: x * 5], executor=executor) == [
+        3,
+        10,
+    ]
+
+
+def test_unseeded_draws_differ_on_a_client_s_executor(client):
+    draws = ec.batch(ec.Model.sample, [VANEM] * 3, 1, executor=client.get_executor())
+    assert len({draw.tobytes() for draw in draws}) == 3
+
+
+def test_a_worker_thread_of_dask_uses_no_more_threads(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(pool, "_cores", lambda: 8)
+    options = {"processes": False, "protocol": "tcp", **LOCAL}
+    with distributed.Client(n_workers=1, set_as_default=False, **options) as in_process:
+        assert in_process.submit(pool.thread_count).result() == 1
