@@ -1,8 +1,9 @@
 """The posterior of a generalised Pareto tail, by quadrature, and the levels that follow from it.
 
-The prior is 1 / scale, times a normal density of the shape within its bounds. The nodes are even in
-t (see _pareto) over the range that holds the posterior. For each t the scale is nearly inverse
-gamma, so its Gauss-Legendre nodes can be placed without a search.
+The prior is 1 / scale, times a density of the shape within its bounds. That is flat over the usual
+shapes, and falls on either side as a normal density does. The nodes are even in t (see _pareto)
+over the range that holds the posterior. For each t the scale is nearly inverse gamma, so its
+Gauss-Legendre nodes can be placed without a search.
 """
 
 from libc.math cimport INFINITY, asinh, fabs, isfinite, log, log1p, sinh, sqrt
@@ -39,23 +40,24 @@ cdef class Posterior:
     A mean is smooth in the nodes and needs few. A quantile counts them, and needs `fine` ones.
     """
 
-    cdef double low, high, centre, spread
+    cdef double low, high, usual_low, usual_high, fall
     cdef Py_ssize_t n_t, n_scales, n
     cdef double theta[MAX_NODES]
     cdef double[::1] abscissa, log_rule
     # For each node: its weight, 1 / scale, and room to work.
     cdef double[::1] weight, decay, work
 
-    def __init__(self, double low, double high, double centre, double spread, bint fine):
+    def __init__(self, double low, double high, double usual_low, double usual_high, double fall,
+                 bint fine):
         self.low, self.high = low, max(high, low + NARROWEST)
-        self.centre, self.spread = centre, spread
+        self.usual_low, self.usual_high, self.fall = usual_low, usual_high, fall
         self.n_t = MAX_NODES if fine else 48
         self.abscissa, self.log_rule = _RULES[fine]
         self.n_scales = self.abscissa.shape[0]
         self.weight, self.decay, self.work = np.empty((3, self.n_t * self.n_scales))
 
     cdef inline double _log_prior(self, double shape) noexcept nogil:
-        cdef double z = (shape - self.centre) / self.spread
+        cdef double z = max(self.usual_low - shape, shape - self.usual_high, 0.0) / self.fall
         return -0.5 * z * z
 
     cdef (double, double) _range(self, const Sample* s) noexcept nogil:
@@ -134,7 +136,7 @@ cdef class Posterior:
         return mean_shape / mass, mean_scale / mass
 
     cdef double _mean(self, int function, double y, double factor, double shift) noexcept nogil:
-        """The mean of function(factor x hazard + shift), where exp(-hazard) is the survival of y."""
+        """The mean of function(factor x hazard + shift), where exp(-hazard) is P(excess > y)."""
         cdef Py_ssize_t i, j, size = self.n_t * self.n_scales
         cdef double* work = &self.work[0]
         cdef const double* decay = &self.decay[0]

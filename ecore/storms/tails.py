@@ -15,9 +15,15 @@ from ecore.storms._posterior import Posterior
 from ecore.storms.series import Series
 from ecore.types import Array, Indices
 
-PUBLISHED_BOUNDS = (-1.0, 0.0)
-PREDICTIVE_BOUNDS = (-0.6, 0.6)
-SHAPE_PRIOR = (0.0, np.inf)
+#: The likelihood's bounds on the shape, as Direct-IFORM was published.
+_PUBLISHED_BOUNDS = (-1.0, 0.0)
+#: The posterior's. Tails of the sea lie well within them.
+_BOUNDS = (-0.6, 0.6)
+#: The predictive prior is flat between the first two, and beyond them falls as a normal density
+#: with the third for its deviation. A fit below -0.25 puts an end to the tail just past the largest
+#: storm, which later years overturn; one above 0.4 outgrows even hurricanes.
+_USUAL_SHAPES = (-0.25, 0.4, 0.05)
+_FLAT = (-1.0, 1.0, 1.0)
 #: The peaks that all threads hold at once may take this many bytes, or as many as the series.
 _SCRATCH = 1 << 20
 #: Rows times directions in a task: about a millisecond, beside which handing it over is cheap.
@@ -32,7 +38,7 @@ class TailMethod:
     quantile: float
     #: Whether to average over the posterior, or to take the maximum of the likelihood.
     predictive: bool
-    #: On the shape; None for the method's own.
+    #: On the shape, with a flat prior between them; None for the method's own.
     bounds: tuple[float, float] | None
 
 
@@ -68,16 +74,16 @@ def _fit(
     thresholds, counts, distinct = to_excesses(rows, n_peaks, method.quantile, method.predictive)
     # Where ties leave too few storms above it, the threshold itself is passed rarely enough.
     log_storms = np.log(np.maximum(counts[:, None] * lengths, 1.0))
-    bounds = method.bounds or PREDICTIVE_BOUNDS
+    bounds = method.bounds or _BOUNDS
     if method.predictive:
-        posterior = Posterior(*bounds, *SHAPE_PRIOR, False)
+        posterior = Posterior(*bounds, *(_FLAT if method.bounds else _USUAL_SHAPES), False)
         shapes, scales, (levels,) = posterior.levels(rows, counts, log_storms, np.zeros(1))
     else:
-        low, high = method.bounds or PUBLISHED_BOUNDS
+        low, high = method.bounds or _PUBLISHED_BOUNDS
         shapes, scales, levels = maximum_likelihood(rows, counts, low, high, log_storms)
     ends = np.empty((0, *levels.shape))
     if len(fractiles):
-        ends = Posterior(*bounds, 0.0, np.inf, True).levels(rows, counts, log_storms, fractiles)[2]
+        ends = Posterior(*bounds, *_FLAT, True).levels(rows, counts, log_storms, fractiles)[2]
         ends = np.stack([np.minimum(ends[0], levels), np.maximum(ends[1], levels)])
     base = thresholds[:, None]
     return Tails(
