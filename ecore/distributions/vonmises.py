@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ecore.distributions import _arc
+from ecore.distributions import _vonmises
 from ecore.distributions.univariate import invert, probit
 from ecore.simd._vector import ndtr
 from ecore.types import Array
 
 
 def _log_total(kappa: Array) -> Array:
-    return _arc.log_total(np.ravel(kappa)).reshape(np.shape(kappa))
+    return _vonmises.log_total(np.ravel(kappa)).reshape(np.shape(kappa))
 
 
 def _log_height(x: Array, mean: Array, kappa: Array) -> Array:
@@ -21,7 +21,7 @@ def _log_height(x: Array, mean: Array, kappa: Array) -> Array:
 def _probit(x: Array, mean: Array, kappa: Array, start: Array, total: Array) -> Array:
     table = np.empty((5, *np.broadcast(x, mean, kappa, start).shape))
     table[0], table[1], table[2], table[3], table[4] = x, mean, kappa, start, total
-    return probit(*_arc.log_tails(table.reshape(5, -1))).reshape(table.shape[1:])
+    return probit(*_vonmises.log_tails(table.reshape(5, -1))).reshape(table.shape[1:])
 
 
 def logpdf(x: Array, mean: Array, kappa: Array, start: Array) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.tables import _cells, chebyshev
+from ecore.tables import _table, chebyshev
 from ecore.types import Array
 
 #: f(heads, which, last): the function at the points (*heads[which[i]], last[i]). Points that
@@ -33,14 +33,14 @@ class Table:
 
     def __call__(self, u: Array) -> Array:
         """The function at (n, d) points."""
-        return _cells.evaluate(*self._layout(), np.ascontiguousarray(u, float))
+        return _table.evaluate(*self._layout(), np.ascontiguousarray(u, float))
 
     def invert(self, rows: Array) -> Array:
         """The last coordinate, from rows of the other coordinates and the function's value.
 
         The function must rise along its last axis. Values beyond the table give infinity.
         """
-        return _cells.invert(*self._layout(), np.ascontiguousarray(rows, float))
+        return _table.invert(*self._layout(), np.ascontiguousarray(rows, float))
 
     def _layout(self) -> tuple[NDArray[np.intc], NDArray[np.uint8], Array, int, int, float]:
         return self.child, self.good, self.series, self.n_nodes, self.n_roots, self.reach
