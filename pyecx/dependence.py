@@ -13,18 +13,28 @@ from numpy.typing import ArrayLike
 
 from ecore.types import Array
 from pyecx import _checks
+from pyecx._columns import numbers
 
 __all__ = [
     "Exponential",
     "Form",
     "Fourier",
+    "FourierDegrees",
     "Hyperbolic",
+    "LimitedGrowth",
     "Linear",
     "LogSqrt",
     "Logistic",
     "Power",
     "ScaledPower",
 ]
+
+
+def floats(values: ArrayLike) -> Array:
+    """A float64 array, with NaN for masked values: what lies under a mask is not data."""
+    if type(values) is not np.ndarray:
+        values = numbers(values, "the values")
+    return np.asarray(values, dtype=np.float64)
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,7 +61,7 @@ class Form:
 
     def __call__(self, x: ArrayLike) -> Array:
         with np.errstate(all="ignore"):
-            return self._evaluate(np.asarray(x, dtype=np.float64))
+            return self._evaluate(floats(x))
 
     def _evaluate(self, x: Array) -> Array:
         raise NotImplementedError
@@ -142,6 +152,17 @@ class Logistic(Form):
 
 
 @dataclass(frozen=True, repr=False)
+class LimitedGrowth(Form):
+    """a (1 - exp(-b x))"""
+
+    a: float
+    b: float
+
+    def _evaluate(self, x: Array) -> Array:
+        return -self.a * np.expm1(-self.b * x)
+
+
+@dataclass(frozen=True, repr=False)
 class ScaledPower(Form):
     """(a + b x**c) / base**(1 / shape(x)), where `shape` is a form or a number.
 
@@ -197,3 +218,13 @@ class Fourier(Form):
 
     def _packed(self) -> tuple[float, ...]:
         return (self.a0, *(c for pair in zip(self.cos, self.sin, strict=True) for c in pair))
+
+
+@dataclass(frozen=True, repr=False)
+class FourierDegrees(Fourier):
+    """`Fourier` with x in degrees, as a record's directions are."""
+
+    _kernel = "fourier_degrees"
+
+    def _evaluate(self, x: Array) -> Array:
+        return super()._evaluate(np.radians(x))

@@ -1,7 +1,5 @@
-from .univariate import (
-    Ladder as Ladder,
-    Tabulated as Tabulated,
-    invert as invert,
-    log_sum as log_sum,
-    mixture_probit as mixture_probit,
-)
+from . import gengamma as gengamma
+from ._family import ClosedForm as ClosedForm, Family as Family, PythonFamily as PythonFamily
+from ._mixture import MixtureFamily as MixtureFamily
+from ._tabulated import Shifted as Shifted, Tabulated as Tabulated
+from ._vonmises import VonMisesFamily as VonMisesFamily

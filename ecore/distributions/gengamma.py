@@ -9,7 +9,7 @@ from ecore.types import Array
 _SMALL = -40.0
 
 
-def log_quantile(u: Array, shape: Array) -> Array:
+def _log_quantile(u: Array, shape: Array) -> Array:
     """log y at the standard normal value u."""
     from scipy.special import gammainccinv, gammaincinv, gammaln
 
@@ -21,8 +21,8 @@ def log_quantile(u: Array, shape: Array) -> Array:
     return np.where(leading < _SMALL, leading, np.log(y))
 
 
-def probit(log_y: Array, shape: Array) -> Array:
-    """The inverse of `log_quantile`."""
+def _probit(log_y: Array, shape: Array) -> Array:
+    """The inverse of `_log_quantile`."""
     from scipy.special import gammainc, gammaincc, gammaln
 
     leading = ndtri_exp(shape * log_y - gammaln(shape + 1))
@@ -31,6 +31,16 @@ def probit(log_y: Array, shape: Array) -> Array:
     upper = tail > 0.5
     tail[upper] = gammaincc(shape[upper], y[upper])
     return np.where(log_y < _SMALL, leading, np.where(upper, -1.0, 1.0) * ndtri(tail))
+
+
+def from_normal(u: Array, scale: Array, shape: Array, power: Array) -> Array:
+    """The quantile of the generalized gamma distribution at the normal score u."""
+    return scale * np.exp(_log_quantile(u, shape) / power)
+
+
+def to_normal(x: Array, scale: Array, shape: Array, power: Array) -> Array:
+    """The inverse of `from_normal`."""
+    return _probit(power * np.log(np.maximum(x, 0.0) / scale), shape)
 
 
 def logpdf(x: Array, scale: Array, shape: Array, power: Array) -> Array:

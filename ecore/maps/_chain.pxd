@@ -12,23 +12,24 @@ cdef struct Parameter:
 
 
 cdef struct Step:
-    int family  # a family's code or CALLBACK
-    Parameter parameters[3]
+    int family  # a closed form's code, or CALLBACK for any other family
+    int n_parameters
+    Parameter* parameters
+    void* kernel  # the Family
 
 
 cdef class Chain:
     cdef readonly tuple steps
     cdef readonly int n_dim
     cdef Step* compiled
-    cdef list coefficients
+    cdef list held
 
     cdef int step(
         self, int operation, int j, const double* block, Py_ssize_t stride, Py_ssize_t n,
         double* scratch, double* out
     ) except -1 nogil
     cdef int call(
-        self, int operation, int j, int slot, const double* block, Py_ssize_t stride,
-        Py_ssize_t n, double* out
+        self, int j, int slot, const double* block, Py_ssize_t stride, Py_ssize_t n, double* out
     ) except -1
     cdef bint takes_survival(self, int j) noexcept nogil
     cdef int transform(

@@ -1,19 +1,12 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from numpy.typing import ArrayLike
-
+from ecore.distributions._family import Family
 from ecore.types import Array
 
-FAMILIES: tuple[str, ...]
 FORMS: tuple[str, ...]
-OPERATIONS: tuple[str, ...]
 
-_Step: TypeAlias = tuple[str | None, tuple[int, ...], tuple[Any, ...]]
-
-def family(
-    name: str, operation: str, values: ArrayLike, parameters: Sequence[ArrayLike]
-) -> Array: ...
+_Step: TypeAlias = tuple[str | Family, tuple[int, ...], tuple[Any, ...]]
 
 class Chain:
     steps: tuple[_Step, ...]

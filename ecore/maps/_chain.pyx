@@ -1,29 +1,34 @@
 """Runs a chain of conditional distributions on the vector kernels.
 
 A step is ``(family, parents, parameters)``. `parents` are the columns that it is conditional on.
-With a name from FAMILIES, each parameter is a number, a ``(form, column, coefficients)`` triple,
-or a function of the parents. With family None, `parameters` are three functions of
-``(values, *parents)``: from_normal, to_normal and logpdf. Python functions are called once a block
-and everything else runs without the GIL.
+`family` is a `Family` or the name of a closed form. Each parameter is a number, a column's index in
+a tuple, a ``(form, column, coefficients)`` triple, or a function of the parents. Python functions
+are called once a block and everything else runs without the GIL.
 """
 
 from libc.math cimport INFINITY, isinf, isnan
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy
 
+from ecore.distributions._family cimport Family, allocate, call_python
 from ecore.simd._vector cimport (
-    EC_FROM_NORMAL, EC_LOGPDF, EC_STRIP, EC_TO_NORMAL, ec_family, ec_kernels, kernels
+    EC_FROM_NORMAL, EC_LOGPDF, EC_MAX_DIM, EC_STRIP, EC_TO_NORMAL, kernels
 )
 
 import numpy as np
 
-FAMILIES = ("weibull", "lognormal", "normal", "uniform", "exponentiated_weibull", "gumbel")
-FORMS = ("linear", "power", "exponential", "log_sqrt", "hyperbolic", "logistic", "fourier")
-OPERATIONS = ("from_normal", "to_normal", "logpdf")
+from ecore.distributions._family import FAMILIES, ClosedForm
+
+FORMS = (
+    "linear", "power", "exponential", "log_sqrt", "hyperbolic", "logistic", "fourier",
+    "fourier_degrees",
+)
 
 cdef enum:
     CONSTANT = -1
     CALLBACK = -2
+    COLUMN = -3
+    FEW = 3  # the most parameters of a closed form
     WEIBULL = 0
     FROM_SURVIVAL = -1  # an operation of the Weibull family alone
 
@@ -35,114 +40,121 @@ cdef double[::1] aligned(Py_ssize_t n):
     return memory[skip:skip + n]
 
 
-def family(name, operation, values, parameters):
-    """One operation of a compiled family, broadcast over values and parameters."""
-    arrays = np.broadcast_arrays(values, *parameters, *[0.0] * (3 - len(parameters)))
-    table = np.array(arrays, dtype=np.float64, order="C")
-    cdef double[:, ::1] x = table.reshape(4, table.size // 4)
-    cdef int code = FAMILIES.index(name), which = OPERATIONS.index(operation)
-    cdef Py_ssize_t i = 0, n = x.shape[1]
-    with nogil:
-        while i < n:
-            kernels().family[code][which](
-                min(<Py_ssize_t>EC_STRIP, n - i), &x[0, i], &x[1, i], &x[2, i], &x[3, i], &x[0, i]
-            )
-            i += EC_STRIP
-    return table[0, ...].copy()
+cdef inline const double* column_of(
+    const Parameter* parameter, const double* block, Py_ssize_t stride, Py_ssize_t start,
+    Py_ssize_t n, double* scratch
+) noexcept nogil:
+    """A parameter at n rows from `start`. A function's values are in its `scratch` already."""
+    cdef Py_ssize_t i = 0
+    if parameter.kind == CONSTANT:
+        return parameter.coefficients
+    if parameter.kind == CALLBACK:
+        return scratch + start
+    cdef const double* parent = block + parameter.parent * stride + start
+    if parameter.kind == COLUMN:
+        return parent
+    while i < n:
+        kernels().form[parameter.kind](
+            min(<Py_ssize_t>EC_STRIP, n - i), parent + i, parameter.coefficients,
+            parameter.n_coefficients, scratch + i
+        )
+        i += EC_STRIP
+    return scratch
 
 
 cdef class Chain:
     def __cinit__(self, steps):
-        cdef double[::1] held
+        cdef double[::1] numbers
         cdef Parameter* parameter
+        cdef Step* step
+        cdef Family kernel
         self.steps = tuple(steps)
         self.n_dim = len(self.steps)
-        self.coefficients = []
+        self.held = []
         self.compiled = <Step*>calloc(self.n_dim, sizeof(Step))
         if self.compiled == NULL:
             raise MemoryError
-        for j, (name, _, parameters) in enumerate(self.steps):
-            self.compiled[j].family = CALLBACK if name is None else FAMILIES.index(name)
-            for slot in range(3):
-                parameter = &self.compiled[j].parameters[slot]
+        for j, (family, _, parameters) in enumerate(self.steps):
+            step, closed = &self.compiled[j], isinstance(family, str)
+            kernel = ClosedForm(family) if closed else family
+            if len(parameters) != kernel.n_parameters:
+                raise ValueError(f"step {j} needs {kernel.n_parameters} parameters")
+            self.held.append(kernel)
+            step.family, step.kernel = FAMILIES.index(family) if closed else CALLBACK, <void*>kernel
+            step.n_parameters = len(parameters)
+            step.parameters = <Parameter*>allocate((len(parameters) + FEW) * sizeof(Parameter))
+            for slot in range(max(step.n_parameters, FEW)):
+                parameter = &step.parameters[slot]
                 value = parameters[slot] if slot < len(parameters) else 0.0
                 if callable(value):
                     parameter.kind = CALLBACK
                     continue
-                if isinstance(value, tuple):
-                    parameter.kind, parameter.parent = FORMS.index(value[0]), value[1]
-                    held = np.array(value[2], dtype=np.float64)
-                else:
+                if not isinstance(value, tuple):
                     parameter.kind = CONSTANT
-                    held = aligned(EC_STRIP)
-                    held[:] = <double>value
-                self.coefficients.append(held)
-                parameter.coefficients = &held[0]
-                parameter.n_coefficients = held.shape[0]
+                    numbers = aligned(kernel.batch)
+                    numbers[:] = <double>value
+                elif len(value) == 1:
+                    parameter.kind, parameter.parent = COLUMN, value[0]
+                    continue
+                else:
+                    parameter.kind, parameter.parent = FORMS.index(value[0]), value[1]
+                    numbers = np.array(value[2], dtype=np.float64)
+                self.held.append(numbers)
+                parameter.coefficients, parameter.n_coefficients = &numbers[0], numbers.shape[0]
 
     def __dealloc__(self):
+        for j in range(self.n_dim if self.compiled != NULL else 0):
+            free(self.compiled[j].parameters)
         free(self.compiled)
 
     def __reduce__(self):
         return Chain, (self.steps,)
 
     cdef int call(
-        self, int operation, int j, int slot, const double* block, Py_ssize_t stride,
-        Py_ssize_t n, double* out
+        self, int j, int slot, const double* block, Py_ssize_t stride, Py_ssize_t n, double* out
     ) except -1:
-        """Call parameter `slot` of step j or, for slot -1, the step's own function."""
-        cdef double[::1] view
+        """Call the function that is parameter `slot` of step j."""
+        cdef const double* columns[EC_MAX_DIM]
         _, parents, functions = self.steps[j]
-        arguments = []
-        for column in (parents if slot >= 0 else (j, *parents)):
-            # A copy, because the function may keep or change its argument.
-            arguments.append(np.empty(n))
-            view = arguments[len(arguments) - 1]
-            memcpy(&view[0], block + <int>column * stride, n * sizeof(double))
-        result = np.empty(n)
-        with np.errstate(all="ignore"):
-            result[:] = functions[slot if slot >= 0 else operation](*arguments)
-        view = result
-        memcpy(out, &view[0], n * sizeof(double))
-        return 0
+        for k, column in enumerate(parents):
+            columns[k] = block + <int>column * stride
+        return call_python(functions[slot], n, columns, len(parents), out)
 
     cdef int step(
         self, int operation, int j, const double* block, Py_ssize_t stride, Py_ssize_t n,
         double* scratch, double* out
     ) except -1 nogil:
         """Apply step j to column j of the block. `scratch` holds three more columns."""
-        cdef const ec_kernels* vector = kernels()
         cdef Step* step = &self.compiled[j]
-        cdef Parameter* parameter
-        cdef const double* values[3]
-        cdef Py_ssize_t start = 0, count
-        cdef int slot
-        if step.family == CALLBACK:
-            with gil:
-                return self.call(operation, j, -1, block, stride, n, out)
-        cdef ec_family kernel = vector.weibull_from_survival
-        if operation != FROM_SURVIVAL:
-            kernel = vector.family[step.family][operation]
-        for slot in range(3):
-            if step.parameters[slot].kind == CALLBACK:
-                with gil:
-                    self.call(operation, j, slot, block, stride, n, scratch + slot * stride)
-        while start < n:
-            count = min(<Py_ssize_t>EC_STRIP, n - start)
-            for slot in range(3):
-                parameter = &step.parameters[slot]
-                if parameter.kind == CONSTANT:
-                    values[slot] = parameter.coefficients
-                elif parameter.kind == CALLBACK:
-                    values[slot] = scratch + slot * stride + start
-                else:
-                    values[slot] = scratch + slot * stride
-                    vector.form[parameter.kind](
-                        count, block + parameter.parent * stride + start,
-                        parameter.coefficients, parameter.n_coefficients, scratch + slot * stride
+        cdef const double* few[FEW]
+        cdef const double** values = few
+        cdef const double* x = block + j * stride
+        cdef Py_ssize_t start = 0, count, room = stride, batch = (<Family>step.kernel).batch
+        cdef int slot, m = step.n_parameters
+        if m > FEW:
+            values = <const double**>allocate(m * (n + 1) * sizeof(double))
+            scratch, room = <double*>values + m, n
+        try:
+            for slot in range(m if n else 0):
+                if step.parameters[slot].kind == CALLBACK:
+                    with gil:
+                        self.call(j, slot, block, stride, n, scratch + slot * room)
+            while start < n:
+                count = min(batch, n - start)
+                for slot in range(m):
+                    values[slot] = column_of(
+                        &step.parameters[slot], block, stride, start, count, scratch + slot * room
                     )
-            kernel(count, block + j * stride + start, values[0], values[1], values[2], out + start)
-            start += count
+                if operation == FROM_SURVIVAL:
+                    kernels().weibull_from_survival(
+                        count, x + start, values[0], values[1], values[2], out + start
+                    )
+                else:
+                    (<Family>step.kernel).apply(operation, count, x + start, values, out + start)
+                start += count
+        finally:
+            if m > FEW:
+                free(values)
         return 0
 
     cdef bint takes_survival(self, int j) noexcept nogil:

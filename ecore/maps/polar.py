@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from ecore.distributions.univariate import log_sum
 from ecore.maps.blockwise import Block
 from ecore.maps.fibres import Fibres, fibres_of
 from ecore.maps.lines import Axis
@@ -65,7 +64,7 @@ class Polar:
         step = math.tau * (np.arange(points.shape[1]) == self.angle)
         logs = [base.logpdf(points + turn * step) for turn in range(self.turns)]
         with np.errstate(all="ignore"):
-            return log_sum([(np.zeros(()), term) for term in logs])
+            return np.logaddexp.reduce(logs)
 
 
 def _rim(hole: float, outer: int, heads: Array) -> Array:

@@ -11,12 +11,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ecore.distributions.univariate import Tabulated
+from ecore.distributions._family import PythonFamily
+from ecore.distributions._tabulated import Tabulated
 from ecore.maps.fibres import Fibres
 from ecore.maps.integrated import Integrated
 from ecore.maps.lines import Axis, Guide, Index, Lines, Panels
 from ecore.maps.protocol import Maps
-from ecore.tables.table import Table, in_probits, tabulate
+from ecore.tables._table import Table
+from ecore.tables.table import in_probits, tabulate
 from ecore.types import Array, PointMap
 
 MAX_DIM = 3
@@ -111,9 +113,8 @@ class NumericMaps(Maps):
     def __init__(self, integrals: Integrals, *, lazy: bool = False) -> None:
         self.integrals, self.order, self.n_dim = integrals, integrals.order, len(integrals.order)
         first, effort = integrals.first, integrals.effort
-        self._first = Tabulated(
-            first.from_normal, first.to_normal, max(effort.tolerance / 100, 1e-12)
-        )
+        marginal = PythonFamily([first.from_normal, first.to_normal], 0)
+        self._first = Tabulated(marginal, (), max(effort.tolerance / 100, 1e-12))
         self.noise = noise(self.n_dim)
         self._few = _FEW if lazy and self.n_dim == 2 else 0
         if not self._few:
@@ -162,7 +163,7 @@ class NumericMaps(Maps):
     def _walk(self, tables: list[Table], u: Array) -> Array:
         """`from_normal` for the first few variables, in conditioning order."""
         x = np.empty(u.shape)
-        x[:, 0] = self._first.from_normal(u[:, 0])
+        x[:, 0] = self._first("from_normal", u[:, 0])
         for k in range(1, u.shape[1]):
             x[:, k] = tables[k - 1](u[:, : k + 1]) if tables else np.nan
             rows = np.flatnonzero(np.isnan(x[:, k]))
@@ -182,7 +183,7 @@ class NumericMaps(Maps):
     def to_normal(self, x: Array) -> Array:
         tables = self.tables if len(x) > self._few else []
         x, u = x[:, self.order], np.zeros(x.shape)
-        u[:, 0] = _ended(self._first.to_normal(x[:, 0]))
+        u[:, 0] = _ended(self._first("to_normal", x[:, 0]))
         live = np.isfinite(u[:, 0])
         for k in range(1, self.n_dim):
             z = np.full(len(x), np.nan)

@@ -14,6 +14,7 @@ cdef extern from "kernels.h" nogil:
         EC_LOG_NDTR
         EC_NDTRI
         EC_NDTRI_EXP
+        EC_SIN
         EC_FROM_NORMAL
         EC_TO_NORMAL
         EC_LOGPDF
@@ -28,9 +29,9 @@ cdef extern from "kernels.h" nogil:
     ) noexcept nogil
 
     ctypedef struct ec_kernels:
-        ec_function function[6]
+        ec_function function[7]
         ec_family family[6][3]
-        ec_form form[7]
+        ec_form form[8]
         ec_random uniforms
         ec_random normals
         ec_family weibull_from_survival
@@ -38,6 +39,7 @@ cdef extern from "kernels.h" nogil:
         void (*split_floats)(Py_ssize_t, int, const void*, double*, Py_ssize_t) noexcept nogil
         void (*join)(Py_ssize_t, int, const double*, Py_ssize_t, double*) noexcept nogil
         int (*all_finite)(Py_ssize_t, const double*) noexcept nogil
+        void (*to_polar)(Py_ssize_t, const double*, const double*, double*, double*) noexcept nogil
         ec_sampling sampling
 
     const ec_kernels* ec_path(int path)

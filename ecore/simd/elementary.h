@@ -29,6 +29,7 @@
 #define EACH INDEPENDENT for (ptrdiff_t i = 0; i < n; i++)
 #define POLY(c, x) polynomial(c, (int)(sizeof(c) / sizeof(double)), x)
 
+#define PI 3.141592653589793
 #define LN2 0.6931471805599453
 #define LN2_HIGH 0x1.62e42feep-1 /* short enough that its product with an exponent is exact */
 #define LN2_LOW 0x1.a39ef35793c76p-33
@@ -97,6 +98,29 @@ INLINE void quarter_turns(double angle, double *cosine, double *sine) {
     uint64_t swap = (s ^ c) & (0 - (k & 1));
     *sine = double_of(s ^ swap ^ (k >> 1 << 63));
     *cosine = double_of(c ^ swap ^ ((k + 1) >> 1 << 63));
+}
+
+static void v_sin(ptrdiff_t n, const double *x, double *out) {
+    EACH {
+        double cosine, sine;
+        quarter_turns(x[i] * (2 / PI), &cosine, &sine);
+        out[i] = sine;
+    }
+}
+
+/* The angle is found in the first eighth of the turn, from its start or its end, and reflected. */
+static void to_polar(ptrdiff_t n, const double *x, const double *y, double *radius, double *angle) {
+    EACH {
+        double across = x[i], up = y[i], a = fabs(across), b = fabs(up);
+        double low = a < b ? a : b, high = a < b ? b : a, split = 0.41421356237309503 * high;
+        double t = (low > split ? low - high : low) / ((low > split ? low + high : high) + 1e-300);
+        double turn = FMA(t, POLY(ATAN, t * t), low > split ? PI / 4 : 0);
+        turn = a < b ? PI / 2 - turn : turn;
+        turn = across < 0 ? PI - turn : turn;
+        angle[i] = copysign(turn, up);
+        /* The floor gives a density its limit at the origin. */
+        radius[i] = sqrt(FMA(across, across, FMA(up, up, 1e-300)));
+    }
 }
 
 #if LANES == 8

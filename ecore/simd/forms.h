@@ -63,3 +63,8 @@ FORM(fourier) {
     }
     EACH out[i] = constant + real[i];
 }
+
+FORM(fourier_degrees) {
+    EACH out[i] = x[i] * (PI / 180);
+    fourier(n, out, k, n_k, out);
+}

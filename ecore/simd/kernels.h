@@ -16,11 +16,11 @@
 /* The widest vector, in doubles. A list that a kernel writes needs this much room to spare. */
 #define EC_LANES 8
 
-enum { EC_EXP, EC_LOG, EC_NDTR, EC_LOG_NDTR, EC_NDTRI, EC_NDTRI_EXP, EC_FUNCTIONS };
+enum { EC_EXP, EC_LOG, EC_NDTR, EC_LOG_NDTR, EC_NDTRI, EC_NDTRI_EXP, EC_SIN, EC_FUNCTIONS };
 enum { EC_WEIBULL, EC_LOGNORMAL, EC_NORMAL, EC_UNIFORM, EC_EXP_WEIBULL, EC_GUMBEL, EC_FAMILIES };
 enum { EC_FROM_NORMAL, EC_TO_NORMAL, EC_LOGPDF, EC_OPERATIONS };
 enum { EC_LINEAR, EC_POWER, EC_EXPONENTIAL, EC_LOG_SQRT, EC_HYPERBOLIC, EC_LOGISTIC, EC_FOURIER,
-       EC_FORMS };
+       EC_FOURIER_DEGREES, EC_FORMS };
 
 /* `out` may be the same array as `x` throughout. */
 typedef void (*ec_function)(ptrdiff_t n, const double *x, double *out);
@@ -45,6 +45,8 @@ typedef struct {
     void (*split_floats)(ptrdiff_t n, int d, const void *rows, double *x, ptrdiff_t stride);
     void (*join)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride, double *rows);
     int (*all_finite)(ptrdiff_t n, const double *x);
+    /* The radius and the angle, from -pi to pi, of points in the plane. */
+    void (*to_polar)(ptrdiff_t n, const double *x, const double *y, double *radius, double *angle);
     ec_sampling sampling;
 } ec_kernels;
 

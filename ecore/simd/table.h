@@ -9,11 +9,11 @@
 #define FAMILY(name) {name##_from_normal, name##_to_normal, name##_logpdf}
 
 const ec_kernels TABLE = {
-    {v_exp, v_log, v_ndtr, v_log_ndtr, v_ndtri, v_ndtri_exp},
+    {v_exp, v_log, v_ndtr, v_log_ndtr, v_ndtri, v_ndtri_exp, v_sin},
     {FAMILY(weibull), FAMILY(lognormal), FAMILY(normal), FAMILY(uniform), FAMILY(exp_weibull),
      FAMILY(gumbel)},
-    {linear, power, exponential, log_sqrt, hyperbolic, logistic, fourier},
+    {linear, power, exponential, log_sqrt, hyperbolic, logistic, fourier, fourier_degrees},
     uniforms, normals, weibull_from_survival,
-    split_doubles, split_floats, join, all_finite,
+    split_doubles, split_floats, join, all_finite, to_polar,
     SAMPLING_KERNELS,
 };

@@ -3,21 +3,16 @@ from numpy.typing import NDArray
 
 from ecore.types import Array
 
-def evaluate(
-    child: NDArray[np.intc],
-    good: NDArray[np.uint8],
-    series: Array,
-    n_nodes: int,
-    n_roots: int,
-    reach: float,
-    u: Array,
-) -> Array: ...
-def invert(
-    child: NDArray[np.intc],
-    good: NDArray[np.uint8],
-    series: Array,
-    n_nodes: int,
-    n_roots: int,
-    reach: float,
-    rows: Array,
-) -> Array: ...
+class Table:
+    def __init__(
+        self,
+        child: NDArray[np.intc],
+        good: NDArray[np.uint8],
+        series: Array,
+        n_dim: int,
+        n_nodes: int,
+        n_roots: int,
+        reach: float,
+    ) -> None: ...
+    def __call__(self, u: Array) -> Array: ...
+    def invert(self, rows: Array) -> Array: ...

@@ -9,49 +9,11 @@ cdef enum:
     AXES = 3
 
 
-cdef struct Tree:
-    const int* child
-    const unsigned char* good
-    const double* series
-    int n_dim, n_nodes, n_roots, block
-    double reach
-
-
-cdef Tree plant(const int[::1] child, const unsigned char[::1] good, const double[:, ::1] series,
-                int n_dim, int n_nodes, int n_roots, double reach):
-    return Tree(&child[0], &good[0], &series[0, 0], n_dim, n_nodes, n_roots, series.shape[1], reach)
-
-
 cdef inline void basis(double s, int n, double* values) noexcept nogil:
     cdef int k
     values[0], values[1] = 1, 2 * s - 1
     for k in range(2, n):
         values[k] = 2 * values[1] * values[k - 1] - values[k - 2]
-
-
-cdef inline const double* collapse(const Tree* tree, int cell, const double* s,
-                                   double* out) noexcept nogil:
-    """A cell's series along its last axis, with the other axes held at the fractions s."""
-    cdef const double* c = tree.series + <size_t>cell * tree.block
-    cdef double first[MOST]
-    cdef double second[MOST]
-    cdef double factor
-    cdef int i, j, k, n = tree.n_nodes
-    if tree.n_dim == 1:
-        return c
-    basis(s[0], n, first)
-    second[0] = 1
-    if tree.n_dim == 3:
-        basis(s[1], n, second)
-    for k in range(n):
-        out[k] = 0
-    for i in range(n):
-        for j in range(n if tree.n_dim == 3 else 1):
-            factor = first[i] * second[j]
-            for k in range(n):
-                out[k] += factor * c[k]
-            c += n
-    return out
 
 
 cdef inline double series_at(const double* c, int n, double s) noexcept nogil:
@@ -68,20 +30,6 @@ cdef inline double start_of(const double* c, int n) noexcept nogil:
     for k in range(n - 1, -1, -1):
         value = c[k] - value
     return value
-
-
-cdef inline int root(const Tree* tree, const double* u, int axes, double* s) noexcept nogil:
-    """The top cell that holds the first `axes` coordinates, and the fractions within it."""
-    cdef int axis, index, cell = 0
-    cdef double place
-    for axis in range(axes):
-        place = (u[axis] + tree.reach) * (tree.n_roots / (2 * tree.reach))
-        if not 0 <= place < tree.n_roots:
-            return -1
-        index = <int>place
-        s[axis] = place - index
-        cell = cell * tree.n_roots + index
-    return cell
 
 
 cdef inline int descend(int axes, double* s) noexcept nogil:
@@ -123,71 +71,116 @@ cdef double solve(const double* c, int n, double x) noexcept nogil:
     return NAN
 
 
-def evaluate(const int[::1] child, const unsigned char[::1] good, const double[:, ::1] series,
-             int n_nodes, int n_roots, double reach, const double[:, ::1] u):
-    """The table at each row of u; NaN outside it and in cells that are not good."""
-    cdef int cell, d = u.shape[1]
-    cdef Tree tree = plant(child, good, series, d, n_nodes, n_roots, reach)
-    cdef double s[AXES]
-    cdef double scratch[MOST]
-    cdef Py_ssize_t i
-    result = np.empty(u.shape[0])
-    cdef double[::1] out = result
-    with nogil:
-        for i in range(u.shape[0]):
-            cell = root(&tree, &u[i, 0], d, s)
-            while cell >= 0 and tree.child[cell] >= 0:
-                cell = tree.child[cell] + descend(d, s)
-            if cell >= 0 and tree.good[cell]:
-                out[i] = series_at(collapse(&tree, cell, s, scratch), n_nodes, s[d - 1])
-            else:
-                out[i] = NAN
-    return result
+cdef class Table:
+    """A function of standard normal variables within `reach`: a tree of cells with a series each.
 
-
-def invert(const int[::1] child, const unsigned char[::1] good, const double[:, ::1] series,
-           int n_nodes, int n_roots, double reach, const double[:, ::1] rows):
-    """The last coordinate at which a table that rises along it takes a value.
-
-    A row holds the other coordinates, then the value. The result is infinite beyond the table's
-    values, and NaN where the table cannot tell.
+    `child` is the first of a cell's 2^d children, or -1. Cells that are not `good` answer NaN, and
+    the caller then asks the function itself.
     """
-    cdef int column, cell, lo, hi, middle, d = rows.shape[1]
-    cdef Tree tree = plant(child, good, series, d, n_nodes, n_roots, reach)
-    cdef double s[AXES]
-    cdef double scratch[MOST]
-    cdef const double* c
-    cdef double x, start, width, edge
-    cdef Py_ssize_t i
-    result = np.full(rows.shape[0], np.nan)
+
+    def __init__(self, child, good, series, n_dim, n_nodes, n_roots, reach):
+        self.child, self.good, self.series = child, good, series
+        self.n_dim, self.n_nodes, self.n_roots, self.reach = n_dim, n_nodes, n_roots, reach
+
+    def __reduce__(self):
+        arrays = map(np.asarray, (self.child, self.good, self.series))
+        return Table, (*arrays, self.n_dim, self.n_nodes, self.n_roots, self.reach)
+
+    cdef const double* collapse(self, int cell, const double* s, double* out) noexcept nogil:
+        """A cell's series along its last axis, with the other axes held at the fractions s."""
+        cdef const double* c = &self.series[cell, 0]
+        cdef double first[MOST]
+        cdef double second[MOST]
+        cdef double factor
+        cdef int i, j, k, n = self.n_nodes
+        if self.n_dim == 1:
+            return c
+        basis(s[0], n, first)
+        second[0] = 1
+        if self.n_dim == 3:
+            basis(s[1], n, second)
+        for k in range(n):
+            out[k] = 0
+        for i in range(n):
+            for j in range(n if self.n_dim == 3 else 1):
+                factor = first[i] * second[j]
+                for k in range(n):
+                    out[k] += factor * c[k]
+                c += n
+        return out
+
+    cdef int root(self, const double* u, int axes, double* s) noexcept nogil:
+        """The top cell that holds the first `axes` coordinates, and the fractions within it."""
+        cdef int axis, index, cell = 0
+        cdef double place
+        for axis in range(axes):
+            place = (u[axis] + self.reach) * (self.n_roots / (2 * self.reach))
+            if not 0 <= place < self.n_roots:
+                return -1
+            index = <int>place
+            s[axis] = place - index
+            cell = cell * self.n_roots + index
+        return cell
+
+    cdef double value(self, const double* u) noexcept nogil:
+        cdef double s[AXES]
+        cdef double scratch[MOST]
+        cdef int d = self.n_dim, cell = self.root(u, d, s)
+        while cell >= 0 and self.child[cell] >= 0:
+            cell = self.child[cell] + descend(d, s)
+        if cell < 0 or not self.good[cell]:
+            return NAN
+        return series_at(self.collapse(cell, s, scratch), self.n_nodes, s[d - 1])
+
+    cdef double inverse(self, const double* row) noexcept nogil:
+        cdef double s[AXES]
+        cdef double scratch[MOST]
+        cdef int cell, middle, d = self.n_dim, n = self.n_nodes, lo = 0, hi = self.n_roots - 1
+        cdef int column = self.root(row, d - 1, s) * self.n_roots
+        cdef double edge, start, x = row[d - 1], width = 2 * self.reach / self.n_roots
+        if column < 0 or isnan(x):
+            return NAN
+        while lo < hi:
+            middle = (lo + hi + 1) // 2
+            edge = start_of(self.collapse(column + middle, s, scratch), n)
+            if edge <= x or (isnan(edge) and 2 * middle < self.n_roots):
+                lo = middle
+            else:
+                hi = middle - 1
+        cell, start = column + lo, lo * width - self.reach
+        while self.child[cell] >= 0:
+            cell, width = self.child[cell] + 2 * descend(d - 1, s), width / 2
+            if start_of(self.collapse(cell + 1, s, scratch), n) <= x:
+                cell, start = cell + 1, start + width
+        if not self.good[cell]:
+            return NAN
+        cdef const double* c = self.collapse(cell, s, scratch)
+        if start == -self.reach and x < start_of(c, n):
+            return -INFINITY
+        if start + width == self.reach and x > series_at(c, n, 1):
+            return INFINITY
+        return start + width * solve(c, n, x)
+
+    def __call__(self, u):
+        """The function at (n, d) points."""
+        return each_row(self, np.ascontiguousarray(u, float), False)
+
+    def invert(self, rows):
+        """The last coordinate, from rows of the other coordinates and the function's value.
+
+        The function must rise along its last axis. Values beyond the table give infinity, and
+        NaN stands where it cannot tell.
+        """
+        return each_row(self, np.ascontiguousarray(rows, float), True)
+
+
+cdef each_row(Table table, const double[:, ::1] rows, bint inverse):
+    if rows.shape[1] != table.n_dim:
+        raise ValueError(f"points must have {table.n_dim} columns, got {rows.shape[1]}")
+    result = np.empty(rows.shape[0])
     cdef double[::1] out = result
+    cdef Py_ssize_t i
     with nogil:
         for i in range(rows.shape[0]):
-            x = rows[i, d - 1]
-            column = root(&tree, &rows[i, 0], d - 1, s) * n_roots
-            if column < 0 or isnan(x):
-                continue
-            lo, hi = 0, n_roots - 1
-            while lo < hi:
-                middle = (lo + hi + 1) // 2
-                edge = start_of(collapse(&tree, column + middle, s, scratch), n_nodes)
-                if edge <= x or (isnan(edge) and 2 * middle < n_roots):
-                    lo = middle
-                else:
-                    hi = middle - 1
-            cell, width = column + lo, 2 * reach / n_roots
-            start = lo * width - reach
-            while tree.child[cell] >= 0:
-                cell, width = tree.child[cell] + 2 * descend(d - 1, s), width / 2
-                if start_of(collapse(&tree, cell + 1, s, scratch), n_nodes) <= x:
-                    cell, start = cell + 1, start + width
-            if not tree.good[cell]:
-                continue
-            c = collapse(&tree, cell, s, scratch)
-            if start == -reach and x < start_of(c, n_nodes):
-                out[i] = -INFINITY
-            elif start + width == reach and x > series_at(c, n_nodes, 1):
-                out[i] = INFINITY
-            else:
-                out[i] = start + width * solve(c, n_nodes, x)
+            out[i] = table.inverse(&rows[i, 0]) if inverse else table.value(&rows[i, 0])
     return result

@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.tables import _table, chebyshev
+from ecore.tables import chebyshev
+from ecore.tables._table import Table
 from ecore.types import Array
 
 #: f(heads, which, last): the function at the points (*heads[which[i]], last[i]). Points that
@@ -15,35 +15,6 @@ from ecore.types import Array
 Columns = Callable[[Array, NDArray[np.intp], Array], Array]
 #: The error allowed in each cell, from its values (cells, nodes, ...) and its width.
 Allowance = Callable[[Array, float], Array]
-
-
-@dataclass(frozen=True)
-class Table:
-    """A function of standard normal variables within `reach`: a tree of cells with a series each.
-
-    Cells that missed the tolerance answer NaN, and the caller then asks the function itself.
-    """
-
-    child: NDArray[np.intc]  # the first of a cell's 2^d children, or -1
-    good: NDArray[np.uint8]
-    series: Array
-    n_nodes: int
-    n_roots: int
-    reach: float
-
-    def __call__(self, u: Array) -> Array:
-        """The function at (n, d) points."""
-        return _table.evaluate(*self._layout(), np.ascontiguousarray(u, float))
-
-    def invert(self, rows: Array) -> Array:
-        """The last coordinate, from rows of the other coordinates and the function's value.
-
-        The function must rise along its last axis. Values beyond the table give infinity.
-        """
-        return _table.invert(*self._layout(), np.ascontiguousarray(rows, float))
-
-    def _layout(self) -> tuple[NDArray[np.intc], NDArray[np.uint8], Array, int, int, float]:
-        return self.child, self.good, self.series, self.n_nodes, self.n_roots, self.reach
 
 
 def in_probits(tolerance: float) -> Allowance:
@@ -101,9 +72,8 @@ def tabulate(
         if not len(bad):
             break
         index, width = (2 * index[bad, None] + corners).reshape(-1, n_dim), width / 2
-    return Table(
-        np.concatenate(children), np.concatenate(goods), np.vstack(blocks), n_nodes, n_roots, reach
-    )
+    cells = np.concatenate(children), np.concatenate(goods), np.vstack(blocks)
+    return Table(*cells, n_dim, n_nodes, n_roots, reach)
 
 
 def _sample(

@@ -1,21 +1,26 @@
 """What every distribution shares: parameters, parents, and the functions of three maps."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.maps import _chain
+from ecore.distributions import ClosedForm, Family, PythonFamily
 from ecore.simd import ndtr, ndtri
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen
-from pyecx.dependence import Form
+from pyecx.dependence import Form, floats
 
 Parameter: TypeAlias = float | Form | Callable[..., ArrayLike]
 Given: TypeAlias = str | Sequence[str] | None
 Requirement: TypeAlias = Literal["finite", "positive", "non-negative"]
+#: What a kernel takes as one of its parameters: a parent, or a distribution's named parameter.
+Term: TypeAlias = "str | tuple[Distribution, str]"
+
+_MAPS = ("_from_normal", "_to_normal", "_logpdf")
 
 
 def _meets(requirement: Requirement, value: ArrayLike) -> Any:
@@ -23,6 +28,11 @@ def _meets(requirement: Requirement, value: ArrayLike) -> Any:
     if requirement == "finite":
         return np.isfinite(value)
     return np.isfinite(value) & (value > 0 if requirement == "positive" else value >= 0)
+
+
+def as_family(family: str | Family) -> Family:
+    """A family of ecore, which may be given by the name of its closed form."""
+    return ClosedForm(family) if isinstance(family, str) else family
 
 
 class Distribution(Frozen):
@@ -37,8 +47,8 @@ class Distribution(Frozen):
     parameters: Mapping[str, Parameter]
     #: What each parameter must be, in the constructor's order.
     requirements: ClassVar[Mapping[str, Requirement]] = {}
-    #: Its name among ecore's compiled families. Others override the three private maps.
-    _family: ClassVar[str | None] = None
+    #: A family of ecore, or the name of a closed form. Others override the three private maps.
+    _family: str | Family | None = None
 
     def __init__(self, given: Given = None, **parameters: Parameter) -> None:
         self._set(
@@ -97,8 +107,9 @@ class Distribution(Frozen):
         if not callable(parameter):
             return np.asarray(parameter)
         try:
-            value = np.asarray(parameter(*parents), dtype=np.float64)
-            np.broadcast_shapes(value.shape, *(np.shape(parent) for parent in parents))
+            value = floats(parameter(*parents))
+            if any(value.shape != np.shape(parent) for parent in parents):
+                np.broadcast_shapes(value.shape, *map(np.shape, parents))
         except Exception as error:
             raise ValueError(
                 f"{type(self).__name__} {name} must be a NumPy-vectorised function of "
@@ -106,14 +117,17 @@ class Distribution(Frozen):
             ) from error
         return value
 
-    def parameter_values(self, *parents: ArrayLike) -> dict[str, Array]:
-        """Each parameter at the given values of the parents."""
+    def _parents(self, parents: Sequence[ArrayLike]) -> list[Array]:
         if len(parents) != len(self.given):
             raise TypeError(
                 f"{type(self).__name__} needs one array for each of its parents {self.given}, "
                 f"got {len(parents)}"
             )
-        arrays = [np.asarray(parent, dtype=np.float64) for parent in parents]
+        return [floats(parent) for parent in parents]
+
+    def parameter_values(self, *parents: ArrayLike) -> dict[str, Array]:
+        """Each parameter at the given values of the parents."""
+        arrays = self._parents(parents)
         with np.errstate(all="ignore"):
             return {name: self._value(name, *arrays) for name in self.parameters}
 
@@ -125,27 +139,57 @@ class Distribution(Frozen):
                 return f"{name} must be {requirement}, but is {value.item():g}"
         return None
 
+    @cached_property
+    def _is_compiled(self) -> bool:
+        """Whether `_family` is the whole definition, so that no Python need run."""
+        overrides = any(getattr(type(self), n) is not getattr(Distribution, n) for n in _MAPS)
+        return not overrides and self._family is not None
+
+    def _terms(self) -> list[Term]:
+        """The parameters of `_family`: by default the distribution's own, or else its parents."""
+        return [(self, name) for name in self.parameters] or list(self.given)
+
+    def _kernel_terms(self) -> tuple[str | Family, list[Term]]:
+        """The distribution as a chain or a mixture runs it: a family, and its parameters."""
+        if self._is_compiled and self._family is not None:
+            return self._family, self._terms()
+        maps = self.from_normal, self.to_normal, self.logpdf
+        return PythonFamily(maps, len(self.given)), list(self.given)
+
+    def _term_value(self, term: Term, *parents: Array) -> Array:
+        """One of `_terms` at the parents' values."""
+        if isinstance(term, str):
+            return parents[self.given.index(term)]
+        owner, name = term
+        return owner._value(name, *(parents[self.given.index(p)] for p in owner.given))
+
+    def _arguments(self, parents: Sequence[ArrayLike]) -> list[Array]:
+        """What the three private maps take after the values."""
+        if not self._is_compiled:
+            return list(self.parameter_values(*parents).values())
+        arrays = self._parents(parents)
+        return [self._term_value(term, *arrays) for term in self._terms()]
+
     def _apply(self, function: Callable[..., Array], x: ArrayLike, parents: Any) -> Array:
-        x = np.asarray(x, dtype=np.float64)
-        if parents:
+        x, parents = floats(x), self._parents(parents)
+        if any(parent.shape != x.shape for parent in parents):
             x = np.broadcast_to(x, np.broadcast_shapes(x.shape, *map(np.shape, parents)))
         with np.errstate(all="ignore"):
             values = self._arguments(parents)
             result = function(x, *values)
-        if self._family is None:
+        if not self._is_compiled:
             for (name, requirement), value in zip(self.requirements.items(), values, strict=False):
                 if callable(self.parameters[name]):
                     result = np.where(_meets(requirement, value), result, np.nan)
+        for parent in parents:
+            if parent.size and np.isnan(parent.min()):
+                result = np.where(np.isnan(parent), np.nan, result)
         return result
-
-    def _arguments(self, parents: Sequence[ArrayLike]) -> list[Array]:
-        """What the three private maps take after the values."""
-        return list(self.parameter_values(*parents).values())
 
     def _compiled(self, operation: str, x: Array, values: Sequence[Array]) -> Array:
         if self._family is None:
             raise NotImplementedError(f"{type(self).__name__} must define _{operation}")
-        return _chain.family(self._family, operation, x, values)
+        return as_family(self._family)(operation, x, values)
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         return self._compiled("from_normal", u, values)
@@ -182,21 +226,15 @@ class Distribution(Frozen):
 
     def ppf(self, p: ArrayLike, *parents: ArrayLike) -> Array:
         """The inverse of `cdf`."""
-        return self.from_normal(ndtri(p), *parents)
+        return self.from_normal(ndtri(floats(p)), *parents)
 
     def isf(self, p: ArrayLike, *parents: ArrayLike) -> Array:
         """The inverse of `sf`."""
-        return self.from_normal(-ndtri(p), *parents)
+        return self.from_normal(-ndtri(floats(p)), *parents)
 
 
 def as_distribution(value: Any, title: str) -> Distribution:
-    """A pyecx distribution as it is, or a frozen SciPy distribution wrapped as one."""
-    if isinstance(value, Distribution):
-        return value
-    if hasattr(value, "dist") and hasattr(value, "isf"):
-        from pyecx.distributions.scipy_frozen import from_scipy
+    """As in `pyecx.distributions.convert`."""
+    from pyecx.distributions import convert
 
-        return from_scipy(value)
-    raise TypeError(
-        f"{title} must be a pyecx distribution or a frozen SciPy distribution, got {value!r}"
-    )
+    return convert.as_distribution(value, title)

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-import numpy as np
-
 from ecore.distributions import gengamma
 from ecore.types import Array
 from pyecx.distributions.base import Given, Parameter, Requirement
@@ -27,12 +25,10 @@ class GeneralizedGamma(TabulatedDistribution):
         super().__init__(given, scale=scale, shape=shape, power=power)
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
-        scale, shape, power = values
-        return scale * np.exp(gengamma.log_quantile(u, shape) / power)
+        return gengamma.from_normal(u, *values)
 
     def _to_normal(self, x: Array, /, *values: Array) -> Array:
-        scale, shape, power = values
-        return gengamma.probit(power * np.log(np.maximum(x, 0.0) / scale), shape)
+        return gengamma.to_normal(x, *values)
 
     def _logpdf(self, x: Array, /, *values: Array) -> Array:
         return gengamma.logpdf(x, *values)

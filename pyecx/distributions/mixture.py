@@ -3,16 +3,14 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from ecore.distributions import Ladder, invert, log_sum, mixture_probit
+from ecore.distributions import Family, MixtureFamily
 from ecore.types import Array
 from pyecx.dependence import Form
-from pyecx.distributions.base import Distribution, Given, Parameter, as_distribution
+from pyecx.distributions.base import Distribution, Given, Parameter, Term, as_family
+from pyecx.distributions.convert import as_distribution
 from pyecx.distributions.tabulated import TabulatedDistribution
 from pyecx.distributions.vonmises import VonMises
 
@@ -71,7 +69,7 @@ class Mixture(TabulatedDistribution):
     def _parts(self) -> tuple[Distribution, ...]:
         """The components, with directions on one turn."""
         parts = self.components
-        if not all(isinstance(p, VonMises) and "start" not in p.parameters for p in parts):
+        if not all(type(p) is VonMises and "start" not in p.parameters for p in parts):
             return parts
         means = [part.parameters["mean"] for part in parts]
         start = -math.pi if any(not callable(mean) and mean < 0 for mean in means) else 0.0
@@ -99,64 +97,22 @@ class Mixture(TabulatedDistribution):
                 return f"component {number}'s {fault}"
         return None
 
-    def _arguments(self, parents: Sequence[ArrayLike]) -> list[Array]:
-        """The log of each weight, then the parents."""
-        weights = list(self.parameter_values(*parents).values())
-        total = sum(np.where(weight >= 0, weight, np.nan) for weight in weights)
-        logs = [np.log(weight / total) for weight in weights]
-        return logs + [np.asarray(parent, dtype=np.float64) for parent in parents]
-
-    def _split(self, values: Sequence[Array]) -> list[tuple[Distribution, Array, list[Array]]]:
-        """Each component with its log weight and its parents."""
-        parents = values[len(self._parts) :]
-        return [(p, values[i], self._parents_of(p, parents)) for i, p in enumerate(self._parts)]
-
-    def _logpdf(self, x: Array, /, *values: Array) -> Array:
-        return log_sum([(w, part.logpdf(x, *given)) for part, w, given in self._split(values)])
-
-    def _to_normal(self, x: Array, /, *values: Array) -> Array:
-        return mixture_probit(
-            [(w, self._ask(part, "to_normal", x, given)) for part, w, given in self._split(values)]
-        )
-
-    def _from_normal(self, u: Array, /, *values: Array) -> Array:
-        shape, u = u.shape, u.ravel()
-        flat = [v if v.ndim == 0 else np.broadcast_to(v, shape).ravel() for v in values]
-
-        def at(rows: Any) -> list[Array]:
-            return [v if v.ndim == 0 else v[rows] for v in flat]
-
-        bracket = np.full((3, len(u)), np.nan) if self.given else self._ladder.bracket(u)
-        rows = np.isnan(bracket[0])
-        if rows.any():
-            bracket[:, rows] = self._bracket(u[rows], at(rows))
-        return invert(
-            lambda x, rows: self._to_normal(x, *at(rows)),
-            lambda x, rows: self._logpdf(x, *at(rows)),
-            u,
-            *bracket,
-        ).reshape(shape)
-
-    def _bracket(self, u: Array, values: Sequence[Array]) -> list[Array]:
-        """The quantile lies between those of the components: their least, greatest and mean."""
-        terms = [(w, self._ask(p, "from_normal", u, given)) for p, w, given in self._split(values)]
+    @cached_property
+    def _kernels(self) -> list[tuple[str | Family, list[Term]]]:
+        """Of the components. A mixture that has a table of its own builds none for them."""
         return [
-            reduce(np.minimum, [np.where(w == -np.inf, np.inf, x) for w, x in terms]),
-            reduce(np.maximum, [np.where(w == -np.inf, -np.inf, x) for w, x in terms]),
-            sum((np.where(w == -np.inf, 0.0, np.exp(w) * x) for w, x in terms), np.zeros(len(u))),
+            part._untabulated()
+            if isinstance(part, TabulatedDistribution) and not self.given
+            else part._kernel_terms()
+            for part in self._parts
         ]
 
     @cached_property
-    def _ladder(self) -> Ladder:
-        u = np.linspace(-9.0, 9.0, 145)
-        x = np.concatenate([self._ask(part, "from_normal", u, []) for part in self._parts])
-        return Ladder(x, self._to_normal(x, *self._arguments([])))
+    def _family(self) -> Family:  # type: ignore[override]
+        return MixtureFamily(as_family(family) for family, _ in self._kernels)
 
-    def _ask(self, part: Distribution, operation: str, x: Array, parents: list[Array]) -> Array:
-        """A component's map. A mixture that has a table of its own builds none for its parts."""
-        if self.given or not isinstance(part, TabulatedDistribution):
-            return getattr(part, operation)(x, *parents)
-        return getattr(Distribution, operation)(part, x)
+    def _terms(self) -> list[Term]:
+        return super()._terms() + [term for _, terms in self._kernels for term in terms]
 
 
 def _pinned(weight: Parameter, given: tuple[str, ...]) -> Parameter:

@@ -2,29 +2,41 @@
 
 from functools import cached_property
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.distributions import Tabulated
+from ecore.distributions import Family, PythonFamily, Tabulated
 from ecore.types import Array
-from pyecx.distributions.base import Distribution
+from pyecx.dependence import floats
+from pyecx.distributions.base import Distribution, Term, as_family
+
+#: The error of a table in the normal score, a little above that of the functions it is made from.
+_TOLERANCE = 1e-12
 
 
 class TabulatedDistribution(Distribution):
     """Without parents, the two maps come from a table that is built when first needed."""
 
+    def _untabulated(self) -> tuple[str | Family, list[Term]]:
+        """As `_kernel_terms`, but with no table."""
+        if self.given or self._is_compiled:
+            return super()._kernel_terms()
+        return PythonFamily([super().from_normal, super().to_normal, self.logpdf], 0), []
+
     @cached_property
     def _table(self) -> Tabulated:
-        return Tabulated(super().from_normal, super().to_normal, 1e-12)
+        family, terms = self._untabulated()
+        numbers = [float(self._term_value(term)) for term in terms]
+        return Tabulated(as_family(family), numbers, _TOLERANCE)
+
+    def _kernel_terms(self) -> tuple[str | Family, list[Term]]:
+        return self._untabulated() if self.given else (self._table, [])
 
     def from_normal(self, u: ArrayLike, *parents: ArrayLike) -> Array:
-        """The value with the same probability below it as the standard normal value u."""
         if self.given or parents:
             return super().from_normal(u, *parents)
-        return self._table.from_normal(np.asarray(u, dtype=np.float64))
+        return self._table("from_normal", floats(u))
 
     def to_normal(self, x: ArrayLike, *parents: ArrayLike) -> Array:
-        """The inverse of `from_normal`; infinite outside the support."""
         if self.given or parents:
             return super().to_normal(x, *parents)
-        return self._table.to_normal(np.asarray(x, dtype=np.float64))
+        return self._table("to_normal", floats(x))

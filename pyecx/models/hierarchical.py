@@ -10,7 +10,8 @@ from ecore.maps import Chain, ChainMaps, Maps
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.dependence import Form
-from pyecx.distributions.base import Distribution, as_distribution
+from pyecx.distributions.base import Distribution, Term
+from pyecx.distributions.convert import as_distribution
 from pyecx.distributions.families import Normal
 from pyecx.models.base import Model
 
@@ -47,17 +48,19 @@ class HierarchicalModel(Model):
 
     def _step(self, distribution: Distribution) -> Any:
         parents = tuple(self.names.index(name) for name in distribution.given)
-        if distribution._family is None:
-            maps = distribution.from_normal, distribution.to_normal, distribution.logpdf
-            return None, parents, maps
-        parameters: list[object] = []
-        for name, value in distribution.parameters.items():
-            if isinstance(value, Form) and value._kernel is not None:
-                column = parents[distribution._parent_of(value)]
-                parameters.append((value._kernel, column, value._packed()))
-            else:
-                parameters.append(partial(distribution._value, name) if callable(value) else value)
-        return distribution._family, parents, tuple(parameters)
+        family, terms = distribution._kernel_terms()
+        return family, parents, tuple(self._parameter(distribution, term) for term in terms)
+
+    def _parameter(self, distribution: Distribution, term: Term) -> Any:
+        """One parameter of a distribution's step, in the form that `Chain` takes."""
+        if isinstance(term, str):
+            return (self.names.index(term),)
+        owner, name = term
+        value = owner.parameters[name]
+        if isinstance(value, Form) and value._kernel is not None:
+            column = self.names.index(owner.given[owner._parent_of(value)])
+            return value._kernel, column, value._packed()
+        return partial(distribution._term_value, term) if callable(value) else value
 
     def _ancestry(self, names: Iterable[str]) -> set[str]:
         """The names, their parents, and so on."""

@@ -10,7 +10,7 @@ import pytest
 from scipy import special
 
 import pyecx as ec
-from ecore.maps import _chain
+from ecore.distributions._family import FAMILIES, ClosedForm
 from ecore.simd import _vector
 
 RANDOM = np.random.default_rng(0)
@@ -52,15 +52,16 @@ def test_normal_distribution_keeps_its_tails(vector_path):
     np.testing.assert_allclose(_vector.ndtri(p), special.ndtri(p), rtol=1e-14, atol=2e-15)
 
 
-@pytest.mark.parametrize("family", _chain.FAMILIES)
+@pytest.mark.parametrize("family", FAMILIES)
 def test_families_agree_between_paths(vector_path, family):
-    u, parameters = np.linspace(-5, 5, 301), (1.3, 2.1, 0.7)
+    kernel = ClosedForm(family)
+    u, parameters = np.linspace(-5, 5, 301), (1.3, 2.1, 0.7)[: kernel.n_parameters]
 
     def all_three():
-        x = _chain.family(family, "from_normal", u, parameters)
+        x = kernel("from_normal", u, parameters)
         return [
             x,
-            *(_chain.family(family, name, x, parameters) for name in ("to_normal", "logpdf")),
+            *(kernel(name, x, parameters) for name in ("to_normal", "logpdf")),
         ]
 
     x, back, logpdf = all_three()
@@ -92,7 +93,7 @@ def test_samples_and_contours_agree_between_paths(vector_path):
 
 def test_the_switch_forces_a_path_and_refuses_others():
     def start(path):
-        code = "from ecore import _vector; print(_vector.current_path())"
+        code = "from ecore.simd import _vector; print(_vector.current_path())"
         environment = {**os.environ, "ECORE_SIMD": path}
         return subprocess.run(
             [sys.executable, "-P", "-c", code], env=environment, capture_output=True, text=True
