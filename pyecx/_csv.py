@@ -24,17 +24,21 @@ def _cell(text: str) -> str:
     return text
 
 
+def _number(value: float) -> str:
+    return repr(value) if value == value else ""
+
+
 def csv_bytes(columns: Columns) -> bytes:
     """A header and one row for each entry of the equally long ``columns``, as UTF-8.
 
-    Floats take their shortest exact spelling. Text that a spreadsheet would evaluate gets a
-    leading apostrophe.
+    Floats take their shortest exact spelling, and NaN is an empty cell. Text that a spreadsheet
+    would evaluate gets a leading apostrophe.
     """
     pairs = list(columns.items() if isinstance(columns, Mapping) else columns)
     cells = []
     for name, values in pairs:
         array = np.asarray(values)
-        spell = repr if array.dtype.kind in "biuf" else lambda value: _cell(str(value))
+        spell = _number if array.dtype.kind in "biuf" else lambda value: _cell(str(value))
         cells.append([_cell(name), *map(spell, array.tolist())])
     text = "".join(",".join(row) + "\n" for row in zip(*cells, strict=True))
     # Excel takes a file for UTF-8 only if it has a byte-order mark, which ASCII can do without.

@@ -70,3 +70,7 @@ def test_links_modes_and_pipes_survive(tmp_path):
     with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         write_csv(pipe, {"a": [2]})
         assert reader.read() == b"a\n2\n"
+
+
+def test_nan_is_an_empty_cell():
+    assert csv_bytes({"a": [1.5, float("nan")], "b": [1, 2]}) == b"a,b\n1.5,1\n,2\n"
