@@ -8,8 +8,44 @@ import numpy as np
 
 from ecore import pool
 from ecore.samples import ArraySource, DaskRows, NotFiniteError, Population, Rows, first_not_finite
+from ecore.types import Array
 from pyecx import _checks
 from pyecx._columns import Table, numbers
+
+
+def _named(sample: Any, names: Sequence[str] | None) -> tuple[tuple[str, ...] | None, Table]:
+    table = Table(sample, "the sample", gaps=False)
+    if table.counts is not None:
+        raise TypeError(
+            "the sample must have a row for each observation, got a table of counts; "
+            "fit a model to it, and pass that"
+        )
+    if names is not None:
+        return _checks.variable_names(names), table
+    return table.names and _checks.variable_names(table.variables, "the sample"), table
+
+
+def _by_position(n_dim: int) -> tuple[str, ...]:
+    return tuple(f"x{j + 1}" for j in range(n_dim))
+
+
+def in_memory(
+    sample: Any, names: Sequence[str] | None, n_dim: int
+) -> tuple[tuple[str, ...], Array]:
+    """The variables' names and a finite float64 array, by default of `n_dim` columns."""
+    names, table = _named(sample, names)
+    names = names or _by_position(n_dim)
+    rows = np.asarray(table.array(names), dtype=np.float64)
+    if not np.isfinite(rows).all():
+        row = int(np.isfinite(rows).all(axis=1).argmin())
+        raise _not_finite(rows[row].tolist(), row)
+    return names, rows
+
+
+def _not_finite(values: Any, row: int) -> ValueError:
+    return ValueError(
+        f"the sample must be finite, with no NaN or infinity, got {values} in row {row}"
+    )
 
 
 def population(
@@ -18,16 +54,9 @@ def population(
     """The variables' names and the rows. `names` picks a table's columns or names an array's."""
     pool.thread_count(threads)
     pool.check_executor(executor)
-    if names is not None:
-        names = _checks.variable_names(names)
-    table = Table(sample, "the sample", gaps=False)
-    if table.counts is not None:
-        raise TypeError(
-            "the sample must have a row for each observation, got a table of counts; "
-            "fit a model to it, and pass that"
-        )
+    names, table = _named(sample, names)
     if table.names is not None:
-        names = names or _checks.variable_names(table.variables, "the sample")
+        assert names is not None
         return names, Rows(ArraySource(table.columns(names)), threads, executor, stored=True)
 
     lazy = type(sample).__module__.startswith("dask.array")
@@ -43,7 +72,7 @@ def population(
         if names is not None:
             wanted = f"(n, {len(names)}), a column for each of {', '.join(names)}"
         raise ValueError(f"the sample must have shape {wanted}, got {array.shape}")
-    names = names or tuple(f"x{j + 1}" for j in range(array.shape[1]))
+    names = names or _by_position(array.shape[1])
     if lazy:
         return names, DaskRows.of(array, threads, executor)
     return names, Rows(ArraySource(array.T), threads, executor, stored=True)
@@ -58,9 +87,6 @@ def naming_bad_rows(rows: Population) -> Iterator[None]:
         start = 0
         for size, found in rows.scan(first_not_finite):
             if found is not None:
-                raise ValueError(
-                    f"the sample must be finite, with no NaN or infinity, "
-                    f"got {found[1]} in row {start + found[0]}"
-                ) from None
+                raise _not_finite(found[1], start + found[0]) from None
             start += size
         raise

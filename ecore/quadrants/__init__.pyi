@@ -1,0 +1,2 @@
+from .model import level_curve as level_curve
+from .sample import staircase as staircase

@@ -1,0 +1,3 @@
+from ecore.types import Array
+
+def running_kth_largest(values: Array, k: int) -> Array: ...
