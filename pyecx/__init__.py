@@ -15,6 +15,8 @@ _EXPORTS = {
     "contours.base": ("Contour",),
     "contours.ds": ("ds_contour",),
     "contours.hd": ("density_threshold", "hd_contour"),
+    "contours.quadrant": ("and_contour", "or_contour"),
+    "contours.trimmed": ("limit_steepness",),
     "contours.rosenblatt": ("iform_contour", "isorm_contour"),
     "directional": ("sector_return_values",),
     "distributions.base": ("Distribution",),

@@ -13,7 +13,7 @@ from ecore.sections.lines import first_crossing
 from ecore.types import Array, PointMap
 
 # By dimension, the nodes along each axis of the first grid: a few thousand in all at most.
-_NODES = {1: 129, 2: 25, 3: 11, 4: 7}
+_NODES = {1: 129, 2: 25, 3: 11, 4: 7, 5: 5}
 # More pieces than this are noise in the field, and each costs a fan of rays.
 _MOST_SEEDS = 32
 # Distances along a ray, from a sliver of the box to well beyond it.
@@ -149,7 +149,7 @@ def _shape(field: PointMap, seeds: Array) -> tuple[Array, Array]:
 def _widen(field: PointMap, extent: Array) -> None:
     """Grow ``extent`` in place until the faces of its box are outside the region."""
     k = len(extent)
-    unit = lattice(np.ones(k), {1: 2, 2: 65, 3: 17, 4: 7}[k]).reshape(-1, k)
+    unit = lattice(np.ones(k), {1: 2, 2: 65, 3: 17, 4: 7, 5: 5}[k]).reshape(-1, k)
     unit = unit[(np.abs(unit) == 1).any(axis=1)]
     for _ in range(60):
         touched = (np.abs(unit[field(unit * extent) <= 0]) == 1).any(axis=0)

@@ -1,4 +1,4 @@
-"""The boundary of a region in one to four dimensions: interval ends, rings, a mesh or points."""
+"""The boundary of a region in one to five dimensions: interval ends, rings, a mesh or points."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ import numpy as np
 
 from ecore.geometry.axes import axis_directions, extremes
 from ecore.sections.frame import Frame, find_frame, lattice
-from ecore.sections.lines import first_crossing, scan
+from ecore.sections.lines import PRECISION, first_crossing, scan
 from ecore.sections.mesh import mesh
 from ecore.sections.trace import summits, trace
 from ecore.types import Array, Indices, PointMap
 
 # By dimension: the lines along each side of the frame, and the samples on each line.
-_LINES = {1: (1, 257), 2: (50, 41), 4: (11, 13)}
+_LINES = {1: (1, 257), 2: (50, 41), 4: (11, 13), 5: (6, 11)}
 _MESH_NODES = 24
 # Most points to snap are very near, and need only the first of these sets of steps.
 _SNAP_LADDERS = np.array([0.0, 0.004]), np.array([0.0, 0.015, 0.06, 0.125, 0.25, 0.5, 1.0, 2.0])
@@ -39,8 +39,13 @@ class Boundary:
         return Boundary(frame, points, [points] if k == 2 else None, faces)
 
 
-def boundary(field: PointMap, box: Array, hints: Array) -> Boundary | None:
-    """The boundary of ``field <= 0``, or None if that is empty; see `find_frame`."""
+def boundary(
+    field: PointMap, box: Array, hints: Array, corners: Array | None = None
+) -> Boundary | None:
+    """The boundary of ``field <= 0``, or None if that is empty; see `find_frame`.
+
+    ``corners`` are points known to lie on it, which it keeps unless it is a mesh.
+    """
     frame = find_frame(field, box, hints)
     if frame is None:
         return None
@@ -53,6 +58,10 @@ def boundary(field: PointMap, box: Array, hints: Array) -> Boundary | None:
         points = frame.to_x(vertices)
     else:
         known = np.vstack([_crossings(view, frame.extent), frame.boundary])
+        if corners is not None:
+            # Where the field is steep, rounding in the change of coordinates puts some outside.
+            given = frame.to_w(corners)
+            known = np.vstack([given[view(given) <= 100 * PRECISION], known])
         points = frame.to_x(known)
         if k == 2:
             traced = trace(view, known, float(frame.extent.max()), frame.rounding)

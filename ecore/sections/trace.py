@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ecore.sections.area import polygon_area
 from ecore.sections.lines import first_crossing
 from ecore.types import Array, Indices, PointMap
 
@@ -146,14 +147,9 @@ def summits(field: PointMap, rings: list[Array], directions: Array) -> Array:
 
 def _tidy(rings: list[Array], thinnest: float) -> list[Array]:
     """The rings, largest first, without the crumbs that are left in the very tip of a cusp."""
-    ordered = sorted(rings, key=lambda ring: -abs(_area(ring)))
+    ordered = sorted(rings, key=lambda ring: -abs(polygon_area(ring)))
     return ordered[:1] + [
         ring
         for ring in ordered[1:]
-        if len(ring) >= 8 and abs(_area(ring)) > thinnest * np.ptp(ring, axis=0).max()
+        if len(ring) >= 8 and abs(polygon_area(ring)) > thinnest * np.ptp(ring, axis=0).max()
     ]
-
-
-def _area(ring: Array) -> float:
-    x, y = (ring - ring[0]).T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecore.geometry import extremes, nearest, signed_distance
+from ecore.sections import enclosed_area
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen
@@ -85,6 +86,24 @@ class Contour(Frozen):
         bounds = np.column_stack([self._extremes.min(axis=0), self._extremes.max(axis=0)])
         bounds.flags.writeable = False
         return bounds
+
+    @cached_property
+    def area(self) -> float:
+        """In 2-D, the area inside the contour itself, in the product of the variables' units.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> model = ec.HierarchicalModel({"a": ec.Normal(0, 1), "b": ec.Normal(0, 1)})
+        >>> round(ec.iform_contour(model, 0.0227501319).area, 4)  # a circle of radius 2
+        12.5664
+        """
+        if self.n_dim != 2:
+            raise AttributeError(
+                f"area needs a contour of 2 variables, but this one has {self.n_dim}"
+                + (": take a slice or a projection" if self.n_dim > 2 else "")
+            )
+        return enclosed_area(self.parts, self._snap)
 
     def contains(self, x: ArrayLike) -> NDArray[np.bool_]:
         """Whether each of the (n, d) points lies inside or on the contour."""
