@@ -2,26 +2,37 @@
 
 from collections.abc import Sequence
 
-from ecore.splines.conditional import Column, Variable, fit_conditional
+import numpy as np
+
+from ecore.splines.conditional import fit_conditional
+from ecore.splines.parents import Parent
 from ecore.splines.rounding import spread
 from ecore.splines.spline import Spline
+from ecore.splines.variable import Variable
 from ecore.types import Array
 
-
-def _wrapped(variable: Variable, x: Array) -> Array:
-    low, high = variable.turn
-    return low + (x - low) % (high - low) if variable.kind == "periodic" else x
+# Rounding by less than this share of the standard deviation adds under 1 % to the variance.
+_COARSE = 0.24
+# Each redraw (a step of the EM algorithm) removes most of what is left of the rounding.
+_REDRAWS = 3
 
 
 def fit_chain(
     variables: Sequence[Variable], columns: Sequence[Array], counts: Array | None, worth: float
 ) -> list[Spline]:
     """A spline for each variable. An observation is `worth` so many independent ones."""
-    columns = [_wrapped(*pair) for pair in zip(variables, columns, strict=True)]
-    points = spread(columns, counts, [variable.kind for variable in variables])
-    listed = [
-        Column(variable, _wrapped(variable, x), step)
-        for variable, x, step in zip(variables, points.columns, points.steps, strict=True)
-    ]
-    weights = worth * points.weights
-    return [fit_conditional(own, listed[:k], weights) for k, own in enumerate(listed)]
+    wrapped = [variable.wrap(x) for variable, x in zip(variables, columns, strict=True)]
+    floors = [0.0 if variable.kind == "positive" else -np.inf for variable in variables]
+    points, weights = spread(wrapped, counts, floors)
+    weights = worth * weights
+    splines, earlier = [], list[Array]()
+    for k, (variable, column) in enumerate(zip(variables, points, strict=True)):
+        parents = [Parent(variables[j], earlier[j], weights, k) for j in range(k)]
+        spline = fit_conditional(variable, column, parents, weights)
+        if variable.kind != "periodic" and column.step > _COARSE * column.values.std():
+            for _ in range(_REDRAWS):
+                column = column.redrawn(spline, earlier)
+                spline = fit_conditional(variable, column, parents, weights)
+        splines.append(spline)
+        earlier.append(column.values)
+    return splines

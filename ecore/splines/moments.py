@@ -7,7 +7,9 @@ import numpy as np
 from ecore.splines.basis import Knots, along, gram, on_axis
 from ecore.types import Array
 
-T = {"mean2": 0.02, "mean1": 0.1, "var2": 1.0, "var1": 2.0}
+# Weights on the squared curvature and slope, chosen as those of the shape were. The mean follows
+# the few storms closely; their spread cannot be told from so few, and stays near its neighbours'.
+_MEAN, _LOG_VARIANCE = (0.02, 0.1), (1.0, 2.0)
 
 
 def _penalty(knots: Sequence[Knots], bending: float, slope: float) -> Array:
@@ -32,8 +34,8 @@ def fit_moments(
     """
     shape = tuple(axis.size for axis in knots)
     transposed = [basis.T for basis in bases]
-    of_mean = _penalty(knots, T["mean2"], T["mean1"])
-    of_variance = _penalty(knots, T["var2"], T["var1"])
+    of_mean = _penalty(knots, *_MEAN)
+    of_variance = _penalty(knots, *_LOG_VARIANCE)
     information = gram(bases, counts[..., None, None] / 2) + of_variance
     log_variance = np.zeros(shape)
     for round_ in range(6):

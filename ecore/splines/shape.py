@@ -8,35 +8,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import block_diag, cho_factor, cho_solve
 
-from ecore.simd import ndtr
 from ecore.splines.basis import Knots, along, differences, gram, on_axis
+from ecore.splines.tails import exponential_growth
 from ecore.types import Array
 
-T = {
-    "w1": 2.0,
-    "w2": 0.3,
-    "s1": 1.0,
-    "a1": 1.0,
-    "k": 1.0,
-    "p1": 0.3,
-    "p2": 0.03,
-    "tol": 0.02,
-    "coarse": 0.0,
-}
-
-
-def exponential_growth(scores: Array, steps: Array, stretch: Array | float) -> Array:
-    """How the log of the next step differs if the upper tail is exponential.
-
-    A cell at a normal score `scores` raises it by `steps`, and log x by `stretch`. A constant
-    hazard has dz / d log x = x / m(z) up to a factor, where m is the normal hazard. No tail is made
-    heavier than a lognormal one, and below the median nothing is assumed.
-    """
-    z = np.clip(scores, 0, 30)
-    hazard = np.exp(-z * z / 2) / (np.sqrt(2 * np.pi) * ndtr(-z))
-    return np.maximum(T["k"] * stretch - steps * (hazard - z), 0) * np.minimum(z, 1)
+# Weights of the penalties, against the log likelihood of independent observations. They were
+# chosen on held-out years of five sites together; a factor of 3 in any of them changes little.
+# On the squared slope and curvature of the log steps along the variable:
+_SLOPE, _CURVATURE = 2.0, 0.3
+# The same for a direction, whose density may fall by many powers of ten towards the land:
+_PERIODIC_SLOPE, _PERIODIC_CURVATURE = 0.3, 0.03
+# On the squared slope of the unknowns along a parent, with its span taken as 1:
+_CHANGE = 1.0
+# At a wavelength of two rounding steps, the penalty on ripples is this many times the data's weight.
+_RIPPLES = 10.0
+# Iteration ends when a step promises less than this: far less than one observation is worth.
+_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True)
@@ -44,6 +33,8 @@ class Bins:
     """Counts on a grid, with an axis for each parent and the last for the variable."""
 
     counts: Array
+    #: The counts, each times the fourth power of its rounding step in cells of the knots.
+    blur: Array
     knots: Knots
     #: Where the variable's bins are.
     centres: Array
@@ -77,13 +68,17 @@ class _Problem:
         self.first, second = (
             differences(len(own), order, periodic=self.periodic) @ own for order in (1, 2)
         )
-        step = 2 * np.pi / knots.n_cells * 2 if self.periodic else knots.step
+        step, slope, curvature = knots.step, _SLOPE, _CURVATURE
+        if self.periodic:  # 30 degrees count as one standard deviation
+            step, slope, curvature = 12 / knots.n_cells, _PERIODIC_SLOPE, _PERIODIC_CURVATURE
         n_rows = int(np.prod(self.rows))
-        self.stiffness = T["p1" if self.periodic else "w1"] / step / n_rows
+        self.stiffness = slope / step / n_rows
         within = self.stiffness * self.first.T @ self.first
-        within += T["p2" if self.periodic else "w2"] / step**3 / n_rows * second.T @ second
-        self.penalty = np.kron(np.eye(n_rows), within)
-        weights = np.diag(np.where(self.logs, T["s1"] * step, T["a1"]))
+        within += curvature / step**3 / n_rows * second.T @ second
+        blur = along(self.transposed, bins.blur).reshape(n_rows, -1) @ np.abs(self.slope)
+        blur = _RIPPLES * knots.step / np.pi**4 * (blur @ np.abs(second).T / 4)
+        self.penalty = block_diag(*(within + self._products(second, blur)))
+        weights = _CHANGE * np.diag(np.where(self.logs, step, 1.0))
         for k, axis in enumerate(bins.parent_knots):
             first = axis.differences(1)
             self.penalty += np.kron(on_axis(axis.n_cells * first.T @ first, k, self.rows), weights)
@@ -161,7 +156,7 @@ def fit_shape(bins: Bins, stretch: Array | float) -> Array:
                 unknowns = unknowns + step
                 break
             step /= 2
-        if promise < T["tol"]:
+        if promise < _TOLERANCE:
             break
     linear = problem.linear(unknowns)
     if not problem.periodic:

@@ -50,7 +50,7 @@ def _turn(name: str, x: Array) -> tuple[float, float]:
 def _growth(name: str, parent: str) -> tuple[float, float]:
     """The powers of its parent between which a variable grows, beyond the data."""
     if name in PERIODS and parent == "hs":
-        return 0.3, 0.5  # at 0.5 the steepness is constant
+        return 0.5, 0.5  # a constant steepness
     if name in _POSITIVE and parent in ("hs", "wind_speed"):
         return 0.0, 2.0  # a fully developed sea grows as the square of the wind
     return 0.0, 0.0
@@ -62,7 +62,12 @@ def _variable(name: str, x: Array, earlier: Sequence[str]) -> Variable:
     kind = _kind(name, x)
     if kind == "periodic":
         return Variable(kind, _turn(name, x))
-    return Variable(kind, growth=tuple(_growth(name, parent) for parent in earlier))
+    growth = tuple(_growth(name, parent) for parent in earlier)
+    if name not in PERIODS:
+        return Variable(kind, growth=growth)
+    # No swell is much longer than the longest on record, and no sea much steeper than the steepest.
+    floor = (earlier.index("hs"), 0.5) if "hs" in earlier else None
+    return Variable(kind, growth=growth, ceiling=True, floor=floor)
 
 
 def _require_enough(data: Observations) -> None:
