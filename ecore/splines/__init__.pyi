@@ -1,4 +1,4 @@
 from ._kernel import SplineKernel as SplineKernel
 from .chain import fit_chain as fit_chain
-from .variable import Variable as Variable
 from .spline import Kind as Kind, Spline as Spline
+from .variable import Variable as Variable

@@ -22,7 +22,7 @@ _SLOPE, _CURVATURE = 2.0, 0.3
 _PERIODIC_SLOPE, _PERIODIC_CURVATURE = 0.3, 0.03
 # On the squared slope of the unknowns along a parent, with its span taken as 1:
 _CHANGE = 1.0
-# At a wavelength of two rounding steps, the penalty on ripples is this many times the data's weight.
+# The penalty on ripples two rounding steps long, as a multiple of the weight of the data.
 _RIPPLES = 10.0
 # Iteration ends when a step promises less than this: far less than one observation is worth.
 _TOLERANCE = 0.02
