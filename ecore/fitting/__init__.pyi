@@ -7,3 +7,4 @@ from .sample import (
     Sample as Sample,
 )
 from .slices import Slices as Slices, adapt as adapt, round_width as round_width
+from .validation import HeldOut as HeldOut, halve_counts as halve_counts
