@@ -1,6 +1,5 @@
+from ecore.distributions._family import Family
 from ecore.splines.spline import Spline
-from ecore.types import Array
 
-class SplineKernel:
+class SplineKernel(Family):
     def __init__(self, spline: Spline) -> None: ...
-    def evaluate(self, operation: str, x: Array, *parents: Array) -> Array: ...

@@ -6,13 +6,12 @@ that read no table.
 
 from libc.math cimport INFINITY, NAN, fabs, floor, isfinite
 
+from ecore.distributions._family cimport Family
 from ecore.simd._vector cimport (
     EC_EXP, EC_FROM_NORMAL, EC_LOG, EC_LOGPDF, EC_NDTR, EC_NDTRI, EC_STRIP, EC_TO_NORMAL, kernels
 )
 
 import numpy as np
-
-from ecore.maps._chain import OPERATIONS
 
 KINDS = ("positive", "signed", "periodic")
 
@@ -100,7 +99,7 @@ cdef inline double slope_at(const Strip* s, Py_ssize_t i, double t) noexcept nog
     return s.cubic[1][i] + t * (2 * s.cubic[2][i] + 3 * t * s.cubic[3][i])
 
 
-cdef class SplineKernel:
+cdef class SplineKernel(Family):
     cdef readonly object spline
     cdef int n_parents, stride
     cdef Axis own
@@ -113,7 +112,7 @@ cdef class SplineKernel:
 
     def __cinit__(self, spline):
         self.spline = spline
-        self.n_parents = len(spline.kinds) - 1
+        self.n_parameters = self.n_parents = len(spline.kinds) - 1
         shape = spline.coefficients.shape
         self.stride = shape[1] if self.n_parents == 2 else 0
         self.own = Axis(KINDS.index(spline.kinds[0]), shape[self.n_parents] - 3,
@@ -239,15 +238,16 @@ cdef class SplineKernel:
         for i in range(n):
             y[i] = strip.location[i] + strip.scale[i] * (low + step * (strip.cell[i] + t[i]))
 
-    cdef void apply(
+    cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** parents, double* out
-    ) noexcept nogil:
+    ) except -1 nogil:
         cdef Strip strip
         self.place(n, parents, &strip)
         if self.own.kind == PERIODIC:
             self.apply_periodic(operation, n, &strip, x, out)
         else:
             self.apply_linear(operation, n, &strip, x, out)
+        return 0
 
     cdef void apply_linear(
         self, int operation, Py_ssize_t n, Strip* strip, const double* x, double* out
@@ -311,22 +311,3 @@ cdef class SplineKernel:
             elif x[i] < low or x[i] > high:
                 p[i] = x[i] > high
         kernels().function[EC_NDTRI](n, p, out)
-
-    def evaluate(self, operation, x, *parents):
-        """One of the chain's OPERATIONS, broadcast over the values and the parents."""
-        if len(parents) != self.n_parents:
-            raise TypeError(f"the spline has {self.n_parents} parents, got {len(parents)}")
-        table = np.array(np.broadcast_arrays(x, *parents), dtype=np.float64, order="C")
-        cdef double[:, ::1] rows = table.reshape(len(table), table.size // len(table))
-        cdef const double* columns[2]
-        cdef int which = OPERATIONS.index(operation), k
-        cdef Py_ssize_t i = 0, n = rows.shape[1]
-        with nogil:
-            while i < n:
-                for k in range(self.n_parents):
-                    columns[k] = &rows[k + 1, i]
-                self.apply(
-                    which, min(<Py_ssize_t>EC_STRIP, n - i), &rows[0, i], columns, &rows[0, i]
-                )
-                i += EC_STRIP
-        return table[0, ...].copy()

@@ -34,11 +34,11 @@ class Column:
         """The values spread over their intervals as the spline has it, instead of evenly."""
         assert self.intervals is not None
         low, high, share = self.intervals
-        evaluate = SplineKernel(spline).evaluate
-        ends = evaluate("to_normal", np.stack([np.where(low == 0, -1e-300, low), high]), *parents)
+        evaluate = SplineKernel(spline)
+        ends = evaluate("to_normal", np.stack([np.where(low == 0, -1e-300, low), high]), parents)
         side = np.where(ends[0] > 0, -1.0, 1.0)  # keeps the digits of the upper tail
         start, end = ndtr(side * ends)
-        x = evaluate("from_normal", side * ndtri(start + share * (end - start)), *parents)
+        x = evaluate("from_normal", side * ndtri(start + share * (end - start)), parents)
         return replace(self, values=np.where((x > low) & (x < high), x, self.values))
 
 

@@ -65,15 +65,18 @@ def _shared_variables(
     return max(cast, key=lambda names: counts[frozenset(names)], default=())
 
 
-def _recipe(data: Any, structure: StructureLike, names: Sequence[str], weights: Any) -> Recipe:
-    if names:
-        try:
-            return recipe_for(data, structure, names, weights)
-        except ValueError:
-            if _takes_any_variables(structure):
-                raise
-    own = _own_recipe(data, structure, weights).names
-    raise ValueError(f"it models {', '.join(own)}, and the comparison is of {', '.join(names)}")
+def _recipe(
+    data: Any, structure: StructureLike, names: Sequence[str], weights: Any, *, chosen: bool
+) -> Recipe:
+    """The structure on the shared variables. Only `chosen` ones may stand in for its own."""
+    if names and (chosen or _takes_any_variables(structure)):
+        return recipe_for(data, structure, names, weights)
+    own = _own_recipe(data, structure, weights)
+    if set(own.names) != set(names):
+        raise ValueError(
+            f"it models {', '.join(own.names)}, and the comparison is of {', '.join(names)}"
+        )
+    return own
 
 
 def _rows(data: Observations, chosen: NDArray[np.bool_]) -> Observations:
@@ -197,7 +200,9 @@ def compare_fits(
     recipes, failures = [], []
     for label, structure in labelled.items():
         try:
-            recipes.append((label, _recipe(data, structure, names, weights)))
+            recipes.append(
+                (label, _recipe(data, structure, names, weights, chosen=variables is not None))
+            )
         except ValueError as error:
             failures.append(FitScore(label, failure=str(error)))
     if not recipes:

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecore.splines import Spline, SplineKernel
-from ecore.types import Array
 from pyecx import _checks
 from pyecx.distributions.base import Distribution, Given
 
@@ -92,15 +91,8 @@ class SplineDistribution(Distribution):
         return Spline(**{name: self.__dict__[name] for name in _FIELDS})
 
     @cached_property
-    def _kernel(self) -> SplineKernel:
+    def _family(self) -> SplineKernel:  # type: ignore[override]
         return SplineKernel(self._spline())
-
-    def _arguments(self, parents: Sequence[ArrayLike]) -> list[Array]:
-        self.parameter_values(*parents)  # checks their number
-        return [np.asarray(parent, dtype=np.float64) for parent in parents]
-
-    def _compiled(self, operation: str, x: Array, values: Sequence[Array]) -> Array:
-        return self._kernel.evaluate(operation, x, *values)
 
     def _definition(self) -> dict[str, Any]:
         return {name: np.asarray(self.__dict__[name]).tolist() for name in self.stored}
