@@ -178,7 +178,9 @@ cdef inline bint advance(
         chord = (r.x - now) * gap
         bend = miss * gap * (chord - slope - r.miss * gap * (r.slope + slope - 2 * chord))
         guess += miss * bend if fabs(bend) < 0.7 * slope else 0
-    if not r.low <= guess <= r.high or fabs(guess - now) <= 64 * DBL_EPSILON * fabs(now):
+    if size < 1e-8:
+        done |= log_density < INFINITY and fabs(guess - now) <= 2 * DBL_EPSILON * fabs(now)
+    elif not r.low <= guess <= r.high or fabs(guess - now) <= 64 * DBL_EPSILON * fabs(now):
         # At the end of a support it is the probability that is nearly linear, not its score.
         side = M_SQRT1_2 if r.u > 0 else -M_SQRT1_2
         linear = now + copysign(0.5, side) * (erfc(side * z) - erfc(side * r.u)) * exp(-log_density)

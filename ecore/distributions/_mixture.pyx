@@ -1,6 +1,6 @@
 """A weighted sum of families."""
 
-from libc.math cimport INFINITY, NAN, exp, isnan, log
+from libc.math cimport INFINITY, NAN, copysign, exp, fabs, isnan, log
 from libc.stdlib cimport free
 
 from ecore.distributions._family cimport Family, Inverted, allocate, each
@@ -36,10 +36,10 @@ cdef class MixtureFamily(Inverted):
         return MixtureFamily, (self.components,)
 
     cdef double* ask(
-        self, int operation, Py_ssize_t n, const double* x, const double** p
+        self, int operation, Py_ssize_t n, const double* x, Py_ssize_t stride, const double** p
     ) except NULL nogil:
         """New memory with columns of: 1 / the sum of the weights, scratch twice, and each
-        component's results."""
+        component's results. Component k takes the values from x + k * stride."""
         cdef const double** own = <const double**>allocate(self.n_parameters * sizeof(x))
         cdef double* work = NULL
         cdef void* part
@@ -57,8 +57,8 @@ cdef class MixtureFamily(Inverted):
                     for j in range((<Family>part).n_parameters):
                         own[j] = p[first + j] + start
                     (<Family>part).apply(
-                        operation, min((<Family>part).batch, n - start), x + start, own,
-                        work + (k + 3) * n + start
+                        operation, min((<Family>part).batch, n - start), x + k * stride + start,
+                        own, work + (k + 3) * n + start
                     )
                     start += (<Family>part).batch
                 first += (<Family>part).n_parameters
@@ -73,25 +73,37 @@ cdef class MixtureFamily(Inverted):
     cdef int bracket(
         self, Py_ssize_t n, const double* u, const double** p, double* low, double* high, double* x
     ) except -1 nogil:
-        """The quantile lies between those of the components; their weighted mean is the guess."""
-        cdef double* work = self.ask(EC_FROM_NORMAL, n, u, p)
-        cdef double value
+        """The quantile lies between those of the components."""
+        cdef double* work = self.ask(EC_FROM_NORMAL, n, u, 0, p)
+        cdef double* scores = NULL
+        cdef double* guesses = NULL
+        cdef double value, side
         cdef Py_ssize_t i
         cdef int k
-        for i in range(n):
-            low[i], high[i], x[i] = INFINITY, -INFINITY, 0
-            for k in range(self.size):
-                value = work[(k + 3) * n + i] + 0 * work[i]
-                if p[k][i] == 0:
-                    continue
-                if isnan(value):
-                    low[i] = INFINITY
-                    break
-                low[i], high[i] = min(low[i], value), max(high[i], value)
-                x[i] += p[k][i] * work[i] * value
-            if low[i] > high[i] or isnan(work[i]):
-                low[i] = high[i] = NAN
-        free(work)
+        try:
+            scores = <double*>allocate(self.size * n * sizeof(double))
+            separate_scores(self.size, n, u, p, work, scores)
+            guesses = self.ask(EC_FROM_NORMAL, n, scores, n, p)
+            for i in range(n):
+                side = copysign(1, u[i])
+                low[i], high[i], x[i] = INFINITY, -INFINITY, -INFINITY
+                for k in range(self.size):
+                    value = work[(k + 3) * n + i]
+                    if p[k][i] == 0:
+                        continue
+                    if isnan(value):
+                        low[i] = INFINITY
+                        break
+                    low[i], high[i] = min(low[i], value), max(high[i], value)
+                    value = side * guesses[(k + 3) * n + i]
+                    x[i] = value if value > x[i] else x[i]
+                x[i] *= side
+                if low[i] > high[i] or isnan(work[i]):
+                    low[i] = high[i] = NAN
+        finally:
+            free(work)
+            free(scores)
+            free(guesses)
         return 0
 
     cdef int apply(
@@ -99,13 +111,46 @@ cdef class MixtureFamily(Inverted):
     ) except -1 nogil:
         if operation == EC_FROM_NORMAL:
             return self.invert(n, x, p, out)
-        cdef double* work = self.ask(operation, n, x, p)
+        cdef double* work = self.ask(operation, n, x, 0, p)
         if operation == EC_LOGPDF:
             add_densities(self.size, n, p, work, out)
         else:
             add_tails(self.size, n, p, work, out)
         free(work)
         return 0
+
+
+cdef void separate_scores(
+    int size, Py_ssize_t n, const double* u, const double** weights, double* work, double* scores
+) noexcept nogil:
+    """Each component's score at the mixture's quantile if the components did not overlap.
+
+    `work` holds their quantiles at u, which put them in order. One that is wholly farther out
+    gets NaN, and one that is nearer in gets the score at which it alone would fill the tail.
+    The farthest of the values at these scores is a close guess in the tails and between modes.
+    """
+    cdef double* tail = work + n
+    cdef double* score
+    cdef double beyond
+    cdef Py_ssize_t i
+    cdef int j, k
+    for i in range(n):
+        tail[i] = -fabs(u[i])
+    each(EC_NDTR, n, tail, tail)
+    for k in range(size):
+        score = scores + k * n
+        for i in range(n):
+            score[i] = 0
+        for j in range(size):
+            for i in range(n if j != k else 0):
+                beyond = (work[(j + 3) * n + i] - work[(k + 3) * n + i]) * u[i]
+                score[i] += weights[j][i] * (beyond > 0)
+        for i in range(n):
+            beyond = tail[i] - score[i] * work[i]
+            score[i] = (beyond if beyond > 0 else tail[i]) / (weights[k][i] * work[i])
+        each(EC_NDTRI, n, score, score)
+        for i in range(n):
+            score[i] *= -copysign(1, u[i])
 
 
 cdef void add_densities(

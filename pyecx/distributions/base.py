@@ -99,6 +99,13 @@ class Distribution(Frozen):
     def _parent_of(self, form: Form) -> int:
         return 0 if form.on is None else self.given.index(form.on)
 
+    def _raw_value(self, name: str, *parents: Any) -> Any:
+        """What the function that is one parameter returns."""
+        parameter: Any = self.parameters[name]
+        if isinstance(parameter, Form):
+            return parameter._evaluate(parents[self._parent_of(parameter)])
+        return parameter(*parents)
+
     def _value(self, name: str, *parents: Array) -> Array:
         """One parameter at the parents' values."""
         parameter = self.parameters[name]
@@ -107,7 +114,7 @@ class Distribution(Frozen):
         if not callable(parameter):
             return np.asarray(parameter)
         try:
-            value = floats(parameter(*parents))
+            value = floats(self._raw_value(name, *parents))
             if any(value.shape != np.shape(parent) for parent in parents):
                 np.broadcast_shapes(value.shape, *map(np.shape, parents))
         except Exception as error:

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 from ecore.distributions import Family, MixtureFamily
-from ecore.types import Array
 from pyecx.dependence import Form
 from pyecx.distributions.base import Distribution, Given, Parameter, Term, as_family
 from pyecx.distributions.convert import as_distribution
@@ -77,10 +76,10 @@ class Mixture(TabulatedDistribution):
             VonMises(part.mean, part.kappa, start=start, given=part.given) for part in parts
         )
 
-    def _value(self, name: str, *parents: Array) -> Array:
+    def _raw_value(self, name: str, *parents: Any) -> Any:
         if not isinstance(self.parameters[name], Form):
             parents = parents[: len(self._weights_given)]
-        return super()._value(name, *parents)
+        return super()._raw_value(name, *parents)
 
     def _parents_of(self, part: Distribution, parents: Sequence[Any]) -> list[Any]:
         return [parents[self.given.index(name)] for name in part.given]

@@ -1,7 +1,7 @@
 """A joint model as a chain of conditional distributions."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
@@ -17,6 +17,21 @@ from pyecx.models.base import Model
 
 if TYPE_CHECKING:
     from ecore.maps import Block
+
+
+class _Function:
+    """Parameter `name` of `owner`, as a function of the parents of `distribution`."""
+
+    def __init__(self, distribution: Distribution, owner: Distribution, name: str) -> None:
+        self.owner, self.name = owner, name
+        self.places = [distribution.given.index(parent) for parent in owner.given]
+
+    def __call__(self, *parents: Array) -> Array:
+        return self.owner._value(self.name, *(parents[place] for place in self.places))
+
+    def raw(self, *parents: Any) -> Any:
+        """With no check or conversion, so that it takes intervals as well as arrays."""
+        return self.owner._raw_value(self.name, *(parents[place] for place in self.places))
 
 
 class HierarchicalModel(Model):
@@ -60,7 +75,7 @@ class HierarchicalModel(Model):
         if isinstance(value, Form) and value._kernel is not None:
             column = self.names.index(owner.given[owner._parent_of(value)])
             return value._kernel, column, value._packed()
-        return partial(distribution._term_value, term) if callable(value) else value
+        return _Function(distribution, owner, name) if callable(value) else value
 
     def _ancestry(self, names: Iterable[str]) -> set[str]:
         """The names, their parents, and so on."""
