@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pyecx.records import _archives, _points, _variables
+from pyecx.records import _providers, _sites, _variables
 from pyecx.records._source import check_size
 from pyecx.records._table import NO_TIME, Column, Fault, FileError, Request, Seconds, Table
 
@@ -40,14 +40,14 @@ def _seconds(time: Any) -> Seconds | None:
 
 def _at_point(dataset: Any, along: Any, request: Request, notes: list[str]) -> Any:
     names = [str(name) for name in dataset.variables]
-    place = [dataset[names[i]] for i in _points.coordinate_columns(names)]
+    place = [dataset[names[i]] for i in _sites.coordinate_columns(names)]
     if not place or any(along in coordinate.dims for coordinate in place):
         return dataset
     check_size(n_rows=place[0].size * (place[1].size if place[0].dims != place[1].dims else 1))
     latitude = place[0].broadcast_like(place[1])
     longitude = place[1].broadcast_like(place[0]).transpose(*latitude.dims)
     north, east = (np.asarray(array.values, np.float64).ravel() for array in (latitude, longitude))
-    index = np.unravel_index(_points.nearest(north, east, request.point, notes), latitude.shape)
+    index = np.unravel_index(_sites.nearest(north, east, request.point, notes), latitude.shape)
     return dataset.isel(dict(zip(latitude.dims, index, strict=True)))
 
 
@@ -87,7 +87,7 @@ def _read(dataset: Any, request: Request) -> Table:
         for name, label in zip(names, labels, strict=True)
     ]
     table = Table({}, None, names)
-    archive = _archives.recognise(labels)
+    archive = _providers.recognise(labels)
     chosen = archive.choose(labels, request, table.notes)
     time = _time(dataset, request)
     dims = (dataset[names[next(iter(chosen.values()))]] if time is None else time).dims

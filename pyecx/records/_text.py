@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ecore.types import Array
-from pyecx.records import _archives, _cells, _points, _stamps, _values
+from pyecx.records import _cells, _providers, _sites, _stamps, _values
 from pyecx.records._layout import COMMENT, Layout, find_layout
 from pyecx.records._table import NO_TIME, Column, Fault, Faults, FileError, Request, Seconds, Table
 from pyecx.records._times import find_times
@@ -154,9 +154,9 @@ def read_text(blocks: Iterator[str], request: Request, separator: str | None = N
     layout = find_layout(head, request, separator)
     labels = distinct(layout.labels)
     table = Table({}, None, labels)
-    archive = _archives.recognise(layout.labels)
+    archive = _providers.recognise(layout.labels)
     chosen = archive.choose(layout.labels, request, table.notes)
-    place = _points.coordinate_columns(layout.labels)
+    place = _sites.coordinate_columns(layout.labels)
     times = find_times(layout.labels, layout.units, layout.sample, [*chosen.values()], request)
     decimal = _decimal(layout, chosen, request)
 
@@ -221,7 +221,7 @@ def read_text(blocks: Iterator[str], request: Request, separator: str | None = N
                 f"most rows have no valid time, first on {table.examples.get(Fault.NO_TIME)}; "
                 "name the time columns with time= (--time)"
             )
-    _points.keep_one(table, [columns[i].values for i in place], request.point)
+    _sites.keep_one(table, [columns[i].values for i in place], request.point)
     archive.finish(table, request)
     return table
 
