@@ -4,11 +4,12 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 
-from pyecx.records import _cells, _stamps
-from pyecx.records._table import FileError, Request
+from pyecx.records import _cells, _stamps, _units
+from pyecx.records._labels import matches, standard_name
+from pyecx.records._table import FileError, NoSeaStates, Request
 from pyecx.records._times import is_time_name
-from pyecx.records._variables import matches, standard_name
 
 # In order of preference. A space stands for any run of blanks.
 _SEPARATORS = (";", "\t", ",", "|", " ")
@@ -50,6 +51,11 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _is_value(cell: str) -> bool:
+    return _has_shape_of_value(cell.translate(_stamps.ZEROS))
+
+
+@lru_cache(maxsize=4096)
+def _has_shape_of_value(cell: str) -> bool:
     return _cells.is_number(cell) or _stamps.is_stamp(cell) or _stamps.is_time_of_day(cell)
 
 
@@ -101,7 +107,7 @@ def find_layout(text: str, request: Request, separator: str | None = None) -> La
     lines = text.split("\n", _HEAD + _SAMPLE)[: _HEAD + _SAMPLE]
     filled = [i for i, line in enumerate(lines) if line.strip(" \t,;|")]
     if not filled:
-        raise FileError("the file is empty or blank")
+        raise NoSeaStates("the file is empty or blank")
     plain = [i for i in filled if not COMMENT.match(lines[i])]
     separator = separator or _separator([lines[i] for i in plain[-50:]])
     if separator == "," and not any("," in lines[i] for i in filled[:1]) and _one_column(lines):
@@ -142,7 +148,7 @@ def find_layout(text: str, request: Request, separator: str | None = None) -> La
     after = -1 if header is None else header
     start = next((i for i in numeric if i > after and (header is not None or is_data(i))), None)
     if start is None:
-        raise FileError(
+        raise NoSeaStates(
             "it has a header but no rows of data"
             if any(_score(_split(lines[i], s), request) for i in filled[:50] for s in _SEPARATORS)
             else f"there is no table of numbers in its first {_HEAD:,} lines"
@@ -153,20 +159,32 @@ def find_layout(text: str, request: Request, separator: str | None = None) -> La
         labels, between = headers[header], [i for i in filled if header < i < start]
     sample = [rows[i] for i in numeric if i >= start][:_SAMPLE]
     if len(labels) < width or (separator == " " and len(labels) > width + 1):
-        raise FileError(
+        raise (FileError if scores.get(after) else NoSeaStates)(
             f"the header on line {after + 1} has {len(labels)} names, but the rows have {width} "
             "fields; " + _WIDTH_ADVICE.get(separator, "give every column a name")
         )
+    units = _units_row(
+        [_names(lines[i], separator, width, clock) for i in between], separator, labels
+    )
+    headings = [lines[i] for i in ([] if header is None else [header, *between])]
+    return Layout(separator, labels, units, start, headings, sample, width)
+
+
+def _units_row(rows: list[list[str]], separator: str, labels: list[str]) -> list[str]:
+    """Each column's unit, from the rows between the header and the data."""
+    rows = [[cell.strip("()[] ") for cell in row] for row in rows]
+    # Other rows there may be remarks, or descriptions of the columns.
+    rows = [row for row in rows if any(map(_units.is_known, row))] or [
+        row for row in rows if len(row) == len(labels)
+    ]
     units = [""] * len(labels)
-    for i in between[::-1]:
-        cells = _names(lines[i], separator, width, clock)
+    for cells in rows[::-1]:
         if separator == " " and len(cells) != len(labels):
             # The time columns often have no unit.
             cells = [""] * (len(labels) - len(cells)) + cells
         for column, cell in enumerate(cells[: len(units)]):
-            units[column] = cell.strip("()[] ") or units[column]
-    headings = [lines[i] for i in ([] if header is None else [header, *between])]
-    return Layout(separator, labels, units, start, headings, sample, width)
+            units[column] = cell or units[column]
+    return units
 
 
 _WIDTH_ADVICE = {

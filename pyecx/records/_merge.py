@@ -1,10 +1,11 @@
-"""Join the tables of several files into one record, and account for every row left out."""
+"""Make a record of a table, and account for every row left out."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyecx.records import _spacing
-from pyecx.records._table import NO_TIME, Column, Fault, Faults, FileError, Request, Table
+from pyecx.records import _flags, _spacing
+from pyecx.records._options import FLAGS, WITHOUT_TIMES, option
+from pyecx.records._table import NO_TIME, Fault, Faults, FileError, Request, Table
 from pyecx.records._variables import ANY_PERIOD, PERIODS
 from pyecx.records.record import Record
 
@@ -13,6 +14,7 @@ _CAUSES = {
     Fault.MISSING: ("missing", "with a missing value"),
     Fault.IMPOSSIBLE: ("impossible", "with an impossible value"),
     Fault.UNREADABLE: ("unreadable", "with text for a number"),
+    Fault.FLAGGED: ("flagged", "flagged as bad"),
     Fault.REPEATED: ("repeated", "that repeat a sea state"),
     Fault.CONFLICTING: ("conflicting", "that repeat a time with other values"),
     Fault.NO_TIME: ("no_time", "without a valid time"),
@@ -20,38 +22,6 @@ _CAUSES = {
 }
 # A table of no more variables than this was made for the purpose: each of them is wanted.
 _FEW = 3
-
-
-def join(tables: dict[str, Table]) -> Table:
-    """The rows of all files. A variable that a file lacks is missing in its rows."""
-    if len(tables) == 1:
-        return next(iter(tables.values()))
-    timeless = [path for path, table in tables.items() if table.time is None]
-    if 0 < len(timeless) < len(tables):
-        raise FileError(
-            f"{timeless[0]} has no times, but other files have; ignore them all with time=False "
-            "and state_hours= (--no-times --state-hours H)"
-        )
-    times = [table.time for table in tables.values() if table.time is not None]
-    lengths = [len(next(iter(table.columns.values())).values) for table in tables.values()]
-    joined = Table({}, np.concatenate(times) if times else None, [])
-    for name in dict.fromkeys(name for table in tables.values() for name in table.columns):
-        parts = [
-            table.columns.pop(name)
-            if name in table.columns
-            else Column("", np.full(n, np.nan), np.full(n, Fault.MISSING, np.uint8))
-            for table, n in zip(tables.values(), lengths, strict=True)
-        ]
-        joined.columns[name] = Column(
-            next(part.label for part in parts if part.label),
-            np.concatenate([part.values for part in parts]),
-            np.concatenate([part.faults for part in parts]),
-        )
-    for path, table in tables.items():
-        joined.notes += [note for note in table.notes if note not in joined.notes]
-        for fault, example in table.examples.items():
-            joined.examples.setdefault(fault, f"{example} in {path}")
-    return joined
 
 
 def _count(rows: NDArray[np.bool_]) -> int:
@@ -72,9 +42,10 @@ def _wanted(table: Table, request: Request) -> list[str]:
             found = " and ".join(
                 f"{name} (column {table.columns[name].label!r})" for name in usable
             )
+            flags = " or ".join(f"{FLAGS['columns']} {name}" for name in usable)
             raise FileError(
                 f"there are {len(usable)} candidate period columns, {found}; choose one by "
-                f"naming it in columns= ({' or '.join(f'--columns {name}' for name in usable)})"
+                f"naming it in columns= ({flags})"
             )
         return [name for name in valid if name not in periods or name in usable]
 
@@ -82,9 +53,10 @@ def _wanted(table: Table, request: Request) -> list[str]:
     names, rows = {main}, valid[main]
     periods = [name for name in valid if name in PERIODS]
     best_period = max(periods, key=counts.__getitem__, default=None)
-    for name in sorted(valid.keys() - names, key=lambda name: (name != best_period, name)):
+    wanted = {best_period, *table.wanted}
+    for name in sorted(valid.keys() - names, key=lambda n: (n != best_period, n not in wanted, n)):
         have, left = _count(rows), _count(rows & valid[name])
-        if left == have or (2 * left >= have and (name == best_period or len(valid) <= _FEW)):
+        if left == have or (2 * left >= have and (name in wanted or len(valid) <= _FEW)):
             names.add(name)
             rows = rows & valid[name]
         else:
@@ -92,6 +64,8 @@ def _wanted(table: Table, request: Request) -> list[str]:
                 f"{name} was left out, since column {table.columns[name].label!r} has no value in "
                 f"{have - left:,} of {have:,} sea states; name it in columns= to keep it"
             )
+            if name in table.wanted:
+                table.doubts.append(table.notes[-1])
     return [name for name in valid if name in names]
 
 
@@ -117,9 +91,9 @@ def _in_time_order(table: Table, faults: Faults) -> NDArray[np.intp]:
         if _count(differs) > max(3, 0.25 * len(rows)):
             raise FileError(
                 f"{_count(differs):,} of {len(rows):,} rows repeat a time with other values, first "
-                f"{when}: the rows are from several sites, or lack the time of day; give one site, "
-                "name the time columns with time= (--time), or ignore the times with time=False "
-                "and state_hours= (--no-times --state-hours H)"
+                f"{when}: the rows are from several sites or stations, or lack the time of day; "
+                f"give one site, name the time columns with {option('time')}, or ignore the "
+                f"times with {WITHOUT_TIMES}"
             )
     return rows[new]
 
@@ -133,6 +107,8 @@ def _account(table: Table, faults: Faults, counts: dict[Fault, int]) -> str:
             lost = faults == fault
             each = {n: _count(lost & (c.faults == fault)) for n, c in table.columns.items()}
             detail = ", ".join(f"{name} in {n:,}" for name, n in each.items() if n)
+        elif fault == Fault.FLAGGED:
+            detail = _flags.account(table)
         phrases.append(f"{count:,} {_CAUSES[fault][1]}" + (f" ({detail})" if detail else ""))
     return "; ".join(phrases)
 
@@ -155,8 +131,9 @@ def to_record(
 
     time = table.time = None if table.time is None else table.time[rows]
     doubts = [f"dropped {sum(counts.values()):,} of {len(faults):,} rows: {account}"] * bool(counts)
+    doubts += table.doubts + _flags.doubts(table)
     if time is not None and state_hours is None and (doubt := _spacing.doubt(time)):
-        doubts.append(f"{doubt}; set the duration with state_hours= (--state-hours)")
+        doubts.append(f"{doubt}; set the duration with {option('state_hours')}")
     labels = {name: column.label for name, column in table.columns.items()}
     record = Record(
         {name: table.columns.pop(name).values[rows] for name in labels},

@@ -1,25 +1,46 @@
-"""Read the series of one grid point from a NetCDF file, with xarray."""
+"""Read the series of one site from a NetCDF file, with xarray."""
 
+import contextlib
 import os
 import threading
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from pyecx.records import _providers, _sites, _variables
-from pyecx.records._source import check_size
-from pyecx.records._table import NO_TIME, Column, Fault, FileError, Request, Seconds, Table
+from ecore.types import Array
+from pyecx.records import _axes, _labels, _providers, _variables
+from pyecx.records._categories import CategoryReader
+from pyecx.records._options import WITHOUT_TIMES
+from pyecx.records._plan import Plan
+from pyecx.records._source import Source, check_size, needs
+from pyecx.records._table import (
+    NO_TIME,
+    Column,
+    FileError,
+    Heading,
+    NoSeaStates,
+    Request,
+    Seconds,
+    Table,
+)
 
 # The NetCDF and HDF5 libraries are not safe to call from two threads.
 _LOCK = threading.Lock()
+# Global attributes that name the station.
+_STATION_ATTRIBUTES = ("platform_code", "cdip_station_id", "station_id")
+# A variable larger than this is a grid, and is not read just to see whether it has values.
+_MOST_SAMPLED = 10**7
 
 
-def _time(dataset: Any, request: Request) -> Any:
-    """The variable of times. ERA5 calls it time or valid_time, and may have both."""
+def _time(dataset: Any, main: Any, request: Request) -> Any:
+    """The times of the variable `main`. ERA5 calls them time or valid_time, and may have both."""
     names = [str(name) for name in dataset.variables]
     if request.time:
-        return dataset[names[_variables.find(names, request.time[0])]]
-    series = [name for name in names if dataset[name].ndim == 1]
+        return dataset[names[_labels.find(names, request.time[0])]]
+    series = [n for n in names if dataset[n].ndim == 1 and dataset[n].dims[0] in main.dims]
     named = [n for wanted in ("valid_time", "time") for n in series if n.lower() == wanted]
     found = named or [name for name in series if dataset[name].dtype.kind == "M"]
     return dataset[found[0]] if found else None
@@ -33,74 +54,106 @@ def _seconds(time: Any) -> Seconds | None:
     if time.dtype.kind == "O":
         raise FileError(
             f"its times are text or in a model calendar ({time.encoding.get('calendar')}); ignore "
-            "them with time=False and state_hours= (--no-times --state-hours H)"
+            f"them with {WITHOUT_TIMES}"
         )
     return None
 
 
-def _at_point(dataset: Any, along: Any, request: Request, notes: list[str]) -> Any:
-    names = [str(name) for name in dataset.variables]
-    place = [dataset[names[i]] for i in _sites.coordinate_columns(names)]
-    if not place or any(along in coordinate.dims for coordinate in place):
-        return dataset
-    check_size(n_rows=place[0].size * (place[1].size if place[0].dims != place[1].dims else 1))
-    latitude = place[0].broadcast_like(place[1])
-    longitude = place[1].broadcast_like(place[0]).transpose(*latitude.dims)
-    north, east = (np.asarray(array.values, np.float64).ravel() for array in (latitude, longitude))
-    index = np.unravel_index(_sites.nearest(north, east, request.point, notes), latitude.shape)
-    return dataset.isel(dict(zip(latitude.dims, index, strict=True)))
+def _valid_range(variable: Any) -> tuple[float, float]:
+    """The stated range of valid values, unpacked as the values are."""
+    attributes, encoding = variable.attrs, variable.encoding
+    stated = [attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf)]
+    if np.size(attributes.get("valid_range")) == 2:
+        stated = list(attributes["valid_range"])
+    bounds = []
+    for bound, otherwise in zip(stated, (-np.inf, np.inf), strict=True):
+        try:
+            value = float(np.ravel(bound)[0])
+        except (ValueError, IndexError):
+            value = otherwise
+        # By CF the bounds are packed too, but some writers give real numbers for packed integers.
+        if np.asarray(bound).dtype.kind in "iu" or np.dtype(encoding.get("dtype", "f")).kind == "f":
+            value = value * float(encoding.get("scale_factor", 1)) + float(
+                encoding.get("add_offset", 0)
+            )
+        bounds.append(value)
+    return min(bounds), max(bounds)
 
 
-def _column(variable: Any, along: Any) -> Column:
-    variable = variable.squeeze([d for d, n in variable.sizes.items() if n == 1 and d != along])
-    if "expver" in variable.dims:
-        # ERA5 keeps its final and its preliminary data apart; each time has one of them.
-        variable = variable.max("expver", keep_attrs=True)
-    if variable.dims != (along,):
-        sizes = ", ".join(f"{dim} ({n})" for dim, n in variable.sizes.items()) or "none"
-        raise FileError(
-            f"{variable.name!r} is not one series in time: its dimensions are {sizes}; "
-            "select one series with xarray and save that"
-        )
-    if variable.dtype.kind not in "fiu":
-        raise FileError(f"{variable.name!r} does not hold numbers")
-    values = np.array(variable.values, dtype=np.float64)
-    faults = np.isnan(values).astype(np.uint8) * np.uint8(Fault.MISSING)
-    return Column(str(variable.name), values, faults, str(variable.attrs.get("units", "")))
+def _sample(variable: Any) -> Array:
+    if variable.dtype.kind not in "fiu" or variable.size > _MOST_SAMPLED:
+        return np.ones(1)
+    return np.asarray(variable.values, np.float64).ravel()
 
 
-def _label(variable: Any) -> str:
-    """Its name, or its CF name where only that is known."""
-    name, standard = str(variable.name), str(variable.attrs.get("standard_name", ""))
-    known = _variables.standard_name(name) or _variables.standard_name(name, second_choice=True)
-    return standard if not known and _variables.standard_name(standard) else name
+def _heading(name: Hashable, variable: Any) -> Heading:
+    attributes = variable.attrs | {"valid_range": _valid_range(variable)}
+    unit = str(attributes.get("units", attributes.get("unit", "")))
+    return Heading(str(name), unit, attributes, sample=partial(_sample, variable))
 
 
-def _read(dataset: Any, request: Request) -> Table:
-    names = [str(name) for name in dataset.data_vars]
-    asked = [column or name for name, column in (request.columns or {}).items()]
-    labels = [name if name in asked else _label(dataset[name]) for name in names]
-    # A CF name only stands in where no variable has a known name of its own.
-    direct = {_variables.standard_name(name) for name in names}
-    labels = [
-        name if _variables.standard_name(label) in direct else label
-        for name, label in zip(names, labels, strict=True)
-    ]
-    table = Table({}, None, names)
-    archive = _providers.recognise(labels)
-    chosen = archive.choose(labels, request, table.notes)
-    time = _time(dataset, request)
-    dims = (dataset[names[next(iter(chosen.values()))]] if time is None else time).dims
+def _main(dataset: Any, headings: list[Heading], request: Request) -> Any:
+    """The variable whose times and sites are the record's."""
+    provider = _providers.recognise([heading.label for heading in headings])
+    if request.columns is None or "hs" in request.columns:
+        with contextlib.suppress(FileError):
+            alone = {"hs": (request.columns or {}).get("hs")}
+            chosen = _variables.choose(headings, provider, replace(request, columns=alone))
+            return dataset[headings[chosen.variables["hs"]].label]
+    chosen = _variables.choose(headings, provider, request)
+    return dataset[headings[next(iter(chosen.variables.values()))].label]
+
+
+def _numbers(series: _axes.Series, label: str) -> Column:
+    values = series.values(label)
+    if values.dtype.kind not in "fiu":
+        raise FileError(f"{label!r} does not hold numbers")
+    return Column.of(label, np.array(values, np.float64))
+
+
+def _read(dataset: Any, request: Request, file_name: str) -> Table:
+    dataset = _axes.with_rows_unpacked(dataset)
+    for attribute in _STATION_ATTRIBUTES:
+        if str(dataset.attrs.get(attribute, "")).strip() and attribute not in dataset.variables:
+            dataset = dataset.assign({attribute: str(dataset.attrs[attribute])})
+    headings = [_heading(name, variable) for name, variable in dataset.variables.items()]
+    main = _main(dataset, headings, request)
+    time = _time(dataset, main, request)
+    dims = (main if time is None else time).dims
     if not dims:
-        raise FileError("it holds one time only")
+        raise NoSeaStates("it holds one time only")
     check_size(n_rows=dataset.sizes[dims[0]])
     if not dataset.sizes[dims[0]]:
-        raise FileError("it has variables but no rows of data")
-    site = _at_point(dataset, dims[0], request, table.notes)
-    table.columns = {name: _column(site[names[i]], dims[0]) for name, i in chosen.items()}
-    if time is not None and request.time != ():
-        table.time = _seconds(time)
-    archive.finish(table, request)
+        raise NoSeaStates("it has variables but no rows of data")
+
+    notes: list[str] = []
+    site = _axes.at_one_site(dataset, headings, main, dims[0], request, notes)
+    series = _axes.Series(site, dims[0])
+    headings = [
+        replace(_heading(name, variable), obstacle=series.obstacle(name))
+        for name, variable in site.variables.items()
+    ]
+    while True:
+        plan = Plan(headings, request, file_name)
+        labels, numbers = plan.labels, {}
+        try:
+            for i in plan.numeric:
+                numbers[i] = _numbers(series, labels[i])
+            break
+        except FileError as error:
+            if headings[i].obstacle:
+                raise
+            # The next plan does without this variable, or says that it cannot.
+            headings[i] = replace(headings[i], obstacle=str(error))
+    chosen = {name: labels[i] for name, i in plan.variables.items()}
+    owners = {flag.column: chosen.get(flag.variables[0]) for flag in plan.flags}
+    categories = {
+        i: CategoryReader().read(series.values(labels[i], owners.get(i))).result()
+        for i in plan.categorical
+    }
+    seconds = None if time is None or request.time == () else _seconds(time)
+    table = plan.table(numbers, categories, seconds)
+    table.notes += notes
     return table
 
 
@@ -116,28 +169,27 @@ def _check_whole(path: str, dataset: Any) -> None:
         raise FileError("the NetCDF data are truncated; download or copy the file again")
 
 
-def read_netcdf(path: str, request: Request) -> Table:
-    try:
+def read_netcdf(source: Source, request: Request) -> Table:
+    with needs(source, "NetCDF", "xarray and netCDF4", "netcdf"):
         import netCDF4  # noqa: F401
         import xarray
-    except ImportError:
-        raise ImportError(
-            f"{path}: reading NetCDF needs xarray and netCDF4: pip install 'pyecx[netcdf]'"
-        ) from None
+    assert source.path is not None
     try:
         # Without the last option, xarray turns a period in "seconds" into a time span.
         with (
             _LOCK,
             xarray.open_dataset(
-                os.path.abspath(path), engine="netcdf4", decode_timedelta=False
+                os.path.abspath(source.path), engine="netcdf4", decode_timedelta=False
             ) as dataset,
         ):
-            _check_whole(path, dataset)
-            return _read(dataset, request)
+            _check_whole(source.path, dataset)
+            table = _read(dataset, request, os.path.basename(source.name))
     except FileError:
         raise
     except UnicodeEncodeError:
         raise FileError("NetCDF cannot open this path in this locale; use an ASCII name") from None
-    except (OSError, RuntimeError, ValueError, OverflowError) as error:
-        cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
+    except (OSError, RuntimeError, ValueError, OverflowError, IndexError) as error:
+        cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
         raise FileError(f"the NetCDF data are truncated or corrupt ({cause})") from None
+    source.total.add(n_rows=len(table))
+    return table

@@ -1,127 +1,190 @@
-"""What is peculiar to the files of NDBC, NORA10 and ERA5."""
+"""What is peculiar to the files of each provider of sea states, as one table."""
 
-import dataclasses
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pyecx.records import _variables
-from pyecx.records._table import NO_TIME, Column, Fault, Request, Table
+from ecore.types import Array
+from pyecx.records._labels import key
+from pyecx.records._table import NO_TIME, Convention, Fault, Table
 
-
-class Archive:
-    """A table with nothing peculiar about it."""
-
-    # The fields that every row must have, where that is fewer than most rows have.
-    width: int | None = None
-
-    def choose(self, labels: Sequence[str], request: Request, notes: list[str]) -> dict[str, int]:
-        """Variable -> column. Names that start with a null are for `finish`, which removes them."""
-        return _variables.choose(labels, request, notes)
-
-    def finish(self, table: Table, request: Request) -> None:
-        """Mend the table in place."""
+T = TypeVar("T")
+D = TypeVar("D")
 
 
-class Ndbc(Archive):
-    """Standard meteorological data, archived or realtime, in any of its layouts."""
+@dataclass(frozen=True)
+class Provider:
+    """Columns are given by their `key`, or by regular expressions for it."""
 
-    _WAVES = ("wvht", "dpd", "apd", "mwd")
-    _CODES = (
-        (99.0, ("wspd", "gst", "wvht", "dpd", "apd", "vis", "tide", "ptdy")),
-        (999.0, ("wd", "wdir", "mwd", "atmp", "wtmp", "dewp")),
-        (9999.0, ("bar", "pres")),
-    )
-    _HEIGHT = "\0height"
-
-    def __init__(self, keys: list[str]) -> None:
-        self._height = keys.index("wvht")
-        # TIDE was added to the rows in the middle of a year.
-        self.width = len(keys) - 1 if keys[-1] == "tide" else None
-
-    def choose(self, labels: Sequence[str], request: Request, notes: list[str]) -> dict[str, int]:
-        asked = request.columns or {}
-        # A column renamed in 2007 answers to both names, so that years can be read together.
-        keys = [_variables.key(label) for label in labels]
-        renamed = {"wd": "wdir", "wdir": "wd", "bar": "pres", "pres": "bar"}
-        columns = dict(asked)
-        for name, column in asked.items():
-            given = _variables.key(column or name)
-            if given not in keys and renamed.get(given) in keys:
-                columns[name] = renamed[given]
-        chosen = super().choose(
-            labels, dataclasses.replace(request, columns=columns or None), notes
-        )
-        return chosen | {self._HEIGHT: self._height}
-
-    def finish(self, table: Table, request: Request) -> None:
-        for column in table.columns.values():
-            for code, keys in self._CODES:
-                if _variables.key(column.label) in keys:
-                    column.reject(column.values == code, Fault.MISSING)
-        height = table.columns.pop(self._HEIGHT).values
-        if table.time is not None:
-            self._merge_repeats(table, np.flatnonzero(~np.isnan(height) & (table.time != NO_TIME)))
-
-    def _merge_repeats(self, table: Table, rows: NDArray[np.intp]) -> None:
-        """Realtime files give a sea state in two rows 10 minutes apart, with the period in one
-        and the direction in the other. Make the first row whole and drop the second's waves."""
-        assert table.time is not None
-        times, first = np.unique(table.time[rows], return_index=True)
-        close = np.diff(times) <= 600
-        # An unbroken series of 10-minute states is just that.
-        alone = close & ~np.append(close[1:], False) & ~np.append(False, close[:-1])
-        if not alone.any():
-            return
-        earlier, later = rows[first[:-1][alone]], rows[first[1:][alone]]
-        repeats = np.isin(table.time, times[1:][alone])
-        for column in table.columns.values():
-            if _variables.key(column.label) in self._WAVES:
-                gaps = column.faults[earlier] == Fault.MISSING
-                column.values[earlier[gaps]] = column.values[later[gaps]]
-                column.faults[earlier[gaps]] = column.faults[later[gaps]]
-                column.reject(repeats, Fault.REPEATED)
+    name: str = ""
+    # A file is the provider's if each of these matches one of its columns.
+    signs: tuple[str, ...] = ()
+    # Variable -> its columns, best first. The first that has values is taken.
+    names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Columns that answer to each other's names, so that years can be read together.
+    synonyms: tuple[tuple[str, str], ...] = ()
+    # Flag column -> the values to keep. An unchecked value is not a bad one. None: the column
+    # only gives the reason for another flag.
+    flags: Mapping[str, tuple[int, ...] | None] = field(default_factory=dict)
+    # Columns -> their code for a missing value.
+    codes: Mapping[str, float] = field(default_factory=dict)
+    # Columns -> the convention of their directions.
+    directions: Mapping[str, Convention] = field(default_factory=dict)
+    date_order: str | None = None
+    west_is_positive: bool = False
+    # Finds the station in the name of a file.
+    station_in_name: str | None = None
+    # A last column that the earlier rows of a file may lack.
+    late_column: str | None = None
+    # A column, and a function that mends the table in place with the help of its values.
+    repair: tuple[str, Callable[[Table, Array], None]] | None = None
 
 
-class Nora10(Archive):
-    """HS, TP and DIRP come three times: for the total sea, the wind sea and the swell."""
-
-    def choose(self, labels: Sequence[str], request: Request, notes: list[str]) -> dict[str, int]:
-        return super().choose(_variables.distinct(labels), request, notes)
-
-
-class Era5(Archive):
-    """The wind comes as its eastward and northward components."""
-
-    _NORTH = "\0north"
-
-    def choose(self, labels: Sequence[str], request: Request, notes: list[str]) -> dict[str, int]:
-        if request.columns is not None and request.columns.get("wind_speed", "") is not None:
-            return super().choose(labels, request, notes)
-        keys = [_variables.key(label) for label in labels]
-        renamed = [*labels]
-        renamed[keys.index("u10")] = "wind_speed"
-        chosen = super().choose(renamed, request, notes)
-        return chosen | {self._NORTH: keys.index("v10")}
-
-    def finish(self, table: Table, request: Request) -> None:
-        if (north := table.columns.pop(self._NORTH, None)) is not None:
-            east = table.columns["wind_speed"]
-            table.columns["wind_speed"] = Column(
-                f"{east.label} and {north.label}",
-                np.hypot(east.values, north.values),
-                np.maximum(east.faults, north.faults),
-                east.unit,
-            )
+def _merge_split_states(table: Table, height: Array) -> None:
+    """NDBC's realtime files give a sea state in two rows 10 minutes apart, with the period in one
+    and the direction in the other. Make the first row whole and drop the second's waves."""
+    if table.time is None:
+        return
+    rows = np.flatnonzero(~np.isnan(height) & (table.time != NO_TIME))
+    times, first = np.unique(table.time[rows], return_index=True)
+    close = np.diff(times) <= 600
+    # An unbroken series of 10-minute states is just that.
+    alone = close & ~np.append(close[1:], False) & ~np.append(False, close[:-1])
+    if not alone.any():
+        return
+    earlier, later = rows[first[:-1][alone]], rows[first[1:][alone]]
+    repeats = np.isin(table.time, times[1:][alone])
+    for column in table.columns.values():
+        if key(column.label) in ("wvht", "dpd", "apd", "mwd"):
+            gaps = column.faults[earlier] == Fault.MISSING
+            column.values[earlier[gaps]] = column.values[later[gaps]]
+            column.faults[earlier[gaps]] = column.faults[later[gaps]]
+            column.reject(repeats, Fault.REPEATED)
 
 
-def recognise(labels: Sequence[str]) -> Archive:
-    keys = [_variables.key(label) for label in labels]
-    if {"wvht", "dpd", "dd", "hh"} <= set(keys):
-        return Ndbc(keys)
-    if {"year", "m", "d", "h"} <= set(keys) and keys.count("hs") > 1:
-        return Nora10()
-    if {"u10", "v10"} <= set(keys) and "wind_speed" not in map(_variables.standard_name, labels):
-        return Era5()
-    return Archive()
+# 1 good, 2 unchecked; 3 suspect, 4 bad, 9 missing.
+_QARTOD = (1, 2)
+# 0 unchecked, 1 good, 2 probably good, 5 changed, 7 nominal, 8 interpolated; 3 and 4 bad.
+_OCEANSITES = (0, 1, 2, 5, 7, 8)
+
+PROVIDERS = (
+    Provider(
+        "NDBC",
+        signs=("wvht", "dpd", "dd", "hh"),
+        synonyms=(("wd", "wdir"), ("bar", "pres")),
+        codes={
+            "wspd|gst|wvht|dpd|apd|vis|tide|ptdy": 99.0,
+            "wd|wdir|mwd|atmp|wtmp|dewp": 999.0,
+            "bar|pres": 9999.0,
+        },
+        directions={"wd|wdir|mwd": "from"},
+        station_in_name=r"^(\d{2}[\da-z]{3})(?:h\d{4})?\.txt",
+        late_column="tide",
+        repair=("wvht", _merge_split_states),
+    ),
+    # HS, TP and DIRP come three times: for the total sea, the wind sea and the swell.
+    Provider(
+        "NORA10",
+        signs=("year", "m", "d", "h", "hs", "dir[mp]"),
+        names={"hs": ("hs",), "tp": ("tp",), "wave_direction": ("dirm", "dirp")},
+        directions={r"dir[mp]\d?|d\d+": "from"},
+    ),
+    Provider(
+        "NORA3",
+        signs=("thq|pdir", "hs(?:sea|swell)|thq"),
+        directions={"thq.*|pdir": "towards", r"winddirection\d+m": "from"},
+    ),
+    Provider(
+        "ERA5", signs=("swh", "pp1d|mp2|mwp"), names={"tp": ("pp1d",)}, directions={"mwd": "from"}
+    ),
+    Provider(
+        "WAVEWATCH III",
+        signs=("hs", "fp|t02|t0m1", "dir|dp"),
+        names={"wave_direction": ("dir", "dp")},
+    ),
+    Provider(
+        "Copernicus Marine",
+        signs=("vhm0|vavh|vghs|vtpk|vtza|vtm02",),
+        names={"hs": ("vhm0", "vavh", "vghs"), "tz": ("vtm02", "vtza")},
+        flags={".+qc": _OCEANSITES},
+        directions={"vmdr|vped|wdir": "from"},
+    ),
+    Provider(
+        "CDIP",
+        signs=("wavehs|waveflagprimary",),
+        flags={".*flagprimary": _QARTOD, ".*flagsecondary": None},
+        directions={"waved[mp]": "from"},
+    ),
+    Provider(
+        "IOOS",
+        signs=(".*(?:qcagg|qartod).*",),
+        flags={".*qctests": None, ".*(?:qcagg|qartod).*": _QARTOD},
+    ),
+    Provider(
+        "AODN",
+        signs=("wssh|whth",),
+        names={"hs": ("wssh", "whth")},
+        flags={"wavequalitycontrol": _QARTOD},
+        directions={"sswmd|wpdi": "from"},
+    ),
+    # 0 unchecked, 1 good, 5 changed; 3 doubtful, 4 erroneous, 6 and 7 inconsistent or off position.
+    Provider(
+        "MEDS",
+        signs=("qflag", "vcar|vwh"),
+        names={"hs": ("vcar", "vwh"), "tp": ("vtpk", "vtp"), "wind_speed": ("wspd",)},
+        flags={"qflag": (0, 1, 5)},
+        directions={"wdir": "from"},
+        date_order="mdy",
+        west_is_positive=True,
+    ),
+    Provider(
+        "UK coastal network",
+        signs=("datetime", "flag", "hs", "hmax|dirp", "spread|sst"),
+        flags={"flag": (0,)},
+        directions={"dirp": "from"},
+    ),
+    Provider(
+        "Spotter",
+        signs=("significantwaveheight", "meandirection|peakdirection"),
+        names={"wave_direction": ("meandirection", "peakdirection")},
+        directions={"meandirection|peakdirection": "from"},
+    ),
+    Provider(
+        "Queensland",
+        signs=("hs|hsig", "hmax", "peakdirection|dirtptrue"),
+        names={"wave_direction": ("peakdirection", "dirtptrue")},
+        directions={"peakdirection|dirtptrue": "from"},
+    ),
+    Provider(
+        "Manly Hydraulics Laboratory",
+        signs=("hsig", "tp1"),
+        names={"wave_direction": ("wdirbuoy", "wdir")},
+        directions={"wdirbuoy|wdir": "from"},
+    ),
+)
+
+
+def look_up(table: Mapping[str, T], label: str, default: D) -> T | D:
+    """The entry for a column, in one of a provider's tables."""
+    return next((v for pattern, v in table.items() if re.fullmatch(pattern, key(label))), default)
+
+
+def recognise(labels: Sequence[str]) -> Provider:
+    """All that is known of a file with these columns. Where rows disagree, the first counts."""
+    keys = "\n".join(map(key, labels))
+    rows = [
+        provider
+        for provider in PROVIDERS
+        if all(re.search(f"(?m)^(?:{sign})$", keys) for sign in provider.signs)
+    ]
+    known: dict[str, Any] = {}
+    for row in rows:
+        for name in (entry.name for entry in fields(row)):
+            if isinstance(value := getattr(row, name), dict):
+                known[name] = known.get(name, {}) | value | known.get(name, {})
+            elif value:
+                known.setdefault(name, value)
+    return Provider(**known)

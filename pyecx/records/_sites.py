@@ -1,74 +1,217 @@
-"""Pick one site from a file that holds several."""
+"""Pick one site from a file that holds several, by the name of a station or by position."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecore.types import Array
-from pyecx.records._table import NO_TIME, FileError, Table
-from pyecx.records._variables import key
+from pyecx.records._categories import Categories
+from pyecx.records._labels import key
+from pyecx.records._options import FLAGS, option, word
+from pyecx.records._table import NO_TIME, FileError, Heading, NotAskedFor, Request, Seconds, listing
 
-_NAMES = (("latitude", "lat"), ("longitude", "lon", "long"))
+Point = tuple[float, float]
+# Longitude + i latitude, in degrees.
+Places = NDArray[np.complex128]
+
+_COORDINATES = (
+    "(?:meta(?:deploy|station)?|nav|gps)?lat(?:itude?)?(?:n|north|dd)?",
+    "(?:meta(?:deploy|station)?|nav|gps)?(?:lon(?:gitude?|g)?|lng)(?:e|east|dd)?",
+)
+# Names of a station column, best first. A code is less often respelt than a name.
+_SITE = "(?:meta|cdip|ndbc|wmo)?(?:station|stn|site|buoy|platform|spotter|mooring|estaci[oó]n|boya)"
+_STATIONS = (
+    f"(?:{_SITE}s?|wmo|location|point|node)(?:id|code|no|nr|num|number)|wmo",
+    f"{_SITE}s?(?:name|namn|label)?|location(?:name)?",
+)
+# These may as well name a storm or a row, so they count only where a station is asked for.
+_PERHAPS_STATIONS = "id|name|point|node|source|gid"
+
 _EARTH_KM = 6371.0
 # No wave model's grid is this coarse: a point further off is a slip, such as a lost sign.
 _FURTHEST_KM = 300.0
+# A buoy that is laid again stays within this of its old place.
+SAME_SITE_KM = 25.0
+# A moored buoy does not swing further than this from one sea state to the next.
+_SWING_KM = 2.0
+# A place with a smaller share of the rows is a faulty fix, or the voyage out.
+_LEAST_SHARE = 0.01
+
+CHOOSE_POINT = f"choose one with {option('point', '(latitude, longitude)', 'LAT LON')}"
 
 
-def coordinate_columns(labels: Sequence[str]) -> list[int]:
+def coordinate_columns(headings: Sequence[Heading]) -> list[int]:
     """The columns of latitude and longitude, or none."""
-    keys = [key(label) for label in labels]
-    found = [keys.index(name) for names in _NAMES for name in names if name in keys]
+    found = []
+    for pattern, standard in zip(_COORDINATES, ("latitude", "longitude"), strict=True):
+        columns = [
+            i
+            for i, heading in enumerate(headings)
+            if re.fullmatch(pattern, key(heading.label))
+            or heading.attribute("standard_name") == standard
+        ]
+        found += sorted(columns, key=lambda i: bool(headings[i].obstacle))[:1]
     return found if len(found) == 2 else []
 
 
-def nearest(
-    latitude: Array, longitude: Array, point: tuple[float, float] | None, notes: list[str]
-) -> int:
-    """The index of the site nearest to `point`, which only a file of one site can do without."""
-    extent = (
-        f"latitude {np.nanmin(latitude):g} to {np.nanmax(latitude):g}, "
-        f"longitude {np.nanmin(longitude):g} to {np.nanmax(longitude):g}"
+def station_columns(headings: Sequence[Heading], request: Request) -> list[int]:
+    """The columns that name a station, best first."""
+    found = [i for i, h in enumerate(headings) if h.attribute("cf_role") == "timeseries_id"]
+    for pattern in (*_STATIONS, *[_PERHAPS_STATIONS] * bool(request.stations)):
+        found += [
+            i for i, heading in enumerate(headings) if re.fullmatch(pattern, key(heading.label))
+        ]
+    return list(dict.fromkeys(found))
+
+
+def several_stations(names: list[str], has_places: bool, holder: str = "it holds") -> FileError:
+    choice = option("station", repr(names[0]), word(names[0]))
+    choice += f" or by position with {option('point')}" * has_places
+    return FileError(
+        f"{holder} {len(names):,} stations: {listing(names, 12)}; choose one with {choice}"
     )
-    if point is None:
-        if len(latitude) == 1:
-            return 0
-        raise FileError(
-            f"it holds {len(latitude):,} grid points ({extent}); "
-            "choose one with point=(latitude, longitude) (--point LAT LON)"
-        )
-    north, east = np.radians(latitude - point[0]), np.radians(longitude - point[1])
-    across = np.cos(np.radians(latitude)) * np.cos(np.radians(point[0]))
+
+
+def names_in(column: Categories) -> list[str]:
+    return [name for name in column.counts() if name]
+
+
+def rows_of_station(columns: Sequence[Categories], request: Request) -> NDArray[np.bool_] | None:
+    """The rows of the station that was asked for, or None for all where none was."""
+    columns = [column for column in columns if names_in(column)]
+    if not columns or not request.stations:
+        return None
+    for column in columns:
+        if (rows := column.among(set(request.stations))).any():
+            return rows
+    raise NotAskedFor(
+        f"there is no station {' or '.join(map(repr, request.stations))}, only "
+        f"{listing(names_in(columns[0]))}"
+    )
+
+
+def kilometres(a: Places | complex, b: Places | complex) -> Array:
+    """The distance along the Earth's surface."""
+    north, east = np.radians(np.imag(a) - np.imag(b)), np.radians(np.real(a) - np.real(b))
+    across = np.cos(np.radians(np.imag(a))) * np.cos(np.radians(np.imag(b)))
     haversine = np.sin(north / 2) ** 2 + across * np.sin(east / 2) ** 2
-    best = int(np.nanargmin(haversine))
-    distance = 2 * _EARTH_KM * np.arcsin(np.sqrt(min(haversine[best], 1.0)))
+    return 2 * _EARTH_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+
+
+def as_place(point: Point) -> complex:
+    return complex(point[1], point[0])
+
+
+def extent(sites: Places) -> str:
+    return (
+        f"latitude {np.nanmin(sites.imag):g} to {np.nanmax(sites.imag):g}, "
+        f"longitude {np.nanmin(sites.real):g} to {np.nanmax(sites.real):g}"
+    )
+
+
+def check_near(sites: Places, point: Point) -> None:
+    distance = np.nanmin(kilometres(sites, as_place(point)))
     if distance > _FURTHEST_KM:
         raise FileError(
-            f"point (--point) {point[0]:g}, {point[1]:g} is {distance:,.0f} km from the nearest "
-            f"grid point; the file covers {extent}"
+            f"point ({FLAGS['point']}) {point[0]:g}, {point[1]:g} is {distance:,.0f} km from the "
+            f"nearest grid point; the file covers {extent(sites)}"
         )
+
+
+def nearest(sites: Places, request: Request, notes: list[str], kind: str = "grid point") -> int:
+    """The index of the site nearest to the point, which only a file of one site can do without."""
+    if request.point is None:
+        if len(sites) == 1:
+            return 0
+        raise FileError(f"it holds {len(sites):,} {kind}s ({extent(sites)}); {CHOOSE_POINT}")
+    if not request.several:
+        check_near(sites, request.point)
+    distances = kilometres(sites, as_place(request.point))
+    best = int(np.nanargmin(distances))
     notes.append(
-        f"the nearest grid point is at latitude {latitude[best]:g}, "
-        f"longitude {longitude[best]:g}, {distance:.0f} km away"
+        f"the nearest {kind} is at latitude {sites[best].imag:g}, "
+        f"longitude {sites[best].real:g}, {distances[best]:.0f} km away"
     )
     return best
 
 
-def keep_one(table: Table, coordinates: list[Array], point: tuple[float, float] | None) -> None:
-    """Keep the rows of one site, in a table with columns of latitude and longitude."""
-    if not coordinates:
-        return
-    place = coordinates[0] + 1j * coordinates[1]
-    known = np.isfinite(place)
-    if not known.any():
-        return
-    if table.time is not None:
-        # A buoy drifts about its mooring, but is in one place at a time.
-        time = table.time[known & (table.time != NO_TIME)]
-        if len(np.unique(time)) > 0.75 * len(time):
-            return
-    sites = np.unique(place[known])
-    if table.time is None and len(sites) > len(place) / 2:
-        return
-    site = sites[nearest(sites.real, sites.imag, point, table.notes)]
-    if len(sites) > 1:
-        table.keep(place == site)
+def centre(places: Places) -> complex:
+    """The median position, also across the date line."""
+    east = (places.real - places[0].real + 180) % 360 - 180
+    return complex(places[0].real + np.median(east), np.median(places.imag))
+
+
+def _moorings(places: Places, radius: float) -> Places:
+    """The positions about which many rows gather. The track of a drifter or a ship has none."""
+    # Enough to see a site with the least share, and not in step with any cycle of sites.
+    rest = np.random.default_rng(0).choice(places, 2000) if len(places) > 2000 else places
+    least, found = max(2, _LEAST_SHARE * len(rest)), []
+    while len(rest) >= least:
+        middle = centre(rest[kilometres(rest, rest[0]) <= radius])
+        distances = kilometres(rest, middle)
+        near = distances <= radius
+        near[0] = True
+        if np.count_nonzero(near) >= least and np.median(distances[near]) < radius / 3:
+            found.append(middle)
+        rest = rest[~near]
+    return np.array(found, np.complex128)
+
+
+def rows_of_place(
+    places: Places, time: Seconds | None, named: bool, request: Request, notes: list[str]
+) -> NDArray[np.bool_] | None:
+    """The rows of one site, or None for all. `named` says that they all name one station."""
+    known = is_position(places) if time is None else is_position(places) & (time != NO_TIME)
+    path = places[known]
+    if not len(path) or (path == path[0]).all():
+        return None
+    shared = np.zeros(len(path) - 1, bool)
+    if time is not None:
+        order = np.argsort(time[known], kind="stable")
+        path, shared = path[order], np.diff(time[known][order]) == 0
+    # A buoy drifts about its mooring, but is in one place at a time.
+    at_once = np.count_nonzero(shared) >= 0.25 * len(path)
+    if at_once or time is None:
+        sites = np.unique(path)
+        per_time = len(path) / (len(path) - np.count_nonzero(shared))
+        if len(sites) <= (2 * per_time if at_once else min(len(path) / 2, 1 / _LEAST_SHARE)):
+            return places == sites[nearest(sites, request, notes)]
+
+    steps = kilometres(path[1:], path[:-1])
+    # Where rows go to and fro between sites, the steps show how far apart those are.
+    apart = np.quantile(steps[shared], 0.1) if at_once else np.quantile(steps, 0.75)
+    radius = SAME_SITE_KM * (1 + named)
+    if apart > (0 if at_once else _SWING_KM):
+        radius = min(radius, apart / 2)
+    sites = _moorings(path, radius)
+    # Receivers write 0, 0 when they have no fix.
+    sites = sites[sites != 0]
+    if len(sites) < 2:
+        if at_once and apart > 0:
+            sites = np.unique(path)
+            return places == sites[nearest(sites, request, notes)]
+        return None
+    best = nearest(sites, request, notes, "site")
+    distances = kilometres(places, sites[best])
+    rows = distances <= 2 * radius
+    for other in np.delete(sites, best):
+        rows &= distances < kilometres(places, other)
+    return rows
+
+
+def is_position(places: Places) -> NDArray[np.bool_]:
+    return (np.abs(places.imag) <= 90) & (np.abs(places.real) <= 360)
+
+
+def rows_of_nearest_station(
+    stations: Categories, places: Places, request: Request, notes: list[str]
+) -> NDArray[np.bool_]:
+    """The rows of the station that is nearest to the point."""
+    known = is_position(places)
+    codes = np.unique(stations.codes[known])
+    if not len(codes):
+        raise several_stations(names_in(stations), has_places=False)
+    sites = np.array([centre(places[known & (stations.codes == code)]) for code in codes])
+    return stations.codes == codes[nearest(sites, request, notes, "station")]

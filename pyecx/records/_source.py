@@ -1,33 +1,24 @@
-"""Open a file, tell its kind from its first bytes, and give its text in blocks of lines."""
+"""A stream of bytes from a file: its limits, and its text in blocks of lines."""
 
 import codecs
-import gzip
 import io
-import os
-import zlib
-from collections.abc import Iterator
-from typing import Literal
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 
-from pyecx.records._table import FileError, Request
+from pyecx.records._table import FileError, NoSeaStates, Request
 
 MAX_BYTES = 8 * 2**30
 MAX_ROWS = 10**8
 MAX_LINE = 2**20
 
-# Large enough to hide the cost of a call to pandas, small enough to answer Ctrl-C at once.
+# Large enough to hide the cost of a call to the parser, small enough to answer Ctrl-C at once.
 BLOCK = 2**22
 # Once this much is unpacked, the rest of a file is judged by it.
 _FORECAST_AFTER = 2**23
 _FORECAST_MARGIN = 1.5
 
-_REFUSED = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx or .csv",
-    b"BZh9": "compressed with bzip2; unpack it or use gzip",
-    b"\xfd7zXZ": "compressed with xz; unpack it or use gzip",
-    b"GRIB": "a GRIB file; download or convert it as NetCDF",
-    b"PAR1": "a Parquet file; read it with pandas and pass the DataFrame on",
-    b"%PDF": "a PDF document, not a table",
-}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -44,18 +35,50 @@ def check_size(n_bytes: float = 0, n_rows: float = 0) -> None:
         raise FileError(f"it has more rows than the limit of {MAX_ROWS:,}")
 
 
-def kind(file: io.BufferedReader) -> Literal["text", "excel", "netcdf"]:
-    """What the file holds. Its extension is ignored, since browsers unpack and rename files."""
-    start = file.peek(8)[:8]
-    if not start:
-        raise FileError("the file is empty")
-    if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
-        return "netcdf"
-    check_size(n_bytes=os.fstat(file.fileno()).st_size)
-    for magic, what in _REFUSED.items():
-        if start.startswith(magic):
-            raise FileError(f"it is {what}")
-    return "excel" if start.startswith(b"PK\x03\x04") else "text"
+@dataclass
+class Total:
+    """What has been unpacked of one file. The members of an archive share its limits."""
+
+    n_bytes: int = 0
+    n_rows: int = 0
+
+    def add(self, n_bytes: int = 0, n_rows: int = 0) -> None:
+        self.n_bytes += n_bytes
+        self.n_rows += n_rows
+        check_size(self.n_bytes, self.n_rows)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or what is packed in one."""
+
+    # For messages: the path, and then the member of an archive.
+    name: str
+    stream: io.BufferedReader
+    # The share of the stream that has been read, or 0 where that is unknown.
+    share_read: Callable[[], float]
+    # Where the same bytes are on disk, if they are.
+    path: str | None = None
+    total: Total = field(default_factory=Total)
+    # It is in a zip archive, beside files that may hold anything.
+    has_siblings: bool = False
+
+    def chunks(self) -> Iterator[bytes]:
+        """The bytes, within the limit."""
+        n_bytes = 0
+        for chunk in iter(lambda: self.stream.read(BLOCK), b""):
+            self.total.add(n_bytes=len(chunk))
+            n_bytes += len(chunk)
+            check_size(n_bytes=n_bytes * self.forecast(n_bytes))
+            yield chunk
+
+    def forecast(self, n_bytes: int) -> float:
+        """At least how many times the `n_bytes` read so far the whole will be.
+
+        Compressed files do not state their size, and reaching a limit would take minutes.
+        """
+        share = self.share_read() if n_bytes >= _FORECAST_AFTER else 0
+        return 1 / share / _FORECAST_MARGIN if share else 1
 
 
 def _encoding(start: bytes) -> str:
@@ -72,60 +95,59 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _chunks(file: io.BufferedReader) -> Iterator[bytes]:
-    if not file.peek(2).startswith(b"\x1f\x8b"):
-        yield from iter(lambda: file.read(BLOCK), b"")
-        return
-    try:
-        with gzip.GzipFile(fileobj=file) as unpacked:
-            yield from iter(lambda: unpacked.read(BLOCK), b"")
-    except EOFError:
-        raise FileError("the gzip data are truncated; download or copy the file again") from None
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise FileError(f"the gzip data are corrupt ({error})") from None
+def _with_progress(source: Source) -> Iterator[bytes]:
+    chunks = source.chunks()
+    # Most files are done after one block, and need not wait for tqdm to be imported.
+    yield from itertools.islice(chunks, 1)
+    if 0 < source.share_read() < 1:
+        from tqdm import tqdm
+
+        form = "{l_bar}{bar}| {elapsed}<{remaining}"
+        with tqdm(desc="Reading", total=1, bar_format=form, delay=1, leave=False) as bar:
+            for chunk in chunks:
+                yield chunk
+                bar.update(min(source.share_read(), 1) - bar.n)
+    yield from chunks
 
 
-def text_blocks(file: io.BufferedReader, request: Request) -> Iterator[str]:
-    """The file's text, unpacked and decoded, in blocks of whole lines that end in a line feed."""
-    from tqdm import tqdm
-
-    size = os.fstat(file.fileno()).st_size
+def text_blocks(source: Source, request: Request) -> Iterator[str]:
+    """The text, decoded, in blocks of whole lines that end in a line feed."""
     decoder = None
     rest = ""
     n_bytes = n_rows = 0
-    quiet = not (request.progress and size and file.seekable())
-    with tqdm(
-        desc="Reading", total=size, unit="B", unit_scale=True, delay=1, leave=False, disable=quiet
-    ) as bar:
-        for chunk in _chunks(file):
-            first = decoder is None
-            if decoder is None:
-                codec = codecs.getincrementaldecoder(request.encoding or _encoding(chunk[: 2**16]))
-                decoder = io.IncrementalNewlineDecoder(codec("replace"), translate=True)
-            # A table copied from a web page has no-break spaces between its columns.
-            text = rest + decoder.decode(chunk).replace("\xa0", " ")
-            if first:
-                text = text.lstrip("\ufeff")
-                if sum(c < "\t" or "\r" < c < " " for c in text[:2000]) > 20:
-                    raise FileError("it holds binary data, not text, xlsx or NetCDF")
-            n_bytes += len(chunk)
-            n_rows += text.count("\n")
-            check_size(n_bytes, n_rows)
-            if size and file.seekable():
-                # A gzip file does not state its unpacked size beyond 4 GiB. Waiting until the
-                # limit is reached would take minutes, so extrapolate from the part read.
-                if n_bytes >= _FORECAST_AFTER:
-                    scale = size / file.tell() / _FORECAST_MARGIN
-                    check_size(n_bytes * scale, n_rows * scale)
-                bar.update(file.tell() - bar.n)
-            end = text.rfind("\n") + 1
-            rest = text[end:]
-            if len(rest) > MAX_LINE:
-                raise FileError(f"a line is longer than the limit of {MAX_LINE:,} characters")
-            if end:
-                yield text[:end]
+    for chunk in _with_progress(source) if request.progress else source.chunks():
+        if decoder is None:
+            codec = codecs.getincrementaldecoder(request.encoding or _encoding(chunk[: 2**16]))
+            decoder = io.IncrementalNewlineDecoder(codec("replace"), translate=True)
+        # A table copied from a web page has no-break spaces between its columns.
+        text = rest + decoder.decode(chunk).replace("\xa0", " ")
+        if not n_bytes:
+            text = text.lstrip("\ufeff")
+            if sum(c < "\t" or "\r" < c < " " for c in text[:2000]) > 20:
+                raise NoSeaStates("it holds binary data, not text, Excel, Parquet or NetCDF")
+        n_lines = text.count("\n")
+        source.total.add(n_rows=n_lines)
+        n_bytes, n_rows = n_bytes + len(chunk), n_rows + n_lines
+        check_size(n_rows=n_rows * source.forecast(n_bytes))
+        end = text.rfind("\n") + 1
+        rest = text[end:]
+        if len(rest) > MAX_LINE:
+            raise FileError(f"a line is longer than the limit of {MAX_LINE:,} characters")
+        if end:
+            yield text[:end]
     if decoder is not None:
         # DOS programs end a file with Ctrl-Z.
         rest = (rest + decoder.decode(b"", final=True)).rstrip("\n\x1a")
     if rest:
         yield rest + "\n"
+
+
+@contextmanager
+def needs(source: Source, kind: str, packages: str, extra: str) -> Iterator[None]:
+    """Around the imports for a format: say what to install if they fail."""
+    try:
+        yield
+    except ImportError:
+        raise ImportError(
+            f"{source.name}: reading {kind} needs {packages}: pip install 'pyecx[{extra}]'"
+        ) from None

@@ -61,7 +61,7 @@ _DATES = (
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _STAMPS = [re.compile(rf" *'?{_WEEKDAY}{d}(?:(?:,? +|[t_:.-])?{_CLOCK})? *") for d in _DATES]
 _TIME_OF_DAY = re.compile(rf" *{_CLOCK} *")
-_ZEROS = str.maketrans("123456789", "000000000")
+ZEROS = str.maketrans("123456789", "000000000")
 
 Integers = NDArray[np.int64]
 
@@ -82,11 +82,11 @@ def _ascii(cell: str) -> str:
 
 
 def is_stamp(cell: str) -> bool:
-    return _interpret(_ascii(cell[:_WIDTH]).lower().translate(_ZEROS)) is not None
+    return _interpret(_ascii(cell[:_WIDTH]).lower().translate(ZEROS)) is not None
 
 
 def is_time_of_day(cell: str) -> bool:
-    shape = _ascii(cell[:_WIDTH]).lower().translate(_ZEROS)
+    shape = _ascii(cell[:_WIDTH]).lower().translate(ZEROS)
     return bool(re.search("[:m]", shape) and _TIME_OF_DAY.fullmatch(shape))
 
 
@@ -116,7 +116,7 @@ def _by_shape(cells: Texts) -> Iterator[tuple[str, Any, NDArray[np.uint8]]]:
             text = np.array([_ascii(cell.decode(errors="replace")) for cell in text], BYTES)
     else:
         text = np.array([_ascii(cell) for cell in cells], BYTES)
-    characters = text.view(np.uint8).reshape(len(text), _WIDTH)
+    characters = text.view(np.uint8).reshape(len(text), text.itemsize)
     digits = characters - np.uint8(48)
     shapes = characters - digits * (digits < 10)
     if (shapes == shapes[:1]).all():

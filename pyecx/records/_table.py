@@ -1,8 +1,10 @@
 """What every reader is given and what it returns."""
 
+from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,9 @@ from ecore.types import Array
 
 Seconds = NDArray[np.int64]
 Faults = NDArray[np.uint8]
+Rows = NDArray[np.bool_] | NDArray[np.intp]
+# Whether a direction is the one that waves come from or the one that they go towards.
+Convention = Literal["from", "towards"]
 
 # NaT as an integer.
 NO_TIME = np.iinfo(np.int64).min
@@ -18,6 +23,19 @@ NO_TIME = np.iinfo(np.int64).min
 
 class FileError(ValueError):
     """A fault in a file. `read_record` puts the file's name before the message."""
+
+    def __init__(self, message: str, path: str | None = None) -> None:
+        super().__init__(message)
+        # The file or member that is at fault, where that is one of several.
+        self.path = path
+
+
+class NoSeaStates(FileError):
+    """The file holds something else. In a zip archive, such a member is passed over."""
+
+
+class NotAskedFor(NoSeaStates):
+    """The file holds only other variables or stations. Among several files, it is passed over."""
 
 
 class Fault(IntEnum):
@@ -27,10 +45,11 @@ class Fault(IntEnum):
     MISSING = 1
     IMPOSSIBLE = 2
     UNREADABLE = 3
-    REPEATED = 4
-    CONFLICTING = 5
-    NO_TIME = 6
-    MALFORMED = 7
+    FLAGGED = 4
+    REPEATED = 5
+    CONFLICTING = 6
+    NO_TIME = 7
+    MALFORMED = 8
 
 
 @dataclass(frozen=True)
@@ -38,19 +57,40 @@ class Request:
     """The checked arguments of `read_record`."""
 
     # Variable -> column, or None to find the column. None: every standard variable.
-    columns: dict[str, str | None] | None
+    columns: dict[str, str | None] | None = None
     # None: find the time columns. Empty: use none.
-    time: tuple[str, ...] | None
-    date_order: str | None
-    decimal: str | None
-    missing: tuple[float, ...]
-    encoding: str | None
-    sheet: str | None
-    point: tuple[float, float] | None
-    # Column -> its good values. None: the flags of known meaning. False: none.
-    flags: dict[str, tuple[float | str, ...]] | Literal[False] | None
-    station: str | None
-    progress: bool
+    time: tuple[str, ...] | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    missing: tuple[float, ...] = ()
+    encoding: str | None = None
+    sheet: str | None = None
+    point: tuple[float, float] | None = None
+    # Column -> its good values, beside the flags of known meaning. False: ignore all flags.
+    flags: dict[str, tuple[str, ...]] | Literal[False] = field(default_factory=dict)
+    stations: tuple[str, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)
+    progress: bool = False
+    # The file is one of several, so another may have what it lacks.
+    several: bool = False
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What a file says of one column, before its rows are read."""
+
+    label: str
+    # From a row of units or an attribute.
+    unit: str = ""
+    # Those of a NetCDF variable.
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    # Why the column cannot be a variable of a record, if it cannot.
+    obstacle: str = ""
+    # Some of its numbers, to judge by where its name leaves a doubt.
+    sample: Callable[[], Array] = lambda: np.empty(0)
+
+    def attribute(self, name: str) -> str:
+        return str(self.attributes.get(name, ""))
 
 
 @dataclass
@@ -61,25 +101,53 @@ class Column:
     values: Array
     faults: Faults
     unit: str | None = None
+    convention: Convention | None = None
 
-    def reject(self, rows: NDArray[np.bool_] | NDArray[np.intp], fault: Fault) -> None:
+    @classmethod
+    def of(cls, label: str, values: Array) -> "Column":
+        """A column in which NaN stands for a missing value."""
+        return cls(label, values, np.isnan(values).astype(np.uint8) * np.uint8(Fault.MISSING))
+
+    def reject(self, rows: Rows, fault: Fault) -> None:
         self.values[rows] = np.nan
         self.faults[rows] = fault
 
 
 @dataclass
+class FlagCounts:
+    """What one quality flag said of the `variables` that it is for: value -> number of rows."""
+
+    variables: set[str]
+    rejected: Counter[str] = field(default_factory=Counter)
+    # The rows that were kept, if the meaning of any of their values is unknown.
+    doubtful: Counter[str] = field(default_factory=Counter)
+
+
+@dataclass
 class Table:
-    """Every row of one file."""
+    """Every row of one site in one file."""
 
     columns: dict[str, Column]
     time: Seconds | None
-    # Every column's name, for messages.
-    labels: list[str]
     notes: list[str] = field(default_factory=list)
     # The first case of each fault that is worth quoting.
     examples: dict[Fault, str] = field(default_factory=dict)
+    flags: dict[str, FlagCounts] = field(default_factory=dict)
+    # The site's names, and its latitude and longitude, where the file gives them.
+    station: tuple[str, ...] = ()
+    place: tuple[float, float] | None = None
+    # What was asked for and is not in this file, by argument and name, with the error to give
+    # if no other file has it.
+    lacking: dict[tuple[str, str], FileError] = field(default_factory=dict)
+    # Variables for whose sake a file was given.
+    wanted: set[str] = field(default_factory=set)
+    # What to warn of.
+    doubts: list[str] = field(default_factory=list)
 
-    def keep(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> None:
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())).values)
+
+    def keep(self, rows: Rows) -> None:
         for column in self.columns.values():
             column.values, column.faults = column.values[rows], column.faults[rows]
         if self.time is not None:

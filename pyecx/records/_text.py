@@ -1,26 +1,36 @@
-"""Read a text table, block by block, with pandas."""
+"""Read a text table, block by block."""
 
-import io
 import itertools
+import os
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ecore.types import Array
-from pyecx.records import _cells, _providers, _sites, _stamps, _values
+from pyecx.records import _cells, _units
+from pyecx.records._categories import CategoryReader
+from pyecx.records._fields import Cells, Splitter, factorize, filled
+from pyecx.records._labels import distinct, key
 from pyecx.records._layout import COMMENT, Layout, find_layout
-from pyecx.records._table import NO_TIME, Column, Fault, Faults, FileError, Request, Seconds, Table
+from pyecx.records._options import option
+from pyecx.records._plan import Plan
+from pyecx.records._table import (
+    NO_TIME,
+    Column,
+    Fault,
+    Faults,
+    FileError,
+    Heading,
+    NoSeaStates,
+    Request,
+    Seconds,
+    Table,
+)
 from pyecx.records._times import find_times
-from pyecx.records._variables import distinct, unit_in
 
-# One column of one block: numbers, strings, or for times bytes.
-Cells = NDArray[Any]
-
-_COMMON_MISSING = ["", "MM", "NA", "NaN", "nan", "N/A", "#N/A", "null", "NULL"]
 _FOOTER = re.compile(
     r'^(?:```|["\s,;]*(?:(?:grand )?totals?|sum|mean|average|max(?:imum)?|min(?:imum)?)["\s,;:]).*',
     re.IGNORECASE,
@@ -43,8 +53,7 @@ class _Numbers:
             values = np.array(cells, dtype=np.float64)
             return values, np.isnan(values).astype(np.uint8) * np.uint8(Fault.MISSING)
         # Measurements have few digits, so a block has few distinct cells.
-        codes, kinds = pd.factorize(cells.astype(object, copy=False))
-        texts = [*map(str, kinds), ""]
+        codes, texts = factorize(cells)
         parsed = [_cells.parse(text, self.decimal) for text in texts]
         self.units |= {unit for _, _, unit in parsed if unit}
         for code, (text, (_, fault, _)) in enumerate(zip(texts, parsed, strict=True)):
@@ -64,7 +73,7 @@ class _Numbers:
 
 
 def _decimal(layout: Layout, columns: dict[str, int], request: Request) -> str:
-    """The decimal mark that pandas should expect. Cells with the other one take a slower path."""
+    """The decimal mark that the parser should expect. Cells with the other take a slower path."""
     if request.decimal is not None:
         return request.decimal if layout.separator != "," else "."
     commas = points = 0
@@ -75,10 +84,11 @@ def _decimal(layout: Layout, columns: dict[str, int], request: Request) -> str:
         points += sum("." in cell for cell in cells)
         # No height, period or speed is in the thousands, but another variable may be.
         doubtful = with_comma and all(map(_cells.may_be_thousands, with_comma))
-        if doubtful and layout.separator != ";" and not _values.is_standard(name):
+        if doubtful and layout.separator != ";" and not _units.is_standard(name):
             raise FileError(
                 f"the comma in {with_comma[0]!r}, column {layout.labels[i]!r}, may be a decimal "
-                "mark or separate thousands; give the decimal mark with decimal= (--decimal)"
+                "mark or separate thousands; give the decimal mark with "
+                f"{option('decimal')}"
             )
     return "," if commas > points and layout.separator != "," else "."
 
@@ -118,111 +128,93 @@ def _check_quotes(block: str, layout: Layout, line: int) -> None:
                 raise FileError(f"the quotation mark on line {opening} is not closed in its row")
 
 
-def _fields(
-    block: str, layout: Layout, wanted: list[int], text: list[int], decimal: str
-) -> dict[int, Cells]:
-    """One row a line. A column past the header's last shows the rows with too many fields."""
-    header = layout.separator.join(map(str, range(len(layout.labels) + 1)))
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(f"{header}\n{block}".replace("\0", "\ufffd").encode()),
-            sep=r"\s+" if layout.separator == " " else layout.separator,
-            usecols=wanted,
-            dtype=dict.fromkeys(map(str, text), _stamps.BYTES),
-            decimal=decimal,
-            na_values={str(i): _COMMON_MISSING if i < len(layout.labels) else [""] for i in wanted},
-            keep_default_na=False,
-            index_col=False,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
-        )
-    except pd.errors.ParserError as error:
-        cause = "a quotation mark is never closed" if "inside string" in str(error) else error
-        raise FileError(f"it cannot be read as a table: {cause}") from None
-    return {i: np.asarray(frame[str(i)], _stamps.BYTES if i in text else None) for i in wanted}
+def _sample(layout: Layout, column: int) -> Array:
+    cells = [row[column] for row in layout.sample if column < len(row)]
+    return np.array([_cells.parse(cell, None)[0] for cell in cells])
 
 
-def _filled(cells: Cells) -> NDArray[np.bool_]:
-    return cells != b"" if cells.dtype.kind == "S" else pd.notna(cells)
-
-
-def read_text(blocks: Iterator[str], request: Request, separator: str | None = None) -> Table:
+def read_text(
+    blocks: Iterator[str], request: Request, name: str, separator: str | None = None
+) -> Table:
     head = next(blocks, "")
     if head.count("\n") < 2000:
         head += next(blocks, "")
     layout = find_layout(head, request, separator)
-    labels = distinct(layout.labels)
-    table = Table({}, None, labels)
-    archive = _providers.recognise(layout.labels)
-    chosen = archive.choose(layout.labels, request, table.notes)
-    place = _sites.coordinate_columns(layout.labels)
-    times = find_times(layout.labels, layout.units, layout.sample, [*chosen.values()], request)
-    decimal = _decimal(layout, chosen, request)
+    headings = [
+        Heading(label, unit, sample=partial(_sample, layout, i))
+        for i, (label, unit) in enumerate(zip(layout.labels, layout.units, strict=True))
+    ]
+    plan = Plan(headings, request, os.path.basename(name))
+    taken = [*plan.variables.values(), *plan.categorical]
+    times = find_times(layout.labels, layout.units, layout.sample, taken, request)
 
-    kept = sorted({*chosen.values(), *place})
-    numeric = sorted({*kept, *(times.numbers.values() if times else ())})
-    textual = sorted(times.texts.values() if times else ())
+    numeric = sorted({*plan.numeric, *(times.numbers.values() if times else ())})
+    stamps = list(times.texts.values() if times else ())
     # Between blanks, a value that is left out shifts the rest, and the last field goes missing.
-    last = min(layout.width, archive.width or layout.width) - 1 if layout.separator == " " else None
-    overflow = len(labels)
-    wanted = sorted({*numeric, *textual, overflow, *(() if last is None else (last,))})
+    last = None
+    if layout.separator == " ":
+        optional = key(layout.labels[-1]) == plan.provider.late_column
+        last = min(layout.width, len(layout.labels) - optional) - 1
+    decimal = _decimal(layout, plan.variables, request)
+    splitter = Splitter(layout, numeric, stamps, plan.categorical, last, decimal)
     readers = {i: _Numbers(i, layout, request) for i in numeric}
+    categories = {i: CategoryReader() for i in plan.categorical}
     # A bytearray grows in place, where joining the blocks' arrays would hold everything twice.
-    buffers = {i: (bytearray(), bytearray()) for i in kept}
+    buffers = {i: (bytearray(), bytearray()) for i in plan.numeric}
+    examples: dict[Fault, str] = {}
 
     line = layout.start + 1
     body = head.split("\n", layout.start)[-1]
     for block in filter(None, _whole_records(itertools.chain([body], blocks))):
         block = _without_remarks(block, layout.headings)
-        fields = _fields(block, layout, wanted, textual, decimal)
         n_lines = block.count("\n")
-        if len(fields[overflow]) < n_lines:
+        fields, malformed = splitter.split(block, n_lines)
+        if len(malformed) < n_lines:
             _check_quotes(block, layout, line)
-        rows = np.flatnonzero(np.any([_filled(cells) for cells in fields.values()], axis=0))
-        if len(rows) < len(fields[overflow]):
-            fields = {i: cells[rows] for i, cells in fields.items()}
+        rows = np.flatnonzero(np.any([malformed, *map(filled, fields.values())], axis=0))
+        if len(rows) < len(malformed):
+            fields, malformed = {i: cells[rows] for i, cells in fields.items()}, malformed[rows]
         lines = rows + line
-        malformed = _filled(fields[overflow])
         if last is not None:
-            malformed |= _too_short(block, ~_filled(fields[last]), rows, last + 1)
+            malformed |= _too_short(block, ~filled(fields[last]), rows, last + 1)
         if malformed.any():
-            table.examples.setdefault(Fault.MALFORMED, f"line {lines[np.argmax(malformed)]}")
+            examples.setdefault(Fault.MALFORMED, f"line {lines[np.argmax(malformed)]}")
         numbers = {i: reader.read(fields[i], lines) for i, reader in readers.items()}
-        for i in kept:
+        for i, (all_values, all_faults) in buffers.items():
             values, faults = numbers[i]
             values[malformed], faults[malformed] = np.nan, Fault.MALFORMED
-            buffers[i][0].extend(values.data)
-            buffers[i][1].extend(faults.data)
+            all_values.extend(values.data)
+            all_faults.extend(faults.data)
+        for i, category in categories.items():
+            # A damaged row has anything in any column, which is no second station.
+            category.read(np.where(malformed, b"", fields[i]))
         if times:
             lacking = times.read({i: values for i, (values, _) in numbers.items()}, fields, lines)
             if lacking.any():
-                table.examples.setdefault(Fault.NO_TIME, f"line {lines[np.argmax(lacking)]}")
+                examples.setdefault(Fault.NO_TIME, f"line {lines[np.argmax(lacking)]}")
         line += n_lines
 
-    if not buffers[kept[0]][0]:
-        raise FileError("it has a header but no rows of data")
-    columns = {
-        i: Column(labels[i], np.frombuffer(values), np.frombuffer(faults, np.uint8))
-        for i, (values, faults) in buffers.items()
-    }
-    for name, i in chosen.items():
-        column = columns[i]
-        if [*chosen.values()].count(i) > 1:
-            column = Column(column.label, column.values.copy(), column.faults.copy())
-        column.unit = _unit(name, layout.labels[i], layout.units[i], readers[i].units)
-        table.columns[name] = column
+    if not buffers[plan.numeric[0]][0]:
+        raise NoSeaStates("it has a header but no rows of data")
+    for i in plan.variables.values():
         if example := readers[i].example:
-            table.examples.setdefault(Fault.UNREADABLE, example)
-    if times:
-        table.time = times.result(request.date_order)
-        if np.count_nonzero(table.time == NO_TIME) > len(table.time) / 2:
-            raise FileError(
-                f"most rows have no valid time, first on {table.examples.get(Fault.NO_TIME)}; "
-                "name the time columns with time= (--time)"
-            )
-    _sites.keep_one(table, [columns[i].values for i in place], request.point)
-    archive.finish(table, request)
+            examples.setdefault(Fault.UNREADABLE, example)
+    time = times.result(request.date_order, plan.provider.date_order) if times else None
+    if time is not None and np.count_nonzero(time == NO_TIME) > len(time) / 2:
+        raise FileError(
+            f"most rows have no valid time, first on {examples.get(Fault.NO_TIME)}; "
+            f"name the time columns with {option('time')}"
+        )
+    table = plan.table(
+        {
+            i: Column(plan.labels[i], np.frombuffer(values), np.frombuffer(faults, np.uint8))
+            for i, (values, faults) in buffers.items()
+        },
+        {i: category.result() for i, category in categories.items()},
+        time,
+        {i: reader.units for i, reader in readers.items()},
+    )
+    table.examples |= examples
     return table
 
 
@@ -235,16 +227,3 @@ def _too_short(
         lines = block.split("\n")
         short[suspect] = [len(lines[row].split()) < width for row in rows[suspect].tolist()]
     return short
-
-
-def _unit(name: str, label: str, below: str, beside: set[str]) -> str | None:
-    """A column's unit: typed beside its numbers, in a row of units, or in its name."""
-    stated = [unit for unit in (*sorted(beside), below, unit_in(label)) if unit]
-    known = [unit for unit in stated if _values.factor(name, unit)]
-    if len({_values.factor(name, unit) for unit in known}) > 1:
-        raise FileError(f"column {label!r} is given in several units: {', '.join(known)}")
-    if _values.is_standard(name) and (unknown := sorted(beside.difference(known))):
-        raise FileError(
-            f"column {label!r} has {unknown[0]!r} beside a number: not a unit of {name}"
-        )
-    return known[0] if known else None

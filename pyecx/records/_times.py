@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from ecore.types import Array
 from pyecx.records import _cells, _stamps
+from pyecx.records._labels import find, key, unit_in
+from pyecx.records._options import FLAGS, WITHOUT_TIMES, option
 from pyecx.records._table import NO_TIME, FileError, Request, Seconds, listing
-from pyecx.records._variables import find, key, unit_in
 
 _PARTS = {
-    "year": "year|yyyy|yy|yr|y",
+    "year": "year|yyyy|yy|yr|y|aa|aaaa",
     "month": "month|mon|mo|mm|m",
     "day": "day|dd|dy|d",
     "hour": "hours?|hh|hr|h|hhmm",
@@ -23,7 +24,8 @@ _PARTS = {
 }
 _TIME_NAME = re.compile(
     r"(?:valid|obs|start|utc)?(?:date|time|datetime|timestamp|dateandtime|datum|dato|zeit|tid)"
-    r"(?:utc|gmt)?|epoch|unixtime|yyyymmdd(?:hh)?(?:mm)?"
+    r"(?:utc|gmt)?|(?:epoch|unix)(?:time|timestamp|seconds)?|timeindex|wavetime|fecha|dateheure|"
+    r"yyyymmdd(?:hh)?(?:mm)?"
 )
 _SINCE = re.compile(r"(day|hour|minute|second)s? since ([^)\]]+)", re.IGNORECASE)
 _LENGTHS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1}
@@ -34,7 +36,7 @@ _COUNTS = (
     (1e8, 4.2e9, 1, 0),  # Unix seconds
     (1e11, 4.2e12, 1e-3, 0),  # Unix milliseconds
 )
-_IGNORE = "ignore the times with time=False and state_hours= (--no-times --state-hours H)"
+_IGNORE = f"ignore the times with {WITHOUT_TIMES}"
 
 
 def is_time_name(label: str) -> bool:
@@ -98,8 +100,9 @@ class TimeReader:
             buffer.extend(readings[order].data)
         return np.all([readings[order] == NO_TIME for order in self._seconds], axis=0)
 
-    def result(self, date_order: str | None) -> Seconds:
-        """Every row's time. The order of day and month is the one that makes all dates valid."""
+    def result(self, date_order: str | None, usual_order: str | None = None) -> Seconds:
+        """Every row's time. The order of day and month is the one that makes all dates valid,
+        and of several such the one that is usual for the file's provider."""
         readings = {order: np.frombuffer(data, np.int64) for order, data in self._seconds.items()}
         if len(readings) == 1:
             return readings["dmy"]
@@ -109,7 +112,7 @@ class TimeReader:
         if date_order is not None:
             if counts[date_order] < 0.99 * max(counts.values()):
                 raise FileError(
-                    f"date_order (--date-order) is {date_order!r}, but "
+                    f"date_order ({FLAGS['date_order']}) is {date_order!r}, but "
                     f"{max(counts.values()) - counts[date_order]:,} dates are not in that order"
                 )
             return readings[date_order]
@@ -129,12 +132,14 @@ class TimeReader:
         # Nobody writes the month first with points.
         if best == ["dmy", "mdy"] and re.match(r"\d+\. ?\d+\.", cell):
             best = ["dmy"]
+        if usual_order in best:
+            best = [usual_order]
         chosen = readings[best[0]]
         if any(not np.array_equal(readings[order], chosen) for order in best[1:]):
             where = f"{cell!r} on line {line}" if cell else "the dates"
             raise FileError(
                 f"it is ambiguous whether the day or the month comes first in {where}; say which "
-                f"with date_order={' or '.join(map(repr, best))} (--date-order {' or '.join(best)})"
+                f"with {option('date_order', ' or '.join(map(repr, best)), ' or '.join(best))}"
             )
         if best[0] != "ymd":
             other = "mdy" if best[0] == "dmy" else "dmy"
@@ -274,5 +279,5 @@ def _check_no_dates(columns: list[tuple[str, list[str]]], *, required: bool) -> 
             example = listing((text or cells or [""])[:1])
             raise FileError(
                 f"column {label!r} holds {example}, which is not a date in a known form, such as "
-                f"2014-01-31 23:00; name the time columns with time= (--time), or {_IGNORE}"
+                f"2014-01-31 23:00; name the time columns with {option('time')}, or {_IGNORE}"
             )

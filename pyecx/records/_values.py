@@ -1,34 +1,22 @@
 """Turn a column's numbers into measurements: no missing-value codes, and standard units."""
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
 from ecore.types import Array
+from pyecx.records._options import option
 from pyecx.records._table import Column, Fault, FileError, Table
+from pyecx.records._units import factor, is_frequency, standard_unit
 
-_LENGTH = {"m|met(er|re)s?": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft|feet|foot": 0.3048}
-_SPEED = {
-    r"m[/_ .]?s(ec)?(\*\*|\^)?(-1)?|mps": 1.0,
-    "kn|kts?|knots?": 1852 / 3600,
-    "km[/_ ]?hr?(-1)?|kph": 1 / 3.6,
-    "mph": 0.44704,
-    "cm/s": 0.01,
-    "ft/s": 0.3048,
-}
-_TIME = {"s|secs?|seconds?": 1.0}
-_ANGLE = {"°|deg.*": 1.0, "rad|radians?": 180 / np.pi}
-
-# Variable -> its unit, the factors from others, and the range of what the sea can do.
-_STANDARD = {
-    "hs": ("m", _LENGTH, 0.0, 40.0),
-    "tz": ("s", _TIME, 1e-6, 60.0),
-    "tp": ("s", _TIME, 1e-6, 60.0),
-    "te": ("s", _TIME, 1e-6, 60.0),
-    "wind_speed": ("m/s", _SPEED, 0.0, 120.0),
-    "wave_direction": ("degrees", _ANGLE, -180.0, 360.0),
-    "wind_direction": ("degrees", _ANGLE, -180.0, 360.0),
+# Variable -> the range of what the sea can do, in its standard unit.
+_POSSIBLE = {
+    "hs": (0.0, 40.0),
+    "tz": (1e-6, 60.0),
+    "tp": (1e-6, 60.0),
+    "te": (1e-6, 60.0),
+    "wind_speed": (0.0, 120.0),
+    "wave_direction": (-180.0, 360.0),
+    "wind_direction": (-180.0, 360.0),
 }
 _NINES = (99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 99999, 999999)
 _CODES = np.array([*_NINES, *(-code for code in _NINES), 32767, -32767, -32768, 65535])
@@ -36,19 +24,6 @@ _CODES = np.array([*_NINES, *(-code for code in _NINES), 32767, -32767, -32768, 
 _SMALL_CODES = (9.9, 9.99, 9.999)
 # The fill values of NetCDF and GrADS are above this.
 _HUGE = 1e19
-
-
-def is_standard(name: str) -> bool:
-    return name in _STANDARD
-
-
-def factor(name: str, unit: str | None) -> float | None:
-    """What turns `unit` into the standard unit of the variable, if both are known."""
-    if name in _STANDARD and unit:
-        for pattern, value in _STANDARD[name][1].items():
-            if re.fullmatch(pattern, unit.strip().lower()):
-                return value
-    return None
 
 
 def _among(values: Array, codes: Array) -> NDArray[np.bool_]:
@@ -65,7 +40,7 @@ def _reject_codes(name: str, column: Column) -> None:
         if name.endswith("_direction"):
             signed = np.any(values[~coded] < 0)
             coded &= (values > 360) | (values < (-180 if signed else 0))
-        elif name not in _STANDARD and not np.isnan(others := values[~coded]).all():
+        elif name not in _POSSIBLE and not np.isnan(others := values[~coded]).all():
             # 999 is a pressure and 99 a humidity: a code is one only far from the other values.
             low, high = np.nanmin(others), np.nanmax(others)
             reach = max(high - low, 0.1 * abs(high))
@@ -90,12 +65,15 @@ def clean(table: Table, missing: tuple[float, ...]) -> None:
             column.reject(_among(column.values, np.array(missing)), Fault.MISSING)
         column.reject(np.isinf(column.values), Fault.IMPOSSIBLE)
         _reject_codes(name, column)
-        if name not in _STANDARD:
+        if name not in _POSSIBLE:
             continue
-        unit, _, low, high = _STANDARD[name]
+        unit, (low, high) = standard_unit(name), _POSSIBLE[name]
         scale = factor(name, column.unit) or 1.0
-        if scale != 1.0:
+        if scale != 1.0 or is_frequency(column.unit):
             column.values *= scale
+            if is_frequency(column.unit):
+                column.reject(column.values == 0, Fault.MISSING)
+                np.reciprocal(column.values, out=column.values)
             table.notes.append(f"{name} was converted from {column.unit} to {unit}")
         values = column.values
         too_high = values > high
@@ -105,7 +83,8 @@ def clean(table: Table, missing: tuple[float, ...]) -> None:
             raise FileError(
                 f"{n_high:,} values of {name} in column {column.label!r} are above {high:g} "
                 f"{unit}, up to {np.nanmax(values):g}; if that is the right column, state its "
-                "unit in brackets after its name, or its codes with missing= (--missing)"
+                f"unit in brackets after its name or with {option('units')}, or its codes with "
+                f"{option('missing')}"
             )
         impossible = too_high | (values < low)
         if impossible.any():

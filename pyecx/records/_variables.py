@@ -1,222 +1,284 @@
-"""Find the standard variables among a file's columns, by the names that people give them."""
+"""Choose the column of each variable, and find its unit."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
-from pyecx.records._table import FileError, Request, listing
+import numpy as np
+
+from pyecx.records import _labels, _units
+from pyecx.records._labels import STANDARD, Meaning, NoColumn, distinct, find, key
+from pyecx.records._options import how_to_name, how_to_state
+from pyecx.records._providers import Provider
+from pyecx.records._table import FileError, Heading, NoSeaStates, NotAskedFor, Request, listing
 
 PERIODS = ("tz", "tp", "te")
 # Asks for whichever one of the periods a file has.
 ANY_PERIOD = "period"
+# A fixed order, so that the order of a file's columns changes nothing.
+ORDER = ("wind_speed", "hs", *PERIODS, "wave_direction")
 
-_WAVE = "(?:wave)?"
-# Matched against `key(label)`: lower case, with no unit, spaces or punctuation.
-_PATTERNS = {
-    "hs": (
-        "hs|hm0|hmo|hsig|h13|swh|wvht|vhm0|sigwaveheight|waveheight|"
-        "(?:seasurfacewave)?significantheight|significantwaveheight|wavesignificantheight|"
-        "significantheightofcombinedwindwavesandswell"
-    ),
-    "tz": (
-        f"tz|t02|tm02|mp2|apd|vtm02|vtza|(?:mean|average)?{_WAVE}zero(?:up|down)?crossing"
-        f"{_WAVE}period|seasurfacewavezeroupcrossingperiod|"
-        "seasurfacewavemeanperiodfromvariancespectraldensitysecondfrequencymoment"
-    ),
-    "tp": (
-        f"tp|tpeak|pp1d|dpd|vtpk|(?:spectral)?{_WAVE}(?:peak|dominant){_WAVE}period|"
-        "seasurfacewaveperiodatvariancespectraldensitymaximum"
-    ),
-    "te": f"te|tm10|vtm10|{_WAVE}energy{_WAVE}period",
-    "wind_speed": (
-        r"wind|ws|wspd|ff|si10|[uvw]w|w10|ws10|"
-        r"(?:\d+(?:h|hour|min|minute|m|metre|meter))?(?:mean|average)?windspeed(?:at)?(?:\d+m?)?"
-    ),
-    "wave_direction": "mwd|dirm|thq|vmdr|wavedir|(?:mean)?wave(?:from|mean)?direction",
-}
-# Taken only when the variable is asked for by name, or when the file has no other of its kind:
-# a hindcast lists these beside its main period, and a file of two periods needs an option.
-_SECOND_CHOICE = {"tz": "tm2", "te": "mwp", "wave_direction": "dirp|pdir|peakwavedirection"}
-_STANDARD = {name: re.compile(pattern) for name, pattern in _PATTERNS.items()}
-_FALLBACK = {name: re.compile(pattern) for name, pattern in _SECOND_CHOICE.items()}
 _SOME_PERIOD = re.compile(r"t|tm|tm0?1|.*period.*")
 _TEN_METRES = re.compile(r"\D*10m?\D*")
-
-_BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
-# A unit with no brackets: "hs_m", "Hs in ft", "wind speed m/s", "Tz / s".
-_BARE_UNIT = re.compile(
-    r"(?<=\S)[\s_,/]+(?:in[\s_])?(m[/_ ]?s(?:-1)?|km[/_ ]?h|mph|mps|kn|kts?|knots|[cm]?m|ft|feet|"
-    r"met(?:re|er)s|s|secs?|seconds|deg|degrees|rad|utc|gmt)$"
+_WIND_COMPONENTS = (
+    ("u10", "v10"),
+    ("uwnd", "vwnd"),
+    ("u10m", "v10m"),
+    ("eastwardwind", "northwardwind"),
+    ("xwind", "ywind"),
+    ("xwind10m", "ywind10m"),
 )
-
-STANDARD = tuple(_PATTERNS)
-
-
-def _plain(label: str) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
-    # In H_s the s is a subscript, not seconds.
-    return re.sub(r"\bh[_ ]s\b", "hs", text)
-
-
-def _letters(text: str) -> str:
-    return re.sub(r"[\W_]+", "", text)
-
-
-def key(label: str) -> str:
-    """A column's name without case, unit, spaces and punctuation."""
-    return _letters(_BARE_UNIT.sub("", _BRACKETED.sub("", _plain(label)).strip()))
+# In a CF standard name, these mark a part of the sea state or something else altogether.
+_OTHER_QUANTITY = re.compile(r"swell_wave|_wind_wave_(?!.*swell)|precipitation|gust|temperature")
+# A name from an attribute counts for less than any name of the column itself.
+_ATTRIBUTES = {"standard_name": 10, "long_name": 20}
+# What brackets hold that is no unit: a remark, a height, a symbol or an identifier.
+_REMARK = re.compile(
+    r"\b(?:total|combined|mean|average|avg|peak|dominant|significant|spectral|zero|crossing|"
+    r"measured|observed|obs|buoy|model(?:l?ed)?|hindcast|forecast|corrected|calibrated|raw|site|"
+    r"station|sea|waves?|wind|from|to|towards|true|magnetic|nautical$|compass|utc|gmt|t[a-z]$)\b|"
+    r"^(?:[a-z]+[ -]?\d[\d/.-]*|\d+ ?(?:m|min|h)\b.*|\d{4,}|.*=.*)$"
+)
+# No sea has periods this short, in seconds; an hour's rain in metres is always less.
+_SHORTEST_PERIOD = 0.1
 
 
-def unit_in(label: str) -> str | None:
-    """The unit that a column's name states, if any."""
-    text = _plain(label)
-    if brackets := _BRACKETED.findall(text):
-        return "".join(brackets[-1]).strip()
-    bare = _BARE_UNIT.search(text)
-    return bare[1] if bare else None
+def _stated(heading: Heading) -> list[str]:
+    texts = (heading.unit, *_labels.brackets(heading.label))
+    return [text for text in texts if not _units.is_blank(text)]
 
 
-def standard_name(label: str, *, second_choice: bool = False) -> str | None:
-    """The standard variable that a column's name stands for, if any."""
-    text = _plain(label)
-    # "Hs (swell)" is a part of the sea state, not the sea state.
-    if re.search(r"[(\[].*(swell|wind ?sea|wind ?wave|max)", text):
-        return None
-    # "Significant wave height, Hs" and "Hs: significant wave height" say the same thing twice.
-    words = re.split(r"[\s,:_]+", _BARE_UNIT.sub("", _BRACKETED.sub("", text).strip()))
-    halves = [(words[:1], words[1:]), (words[:-1], words[-1:])]
-    for name, pattern in (_FALLBACK if second_choice else _STANDARD).items():
-        if pattern.fullmatch(key(label)) or any(
-            all(pattern.fullmatch(_letters("".join(part))) for part in pair) for pair in halves
-        ):
-            return name
+def _is_remark(text: str) -> bool:
+    like_a_unit = re.search(r"[a-z] ?/ ?[a-z]|\bper\b|(?<!tm)-1$|^x ?\d", text, re.IGNORECASE)
+    return bool(_labels.meaning(text) or (not like_a_unit and _REMARK.search(text.casefold())))
+
+
+def unit_of(
+    name: str, heading: Heading, request: Request, beside: Iterable[str] = ()
+) -> str | None:
+    """A variable's unit: given by the user, typed `beside` its numbers, or in its heading."""
+    if name in request.units or not _units.is_standard(name):
+        return request.units.get(name)
+    label, beside, stated = heading.label, sorted(beside), _stated(heading)
+    bare = _labels.bare_unit(label) or ""
+    fitting = [unit for unit in (*beside, *stated, bare) if _units.factor(name, unit)]
+    if len({_units.factor(name, unit) for unit in fitting}) > 1:
+        raise FileError(f"column {label!r} is given in several units: {', '.join(fitting)}")
+    if unknown := [unit for unit in beside if unit not in fitting]:
+        raise FileError(
+            f"column {label!r} has {unknown[0]!r} beside a number: not a unit of {name}"
+        )
+    # Brackets may hold anything once the unit is known, and "wind_10_m" ends in a height.
+    doubtful = stated[:1] if fitting and not _units.is_blank(heading.unit) else []
+    if not fitting:
+        doubtful = stated + [bare] * bool(bare and not _units.is_known(bare))
+    for unit in doubtful:
+        if unit not in fitting and not _is_remark(unit):
+            raise FileError(
+                f"column {label!r} is in {unit[:40]!r}, which is not a known unit of {name}; "
+                f"convert it, or give its unit as in "
+                f"{how_to_state(name, _units.standard_unit(name))}"
+            )
+    if not fitting and name == "tp" and re.fullmatch(_labels.PEAK_FREQUENCY, key(label)):
+        return "Hz"
+    return fitting[0] if fitting else None
+
+
+def _meaning(heading: Heading) -> Meaning | None:
+    if found := _labels.meaning(heading.label):
+        return found
+    # Where there is a standard name, it is the better judge, also when it is not one of ours.
+    for attribute, penalty in _ATTRIBUTES.items():
+        if text := heading.attribute(attribute):
+            found = _labels.meaning(text)
+            return found and found._replace(rank=found.rank + penalty)
     return None
 
 
-def distinct(labels: Sequence[str]) -> list[str]:
-    """The labels with repeats numbered as pandas does it: HS, HS.1, HS.2."""
-    seen: dict[str, int] = {}
-    result = []
-    for label in labels:
-        result.append(f"{label}.{seen[label]}" if label in seen and label else label)
-        seen[label] = seen.get(label, 0) + 1
-    return result
+def _objection(name: str, heading: Heading, request: Request) -> str | None:
+    """Why a column is not the variable that its name suggests, if it is not."""
+    standard_name = heading.attribute("standard_name")
+    if _OTHER_QUANTITY.search(standard_name) and not _labels.meaning(standard_name):
+        return f"is {standard_name}"
+    if name in request.units:
+        return None
+    known = [unit for unit in _stated(heading) if _units.is_known(unit)]
+    if known and not any(_units.factor(name, unit) for unit in known):
+        return f"is in {known[0]!r}"
+    if key(heading.label) == "tp" and not known:
+        sizes = np.abs(heading.sample())
+        if np.any(sizes < _SHORTEST_PERIOD) and not np.any(sizes >= _SHORTEST_PERIOD):
+            # A buoy that is out of order may write zeros too, but not small numbers.
+            return "has values far too small for a period" if np.nanmax(sizes) else None
+    return None
 
 
-def matches(labels: Sequence[str], wanted: str) -> list[int]:
-    """The columns that a name given by the user can mean: exact matches, or else looser ones."""
-    for form in (str.strip, _plain, lambda text: _letters(_plain(text)), key):
-        target = form(wanted)
-        if target and (found := [i for i, label in enumerate(labels) if form(label) == target]):
-            return found
-    return []
+@dataclass
+class Choice:
+    """The columns that a record may be made of."""
+
+    variables: dict[str, int] = field(default_factory=dict)
+    # The northward wind, where the column of wind_speed is the eastward.
+    northward: int | None = None
+    notes: list[str] = field(default_factory=list)
+    lacking: dict[str, FileError] = field(default_factory=dict)
 
 
-def find(labels: Sequence[str], wanted: str) -> int:
-    """The one column that the user named."""
-    found = matches(distinct(labels), wanted)
-    if len(found) > 1:
-        names = listing([labels[i] for i in found])
-        raise FileError(f"the name {wanted!r} fits several columns: {names}; spell one in full")
-    if not found:
-        raise FileError(f"there is no column {wanted!r}; the columns are {listing([*labels])}")
-    return found[0]
+class _Chooser:
+    def __init__(self, headings: Sequence[Heading], provider: Provider, request: Request) -> None:
+        self.headings, self.provider, self.request = headings, provider, request
+        self.labels = [heading.label for heading in headings]
+        self.choice = Choice()
+        self.objections: dict[str, str] = {}
+        # Variable -> its best columns, and how well their names fit.
+        self.known: dict[str, list[int]] = {}
+        self.fit: dict[str, Meaning] = {}
+        self._find_by_name()
+        self._find_by_provider()
+        self.components = None if "wind_speed" in self.known else self._wind_components()
+        if self.components:
+            self.known["wind_speed"] = [self.components[0]]
+        periods = [name for name in self.known if name in PERIODS]
+        self.periods = [n for n in periods if not self.fit[n].second_choice] or periods
 
+    def _find_by_name(self) -> None:
+        found: dict[str, list[tuple[bool, Meaning, int]]] = {}
+        for i, heading in enumerate(self.headings):
+            if not (fit := _meaning(heading)):
+                continue
+            if objection := _objection(fit.name, heading, self.request):
+                self.objections[fit.name] = f"column {heading.label!r} {objection}"
+            else:
+                found.setdefault(fit.name, []).append((bool(heading.obstacle), fit, i))
+        for name, candidates in found.items():
+            best = min(candidates)
+            self.known[name] = [i for *rank, i in candidates if tuple(rank) == best[:2]]
+            self.fit[name] = best[1]
+        winds = self.known.get("wind_speed", [])
+        at_ten = [i for i in winds if _TEN_METRES.fullmatch(_labels.plain(self.labels[i]))]
+        if len(at_ten) == 1:
+            self.known["wind_speed"] = at_ten
 
-def how_to_name(name: str, label: str = "COLUMN") -> str:
-    """The option that picks a column, in Python and on the command line."""
-    word = f"{name}={label}"
-    quoted = word if re.fullmatch(r"[\w=.-]+", word) else repr(word)
-    return f"columns={{{name!r}: {label!r}, ...}} (--columns {quoted})"
+    def _find_by_provider(self) -> None:
+        keys = [key(label) for label in self.labels]
+        for name, preferred in self.provider.names.items():
+            columns = [keys.index(column) for column in preferred if column in keys]
+            columns = [i for i in columns if not self.headings[i].obstacle]
+            # A column that the user has added under the variable's usual name goes first.
+            usual = name in self.fit and self.fit[name][:2] == (False, 0)
+            if not columns or (usual and not set(columns) & set(self.known[name])):
+                continue
+            if len(columns) > 1:
+                columns = [i for i in columns if np.any(self.headings[i].sample() > 0)] or columns
+            self.known[name], self.fit[name] = columns[:1], Meaning(False, 0, name)
 
+    def _wind_components(self) -> tuple[int, int] | None:
+        for names in (self.labels, [h.attribute("standard_name") for h in self.headings]):
+            keys = [key(name) for name in names]
+            for east, north in _WIND_COMPONENTS:
+                if east in keys and north in keys:
+                    return keys.index(east), keys.index(north)
+        return None
 
-def _candidates(labels: Sequence[str], *, second_choice: bool) -> dict[str, list[int]]:
-    found: dict[str, list[int]] = {}
-    for i, label in enumerate(labels):
-        if name := standard_name(label, second_choice=second_choice):
-            found.setdefault(name, []).append(i)
-    winds = found.get("wind_speed", [])
-    if len(at_ten := [i for i in winds if _TEN_METRES.fullmatch(_plain(labels[i]))]) == 1:
-        found["wind_speed"] = at_ten
-    return found
+    def _columns(self, name: str = "") -> str:
+        objection = f"{self.objections[name]}; " if name in self.objections else ""
+        return f"{objection}the columns are {listing(self.labels)}"
 
-
-def _one(name: str, found: list[int], labels: Sequence[str]) -> int:
-    if len(found) > 1:
-        names = [distinct(labels)[i] for i in found]
-        what = f"the period {name}" if name in PERIODS else name
-        raise FileError(
-            f"{len(found)} columns could be {what}: {listing(names)}; "
-            f"choose one with {how_to_name(name, names[0])}"
-        )
-    return found[0]
-
-
-def _no_period(labels: Sequence[str]) -> FileError:
-    if vague := [label for label in labels if _SOME_PERIOD.fullmatch(key(label))]:
-        return FileError(
-            f"the name does not tell which period (tz, tp or te) is in {listing(vague)}; "
-            f"say so, as in {how_to_name('tp', vague[0])}"
-        )
-    return FileError(
-        f"no column is known as a wave period (tz, tp or te); the columns are "
-        f"{listing([*labels])}; name one with {how_to_name('tz')}"
-    )
-
-
-def choose(labels: Sequence[str], request: Request, notes: list[str]) -> dict[str, int]:
-    """Variable -> column index, for the variables that the record may hold."""
-    first = _candidates(labels, second_choice=False)
-    second = _candidates(labels, second_choice=True)
-    periods = [n for n in first if n in PERIODS] or [n for n in second if n in PERIODS]
-    known = second | first
-    if request.columns is None:
-        return _choose_all(labels, known, periods, notes)
-
-    chosen = {}
-    # Whoever names only the period's column is settling a doubt about it, and still wants hs.
-    if len(known.get("hs", ())) == 1 and all(
-        n in PERIODS and c for n, c in request.columns.items()
-    ):
-        chosen["hs"] = known["hs"][0]
-    for name, column in request.columns.items():
-        if column is not None:
-            chosen[name] = find(labels, column)
-        elif name == ANY_PERIOD:
-            if not periods:
-                raise _no_period(labels)
-            chosen |= {period: _one(period, known[period], labels) for period in periods}
-        elif name in known:
-            chosen[name] = _one(name, known[name], labels)
-        elif name not in STANDARD:
-            chosen[name] = find(labels, name)
-        else:
+    def _take(self, name: str, column: int | None = None) -> None:
+        found = self.known[name] if column is None else [column]
+        if len(found) > 1:
+            names = [distinct(self.labels)[i] for i in found]
+            what = f"the period {name}" if name in PERIODS else name
             raise FileError(
-                f"no column is known as {name}; the columns are {listing([*labels])}; "
+                f"{len(found)} columns could be {what}: {listing(names)}; "
+                f"choose one with {how_to_name(name, names[0])}"
+            )
+        if obstacle := self.headings[found[0]].obstacle:
+            raise FileError(obstacle)
+        unit_of(name, self.headings[found[0]], self.request)
+        self.choice.variables[name] = found[0]
+        if name == "wind_speed" and column is None and self.components:
+            self.choice.northward = self.components[1]
+
+    def _find(self, column: str) -> int:
+        keys = [key(label) for label in self.labels]
+        for pair in self.provider.synonyms:
+            if key(column) in pair and key(column) not in keys:
+                column = next((other for other in pair if other in keys), column)
+        return find(self.labels, column)
+
+    def _no_period(self) -> NoColumn:
+        if vague := [label for label in self.labels if _SOME_PERIOD.fullmatch(key(label))]:
+            return NoColumn(
+                f"the name does not tell which period (tz, tp or te) is in {listing(vague)}; "
+                f"say so, as in {how_to_name('tp', vague[0])}"
+            )
+        return NoColumn(
+            f"no column is known as a wave period (tz, tp or te); {self._columns('tp')}; "
+            f"name one with {how_to_name('tz')}"
+        )
+
+    def _take_named(self, name: str, column: str | None) -> None:
+        if column is not None:
+            self._take(name, self._find(column))
+        elif name == ANY_PERIOD:
+            if not self.periods:
+                raise self._no_period()
+            for period in [n for n in self.periods if not self.fit[n].rank] or self.periods:
+                self._take(period)
+        elif name in self.known:
+            self._take(name)
+        elif name not in STANDARD:
+            self._take(name, self._find(name))
+        else:
+            raise NoColumn(
+                f"no column is known as {name}; {self._columns(name)}; "
                 f"name one with {how_to_name(name)}"
             )
-    return chosen
+
+    def named(self, columns: dict[str, str | None]) -> Choice:
+        # Whoever names only the period's column is settling a doubt about it, and still wants hs.
+        if len(self.known.get("hs", ())) == 1 and all(
+            n in PERIODS and c for n, c in columns.items()
+        ):
+            self._take("hs")
+        for name, column in columns.items():
+            try:
+                self._take_named(name, column)
+            except NoColumn as error:
+                if not self.request.several:
+                    raise
+                self.choice.lacking[name] = error
+        if not self.choice.variables:
+            cause = str(next(iter(self.choice.lacking.values())))
+            raise NotAskedFor(cause) if self.known else NoSeaStates(cause)
+        return self.choice
+
+    def standard(self) -> Choice:
+        if not self.known:
+            raise NoSeaStates(
+                f"no column has a known name; {self._columns(next(iter(self.objections), ''))}; "
+                f"name those you need with {how_to_name('hs')}"
+            )
+        if not self.periods and any(_SOME_PERIOD.fullmatch(key(label)) for label in self.labels):
+            raise self._no_period()
+        for name in ORDER:
+            if name not in self.known or (name in PERIODS and name not in self.periods):
+                if name in self.objections:
+                    self.choice.notes.append(f"{name} was left out, since {self.objections[name]}")
+                continue
+            try:
+                self._take(name)
+            except FileError as error:
+                if name == "hs" or name in PERIODS or len(self.known) == 1:
+                    raise
+                self.choice.notes.append(f"{name} was left out, since {error}")
+        if not self.choice.variables:
+            raise FileError(self.choice.notes[-1])
+        return self.choice
 
 
-def _choose_all(
-    labels: Sequence[str], known: dict[str, list[int]], periods: list[str], notes: list[str]
-) -> dict[str, int]:
-    if not known:
-        raise FileError(
-            f"no column has a known name; the columns are {listing([*labels])}; "
-            f"name those you need with {how_to_name('hs')}"
-        )
-    if not periods and any(_SOME_PERIOD.fullmatch(key(label)) for label in labels):
-        raise _no_period(labels)
-    chosen = {}
-    # A fixed order, so that the order of a file's columns changes nothing.
-    for name in ("wind_speed", "hs", *PERIODS, "wave_direction"):
-        if name not in known or (name in PERIODS and name not in periods):
-            continue
-        try:
-            chosen[name] = _one(name, known[name], labels)
-        except FileError as error:
-            if name == "hs" or name in PERIODS or len(known) == 1:
-                raise
-            notes.append(f"{name} was left out, since {error}")
-    return chosen
+def choose(headings: Sequence[Heading], provider: Provider, request: Request) -> Choice:
+    """The columns of the variables that were asked for, or of all the standard ones."""
+    chooser = _Chooser(headings, provider, request)
+    return chooser.standard() if request.columns is None else chooser.named(request.columns)

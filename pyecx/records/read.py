@@ -1,22 +1,25 @@
-"""`read_record`: check the arguments, read each file by its kind and join the results."""
+"""`read_record`: check the arguments, read each file by its format and join the results."""
 
-import codecs
-import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Integral, Real
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Literal
 
 from pyecx.errors import DataWarning
-from pyecx.records import _merge, _source, _values
+from pyecx.records import _arguments, _join, _merge
+from pyecx.records._arguments import Path
+from pyecx.records._containers import Format, Unpacker
+from pyecx.records._source import Source, text_blocks
 from pyecx.records._spacing import checked_hours
 from pyecx.records._stamps import ORDERS
-from pyecx.records._table import FileError, Request, Table
+from pyecx.records._table import FileError, NotAskedFor, Request, Table
+from pyecx.records._text import read_text
 from pyecx.records.record import Record
 
-Path = str | os.PathLike[str]
 FlagValue = float | str
+# An archive may hold thousands of other files.
+_MOST_NOTED = 5
 
 
 def read_record(
@@ -32,7 +35,8 @@ def read_record(
     sheet: str | None = None,
     point: tuple[float, float] | None = None,
     flags: Mapping[str, FlagValue | Iterable[FlagValue]] | Literal[False] | None = None,
-    station: str | int | None = None,
+    station: str | int | Sequence[str | int] | None = None,
+    units: Mapping[str, str] | None = None,
     progress: bool = False,
 ) -> Record:
     """Read the sea states of one site from a file, or from several files together.
@@ -80,140 +84,88 @@ def read_record(
     ImportError
         If the format needs an extra that is not installed.
     """
-    paths = _paths(path)
+    paths = _arguments.paths(path)
     hours = checked_hours(state_hours)
     request = Request(
-        columns=_columns(columns),
-        time=None if time is None else () if time is False else _strings("time", time),
-        date_order=_one_of("date_order", date_order, ORDERS),
-        decimal=_one_of("decimal", decimal, (".", ",")),
-        missing=_numbers("missing", missing),
-        encoding=_encoding(encoding),
-        sheet=None if sheet is None else _strings("sheet", [sheet])[0],
-        point=_point(point),
-        flags=_flags(flags),
-        station=_station(station),
+        columns=_arguments.columns(columns),
+        time=None if time is None else () if time is False else _arguments.strings("time", time),
+        date_order=_arguments.one_of("date_order", date_order, ORDERS),
+        decimal=_arguments.one_of("decimal", decimal, (".", ",")),
+        missing=_arguments.numbers("missing", missing),
+        encoding=_arguments.encoding(encoding),
+        sheet=None if sheet is None else _arguments.strings("sheet", [sheet])[0],
+        point=_arguments.point(point),
+        flags=_arguments.flags(flags),
+        stations=_arguments.stations(station),
+        units=_arguments.units(units),
         progress=bool(progress),
+        several=len(paths) > 1,
     )
     for name in paths:
         os.stat(name)
-    tables = {}
+    source = paths[0] if len(paths) == 1 else f"{paths[0]} and {len(paths) - 1} more"
     try:
-        for source in paths:
-            tables[source] = _read_table(source, request)
-        if len(paths) > 1:
-            source = f"{paths[0]} and {len(paths) - 1} more"
-        record, doubts = _merge.to_record(_merge.join(tables), request, hours)
+        record, doubts = _merge.to_record(_read_files(paths, request), request, hours)
     except FileError as error:
-        raise ValueError(f"{source}: {error}") from None
+        raise ValueError(f"{error.path or source}: {error}") from None
     for doubt in doubts:
         warnings.warn(f"{source}: {doubt}", DataWarning, stacklevel=2)
     return record
 
 
-def _read_table(path: str, request: Request) -> Table:
-    with open(path, "rb") as file:
-        kind = _source.kind(file)
-        if kind == "netcdf":
-            from pyecx.records._netcdf import read_netcdf
+def _read_files(paths: list[str], request: Request) -> Table:
+    tables: dict[str, Table] = {}
 
-            table = read_netcdf(path, request)
-        elif kind == "excel":
-            from pyecx.records._excel import read_excel
+    def read(kind: Format, source: Source) -> None:
+        # An archive may hold two members of one name.
+        name = source.name if source.name not in tables else f"{source.name} ({len(tables)})"
+        several = request.several or source.has_siblings
+        tables[name] = _read_table(kind, source, replace(request, several=several))
 
-            table = read_excel(file, request)
-        else:
-            from pyecx.records._text import read_text
-
-            table = read_text(_source.text_blocks(file, request), request)
-    _values.clean(table, request.missing)
+    unpacker = Unpacker(read)
+    others = unpacker.passed_over
+    for path in paths:
+        n_tables, n_others = len(tables), len(others)
+        try:
+            unpacker.open(path)
+        except NotAskedFor as error:
+            others.append(error)
+        if len(tables) == n_tables and not any(
+            isinstance(e, NotAskedFor) for e in others[n_others:]
+        ):
+            raise _likeliest(others[n_others:])
+    if not tables:
+        raise _likeliest(others)
+    table = _join.join(tables, request)
+    table.notes += [
+        f"{error.path} was passed over, since {error}" for error in others[:_MOST_NOTED]
+    ]
+    if len(others) > _MOST_NOTED:
+        table.notes.append(f"{len(others) - _MOST_NOTED:,} more files were passed over")
     return table
 
 
-def _paths(path: Any) -> list[str]:
-    single = isinstance(path, str | bytes | os.PathLike) or not isinstance(path, Iterable)
-    paths = [path] if single or hasattr(path, "read") else list(path)
-    if not paths:
-        raise ValueError("path must name at least one file, got none")
-    for item in paths:
-        if not isinstance(item, str | bytes | os.PathLike):
-            raise TypeError(f"path must be a file's path or a list of them, got {type(item)}")
-    return list(dict.fromkeys(os.path.expanduser(os.fsdecode(item)) for item in paths))
+def _likeliest(errors: Sequence[FileError]) -> FileError:
+    """Of the reasons why no file was read, the one for the file that was probably meant."""
+    return max(errors, key=lambda error: (isinstance(error, NotAskedFor), "column" in str(error)))
 
 
-def _strings(name: str, value: Any) -> tuple[str, ...]:
-    items = tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
-    if not all(isinstance(item, str) for item in items):
-        raise TypeError(f"{name} must be given by name, as text, got {value!r}")
-    if not items or not all(item.strip() for item in items):
-        raise ValueError(f"{name} must not be empty, got {value!r}")
-    return items
+def _read_table(kind: Format, source: Source, request: Request) -> Table:
+    if kind == "netcdf":
+        from pyecx.records._netcdf import read_netcdf
 
+        return read_netcdf(source, request)
+    if kind == "parquet":
+        from pyecx.records import _parquet
 
-def _columns(columns: Any) -> dict[str, str | None] | None:
-    if columns is None:
-        return None
-    names = _strings("columns", columns)
-    if not isinstance(columns, Mapping):
-        return dict.fromkeys(names)
-    _strings("columns", [name if columns[name] is None else columns[name] for name in names])
-    return dict(columns)
+        blocks = _parquet.text_blocks(source)
+        return read_text(blocks, replace(request, decimal=None), source.name, _parquet.SEPARATOR)
+    if kind in ("xlsx", "xls"):
+        from pyecx.records._excel import SEPARATOR, read_workbook
 
-
-def _one_of(name: str, value: str | None, choices: Sequence[str]) -> str | None:
-    if value is not None and value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")
-    return value
-
-
-def _numbers(name: str, value: Any) -> tuple[float, ...]:
-    items = tuple(value) if isinstance(value, Iterable) else (value,)
-    if not all(isinstance(item, Real) for item in items):
-        raise TypeError(f"{name} must hold numbers, got {value!r}")
-    return tuple(map(float, items))
-
-
-def _point(point: Any) -> tuple[float, float] | None:
-    if point is None:
-        return None
-    numbers = _numbers("point", point)
-    if len(numbers) != 2 or not abs(numbers[0]) <= 90 or not math.isfinite(numbers[1]):
-        raise ValueError(f"point must be (latitude, longitude) in degrees, got {point!r}")
-    return numbers[0], numbers[1]
-
-
-def _encoding(encoding: str | None) -> str | None:
-    if encoding is not None:
-        try:
-            "".encode(codecs.lookup(encoding).name)
-        except LookupError:
-            raise ValueError(f"encoding must be a known text encoding, got {encoding!r}") from None
-    return encoding
-
-
-def _flags(flags: Any) -> dict[str, tuple[FlagValue, ...]] | Literal[False] | None:
-    if flags is None or flags is False:
-        return flags
-    if not isinstance(flags, Mapping):
-        raise TypeError(
-            f"flags must map columns to their good values, as in {{'QC': [1]}}, or be False, "
-            f"got {flags!r}"
+        table, notes = read_workbook(
+            kind, source, request, lambda text: read_text(text, request, source.name, SEPARATOR)
         )
-    checked = {}
-    for column in _strings("flags", flags) if flags else ():
-        good = flags[column]
-        good = tuple(good) if isinstance(good, Iterable) and not isinstance(good, str) else (good,)
-        if not all(isinstance(value, str | Real) for value in good):
-            raise TypeError(f"flags must give numbers or text for {column!r}, got {good!r}")
-        if not good:
-            raise ValueError(f"flags must give at least one good value for {column!r}, got none")
-        checked[column] = good
-    return checked
-
-
-def _station(station: Any) -> str | None:
-    if station is None:
-        return None
-    if isinstance(station, Integral) and not isinstance(station, bool):
-        return str(station)
-    return _strings("station", [station])[0].strip()
+        table.notes += notes
+        return table
+    return read_text(text_blocks(source, request), request, source.name)
