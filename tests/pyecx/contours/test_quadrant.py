@@ -114,3 +114,12 @@ def test_they_work_as_any_contour():
 def test_bad_input(source, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         ec.and_contour(source, 0.01, **options)
+
+
+@pytest.mark.parametrize("kind", CONTOURS)
+def test_a_directional_model(kind):
+    """A Rayleigh radius in any direction has independent normal components."""
+    rayleigh = {"theta": ec.Uniform(0, 2 * np.pi), "hs": ec.Weibull(np.sqrt(2), 2)}
+    contour = CONTOURS[kind](ec.cartesian(ec.HierarchicalModel(rayleigh)), 1e-5)
+    p, q = special.ndtr(-contour.points.T)
+    np.testing.assert_allclose(of_margins(kind, p, q, p * q), 1e-5, rtol=1e-7)
