@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ecore.geometry import spread
 from ecore.sections import across, around, even_values
 from ecore.types import Array
-from pyecx import _checks
+from pyecx import _checks, _columns, _html, _names
 from pyecx._csv import write_csv
 from pyecx._frozen import Frozen
 from pyecx.contours.base import Contour
@@ -19,14 +19,29 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MAX_CONDITIONS = 10_000
+_SHOWN = 40  # rows, when printed
 
 Side = Literal["upper", "lower", "all"]
 
 
 class DesignConditions(Frozen):
-    """Points on a contour: ``points`` is (n, d), with a column for each of ``names``.
+    """Points on a contour, as `design_conditions` gives them.
 
     ``conditions[name]`` is one column, and ``np.asarray(conditions)`` all of them.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The variables.
+    points : (n, d) ndarray
+        A column for each of `names`, in its own unit.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+    >>> ec.design_conditions(contour, 4)["hs"].shape
+    (4,)
     """
 
     names: tuple[str, ...]
@@ -49,9 +64,17 @@ class DesignConditions(Frozen):
 
     def __repr__(self) -> str:
         widths = [max(len(name), 10) for name in self.names]
-        rows = [self.names, *([f"{value:.6g}" for value in point] for point in self.points[:40])]
+        rows = [
+            self.names,
+            *([f"{value:.6g}" for value in point] for point in self.points[:_SHOWN]),
+        ]
         lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
-        return "\n".join(lines + [f"... {len(self):,} rows in all"] * (len(self) > 40))
+        return "\n".join(lines + [f"... {len(self):,} rows in all"] * (len(self) > _SHOWN))
+
+    def _repr_html_(self) -> str:
+        more = [f"... {len(self):,} rows in all"] * (len(self) > _SHOWN)
+        header = list(map(_names.label, self.names))
+        return _html.table("Design conditions", header, self.points[:_SHOWN].tolist(), more)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write a header and a row for each condition. The file is written whole or not at all."""
@@ -73,16 +96,44 @@ def design_conditions(
     at: Mapping[str, ArrayLike] | None = None,
     **values: ArrayLike,
 ) -> DesignConditions:
-    """Points on the contour itself, not on the polygon through its vertices.
+    """States on the contour itself, not on the polygon through its vertices.
 
-    - ``design_conditions(contour, 12)``: 12 points spread evenly over the whole contour, the first
-      where the first variable is largest. This form takes any number of variables.
-    - ``design_conditions(contour, 5, along="tz")``: at 5 evenly spaced values of tz, the point
-      where the other variable is largest.
-    - ``design_conditions(contour, tz=[8, 10])``: every crossing of these values, in their order
-      and ascending for each. ``at={"tz": [8, 10]}`` is the same, for any name.
+    Give either `count` or the values of one variable. Beyond two variables only `count` applies,
+    and picks well-spread rows of ``contour.points``: for the rest, take a slice first.
 
-    In the last two forms ``side`` picks the "upper" or the "lower" crossing, or "all" of them.
+    Parameters
+    ----------
+    contour : Contour
+    count : int, optional
+        So many points, at most 10,000, at even steps round the whole contour from where the first
+        variable is largest. Steps are measured with each variable scaled to its range. Every piece
+        and hole gets a point before any gets two.
+    along : str, optional
+        Puts the `count` points at the middles of equal steps of this variable instead. Gaps between
+        pieces are skipped.
+    side : {"upper", "lower", "all"}, optional
+        Which crossings of each value to take. By default "upper" with `along`, and else "all", in
+        the order of the values and ascending for each.
+    at : mapping, optional
+        As ``**values``, for a name that cannot be a keyword.
+    **values : array_like
+        Values of one variable, in its unit, such as ``tz=[8, 10]``.
+
+    Returns
+    -------
+    DesignConditions
+
+    Raises
+    ------
+    ValueError
+        If a value misses the contour. The message gives the variable's range.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+    >>> ec.design_conditions(contour, tz=[8, 10], side="upper")["hs"].round(1).tolist()
+    [7.9, 11.0]
     """
     if not isinstance(contour, Contour):
         raise TypeError(f"contour must be a Contour, got {type(contour).__name__}")
@@ -119,7 +170,7 @@ def design_conditions(
 
 def _numbers(name: str, values: ArrayLike) -> Array:
     try:
-        numbers = np.atleast_1d(np.asarray(values, dtype=np.float64))
+        numbers = np.atleast_1d(np.asarray(_columns.numbers(values, name), dtype=np.float64))
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be a number or several, got {values!r}") from None
     if numbers.ndim != 1 or not np.isfinite(numbers).all():

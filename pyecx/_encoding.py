@@ -31,7 +31,7 @@ _IN_JSON = {
     bool: "true or false",
 }
 #: Parameters that a family's constructor may do without, and then does not hold.
-_OPTIONAL = {"VonMises": ("start",)}
+_OPTIONAL = {"VonMises": ("start",), "VonMisesDegrees": ("start",)}
 
 
 def encode_model(model: Model) -> Plain:

@@ -5,10 +5,21 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Estimate:
-    """A computed value and its absolute `error`; converts with `float()`.
+    """A computed value with its uncertainty. It converts with ``float()``.
 
-    From a sample, `error` is one standard error. From an integral, it is meant to cover the
-    true error.
+    Attributes
+    ----------
+    value : float
+        In the unit of what was computed.
+    error : float
+        In the same unit. From a sample, one standard error. From an integral, it is meant to cover
+        the true error.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> print(ec.Estimate(15.2, 0.03))
+    15.2 +/- 0.03
     """
 
     value: float

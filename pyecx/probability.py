@@ -15,6 +15,8 @@ HOURS_PER_YEAR = 365.25 * 24
 
 def _within(name: str, value: ArrayLike, high: float, *, closed: bool = False) -> Array:
     array = np.asarray(value)
+    if isinstance(value, np.ndarray) and np.ma.is_masked(value):
+        raise ValueError(f"{name} must have no masked values, got {value!r}")
     if array.dtype.kind not in "fiu":
         raise TypeError(f"{name} must be a number or an array of numbers, got {value!r}")
     array = array.astype(np.float64)
@@ -34,7 +36,26 @@ def exceedance_probability(return_period: float, state_hours: float) -> float: .
 @overload
 def exceedance_probability(return_period: ArrayLike, state_hours: float) -> Any: ...
 def exceedance_probability(return_period: ArrayLike, state_hours: float) -> Any:
-    """The alpha of a return period in years (of 365.25 days), for states of `state_hours`."""
+    """The exceedance probability, alpha, of a return period.
+
+    Parameters
+    ----------
+    return_period : float or array_like
+        In years of 365.25 days.
+    state_hours : float
+        The duration of a sea state, in hours.
+
+    Returns
+    -------
+    float or ndarray
+        The probability for one sea state, in the shape of `return_period`.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> print(f"{ec.exceedance_probability(50, 3):.4g}")
+    6.845e-06
+    """
     years = _within("return_period", return_period, np.inf)
     hours = _checks.number("state_hours", state_hours, 0)
     if (years * HOURS_PER_YEAR <= hours).any():
@@ -50,7 +71,26 @@ def return_period(alpha: float, state_hours: float) -> float: ...
 @overload
 def return_period(alpha: ArrayLike, state_hours: float) -> Any: ...
 def return_period(alpha: ArrayLike, state_hours: float) -> Any:
-    """The return period in years of an exceedance probability, for states of `state_hours`."""
+    """The return period of an exceedance probability.
+
+    Parameters
+    ----------
+    alpha : float or array_like
+        The probability for one sea state, above 0 and at most 1.
+    state_hours : float
+        The duration of a sea state, in hours.
+
+    Returns
+    -------
+    float or ndarray
+        Years of 365.25 days, in the shape of `alpha`.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> round(ec.return_period(1e-5, 3), 1)
+    34.2
+    """
     hours = _checks.number("state_hours", state_hours, 0)
     return _plain(hours / (_within("alpha", alpha, 1, closed=True) * HOURS_PER_YEAR))
 
@@ -60,7 +100,25 @@ def marginal_to_total(alpha: float, n_dim: int) -> float: ...
 @overload
 def marginal_to_total(alpha: ArrayLike, n_dim: ArrayLike) -> Any: ...
 def marginal_to_total(alpha: ArrayLike, n_dim: ArrayLike) -> Any:
-    """The total probability outside an IFORM contour of marginal probability alpha (eq. 17)."""
+    """The total probability outside an IFORM contour (the paper's eq. 17).
+
+    Parameters
+    ----------
+    alpha : float or array_like
+        The contour's marginal exceedance probability, at most 0.5.
+    n_dim : int or array_like
+        The number of variables. It is broadcast against `alpha`.
+
+    Returns
+    -------
+    float or ndarray
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> round(ec.marginal_to_total(1e-5, 2) / 1e-5, 1)
+    11.2
+    """
     radius = -ndtri(_within("alpha", alpha, 0.5, closed=True))
     radius, dims = np.broadcast_arrays(radius, _dimensions(n_dim))
     total = np.empty(radius.shape)
@@ -74,7 +132,25 @@ def total_to_marginal(alpha: float, n_dim: int) -> float: ...
 @overload
 def total_to_marginal(alpha: ArrayLike, n_dim: ArrayLike) -> Any: ...
 def total_to_marginal(alpha: ArrayLike, n_dim: ArrayLike) -> Any:
-    """The first variable's probability beyond an ISORM contour of total alpha (eq. 12)."""
+    """The first variable's probability beyond an ISORM contour (the paper's eq. 12).
+
+    Parameters
+    ----------
+    alpha : float or array_like
+        The contour's total exceedance probability.
+    n_dim : int or array_like
+        The number of variables. It is broadcast against `alpha`.
+
+    Returns
+    -------
+    float or ndarray
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> round(ec.total_to_marginal(1e-5, 2) / 1e-5, 2)
+    0.08
+    """
     from scipy.special import chdtri
 
     total = _within("alpha", alpha, 1, closed=True)

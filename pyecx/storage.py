@@ -58,8 +58,26 @@ def save_model(
 ) -> None:
     """Write a model as JSON, from which `load_model` rebuilds it exactly.
 
-    A model that holds a Python function raises ValueError. `state_hours` is stored beside the
-    model; a fitted model knows its own. On any failure, an earlier file at `path` stays as it was.
+    On any failure, an earlier file at `path` stays as it was.
+
+    Parameters
+    ----------
+    model : Model
+        Any model that holds no Python function.
+    path : str or path-like
+        The file to write.
+    state_hours : float, optional
+        The duration of a sea state in hours, stored beside the model. A fitted model knows its own.
+
+    Raises
+    ------
+    ValueError
+        If the model holds a Python function. The message names the variable and the parameter.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.save_model(ec.presets.vanem2012(), "model.json", state_hours=3)
     """
     write_atomically(_checked_path(path), model_bytes(model, state_hours=state_hours))
 
@@ -67,13 +85,51 @@ def save_model(
 def load_model(path: str | os.PathLike[str]) -> Model:
     """The model in a file written by `save_model`. Nothing in the file is run.
 
-    A damaged file, or one of a newer format, raises ValueError with its name and the cause.
+    Parameters
+    ----------
+    path : str or path-like
+        The file, from this or any earlier release.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged or of a newer format. The message gives its name and the cause.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.save_model(ec.presets.vanem2012(), "model.json", state_hours=3)
+    >>> ec.load_model("model.json").names
+    ('hs', 'tz')
     """
     return read_model_file(path).model
 
 
 def read_model_file(path: str | os.PathLike[str]) -> ModelFile:
-    """As `load_model`, with the state duration that was saved beside the model."""
+    """As `load_model`, with the state duration that was saved beside the model.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file.
+
+    Returns
+    -------
+    ModelFile
+        A pair of ``model`` and ``state_hours``, which is None if the file does not give it.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> from pyecx.storage import read_model_file
+    >>> ec.save_model(ec.presets.vanem2012(), "model.json", state_hours=3)
+    >>> read_model_file("model.json").state_hours
+    3.0
+    """
     name = _checked_path(path)
     with open(name, "rb") as file:
         content = file.read(MAX_BYTES + 1)

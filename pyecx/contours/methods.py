@@ -46,3 +46,8 @@ def named(name: Any, argument: str = "method", among: Sequence[str] = MODEL_METH
     if not isinstance(name, str) or name.lower() not in among:
         raise ValueError(f"{argument} must be one of {', '.join(among)}, got {name!r}")
     return METHODS[name.lower()]
+
+
+def title(method: str) -> str:
+    """A method's name as the literature spells it."""
+    return method.upper().replace("DIRECT", "Direct")

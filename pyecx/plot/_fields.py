@@ -31,9 +31,29 @@ def density(
 ) -> Axes:
     """Draw the density of a model of two variables in shades of blue, or of one as a curve.
 
-    ``levels`` are the ascending densities between shades, by default eight powers of ten.
-    ``bounds`` maps names to ``(low, high)``. It defaults to what ``ax`` shows already, and on
-    fresh axes to a box that holds all but 1e-4 of the probability.
+    Parameters
+    ----------
+    model : Model
+    levels : array_like, optional
+        The ascending densities between shades, by default eight powers of ten.
+    bounds : mapping, optional
+        Name -> ``(low, high)``. By default what `ax` shows already, and on fresh axes a box that
+        holds all but 1e-4 of the probability.
+    colorbar : bool
+        Whether to add a colour bar.
+    x : str, optional
+        The horizontal variable. By default the first, but the period where the first is ``hs``.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ax = ec.plot.density(ec.presets.vanem2012())
     """
     _checks.model(model)
     if model.n_dim > 2:
@@ -84,11 +104,35 @@ def failure_surface(
     x: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the line where a response of two variables equals ``capacity``, and shade beyond it.
+    """Draw the line where a response of two variables equals `capacity`, and shade beyond it.
 
-    On axes that show contours, polar ones too, the response's arguments are their variables and
-    the view stays. On fresh axes give ``bounds``, which maps the arguments' names, in order, to
-    ``(low, high)``. ``names`` sets another order of arguments.
+    Parameters
+    ----------
+    response : callable
+        A NumPy or a scalar function of the two variables. Where it is undefined, nothing is drawn.
+    capacity : float
+        In the response's unit.
+    names : sequence of str, optional
+        The variables, in the order of its arguments. By default those of the contours on `ax`,
+        polar ones too, or else of `bounds`.
+    bounds : mapping, optional
+        Name -> ``(low, high)``. Fresh axes need it; others keep their view.
+    label : str, optional
+        The legend's entry.
+    x : str, optional
+        The horizontal variable. By default the first, but the period where the first is ``hs``.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> view = {"hs": (0, 15), "tz": (2, 15)}
+    >>> ax = ec.plot.failure_surface(lambda hs, tz: hs / tz, 1.0, bounds=view)
     """
     if not callable(response):
         raise TypeError(f"response must be callable, got {type(response).__name__}")

@@ -33,12 +33,38 @@ def contours(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """Draw contours of one or two variables, over ``data`` or a model's ``density`` if given.
+    """Draw contours of one or two variables. Colour shows the method, and dashes the level.
 
-    Colour shows the method and dashes the level, which the legend gives in years if it has
-    ``state_hours``. ``data`` is a record, a table or a mapping with the contours' variables, or
-    an (n, d) array in their order. ``x`` names the horizontal variable. Any other keyword is a
-    property of Matplotlib's lines, such as ``color``.
+    Parameters
+    ----------
+    contours : Contour or iterable of Contour
+        All of the same variables.
+    data : Record, table or (n, d) array, optional
+        Observations to draw underneath. Rows with a missing value are left out.
+    density : Model, optional
+        A model whose density is shaded underneath.
+    state_hours : float, optional
+        The duration of a sea state in hours, which gives return periods in place of alphas.
+    labels : str or sequence of str, optional
+        One legend entry for each contour.
+    legend : bool
+        False leaves the legend alone.
+    x : str, optional
+        The horizontal variable. By default the first, but the period where the first is ``hs``.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new pyplot figure.
+    **style
+        Properties of Matplotlib's lines, such as ``color``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+    >>> ec.plot.contours(contour, state_hours=3).figure.savefig("contour.png")
     """
     items = contour_list(contours, getattr(density, "names", None) or shown_names(ax))
     names = items[0].names
@@ -94,8 +120,28 @@ def polar(
 ) -> Axes:
     """Draw contours of a `cartesian` model as magnitude against direction.
 
-    Angles run anticlockwise from the right, or with ``compass`` clockwise from the top. ``data``
-    holds the two components, as the contours do. The other options are those of `contours`.
+    Parameters
+    ----------
+    contours : Contour or iterable of Contour
+        Of two components, such as ``hs_x`` and ``hs_y``.
+    data : table or (n, 2) array, optional
+        Observations of the same two components.
+    compass : bool
+        Angles run clockwise from the top, and not anticlockwise from the right.
+    ax : matplotlib.axes.Axes, optional
+        With ``projection="polar"``.
+    **options
+        As for `contours`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> model = ec.cartesian(ec.presets.mackay2021_directional())
+    >>> ax = ec.plot.polar(ec.ds_contour(model, 1e-3), compass=True)
     """
     items = contour_list(contours)
     names = items[0].names
@@ -119,7 +165,28 @@ _contours = contours  # The argument of that name hides the function.
 def design_conditions(
     conditions: DesignConditions, *, x: str | None = None, ax: Axes | None = None, **style: Any
 ) -> Axes:
-    """Mark design conditions on the axes of their contour, or of one of its projections."""
+    """Mark design conditions on the axes of their contour, or of one of its projections.
+
+    Parameters
+    ----------
+    conditions : DesignConditions
+    x : str, optional
+        The horizontal variable. By default the first, but the period where the first is ``hs``.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new pyplot figure.
+    **style
+        Properties of Matplotlib's markers, such as ``color``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+    >>> ax = ec.plot.design_conditions(ec.design_conditions(contour, 8))
+    """
     if not isinstance(conditions, DesignConditions):
         raise TypeError(
             f"conditions must come from design_conditions, got {type(conditions).__name__}"

@@ -18,6 +18,7 @@ from ecore.types import Array
 from pyecx import _names
 from pyecx._columns import Table
 from pyecx.contours.base import Contour
+from pyecx.contours.methods import title
 from pyecx.plot import _plane
 from pyecx.plot._axes import Canvas, canvas, new_axes, plain, show_legend
 from pyecx.plot._observations import draw_observations
@@ -35,9 +36,30 @@ def surface(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """Draw a contour of three variables as a shaded surface, on axes with ``projection="3d"``.
+    """Draw a contour of three variables as a shaded surface, which is translucent over data.
 
-    The surface is translucent over ``data``. Other keywords go to Matplotlib's ``plot_trisurf``.
+    Parameters
+    ----------
+    contour : Contour
+    data : Record, table or (n, d) array, optional
+        Observations to draw underneath. Rows with a missing value are left out.
+    state_hours : float, optional
+        The duration of a sea state in hours, which gives return periods in place of alphas.
+    ax : matplotlib.axes.Axes, optional
+        With ``projection="3d"``.
+    **style
+        Passed to Matplotlib's ``plot_trisurf``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> variables = {"wind_speed": ec.Weibull(9, 2), **ec.presets.vanem2012().variables}
+    >>> contour = ec.iform_contour(ec.HierarchicalModel(variables), 1e-4)
+    >>> ax = ec.plot.surface(contour)
     """
     _three(contour)
     columns = None if data is None else Table(data).columns(contour.names)
@@ -78,9 +100,34 @@ def slices(
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """Draw the slices of a contour of three variables at several ``values`` of one, ``name``.
+    """Draw the slices of a contour of three variables at several values of one.
 
-    The default is about seven round values within the contour's range.
+    Parameters
+    ----------
+    contour : Contour
+    name : str
+        The variable to hold fixed.
+    values : array_like, optional
+        In its unit. By default, about seven round ones within the contour.
+    state_hours : float, optional
+        The duration of a sea state in hours, which gives return periods in place of alphas.
+    x : str, optional
+        The horizontal variable. By default the first, but the period where the first is ``hs``.
+    ax : matplotlib.axes.Axes, optional
+        By default, those of a new pyplot figure.
+    **style
+        Properties of Matplotlib's lines.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> variables = {"wind_speed": ec.Weibull(9, 2), **ec.presets.vanem2012().variables}
+    >>> contour = ec.iform_contour(ec.HierarchicalModel(variables), 1e-4)
+    >>> ax = ec.plot.slices(contour, "wind_speed", [5, 15, 25])
     """
     _three(contour)
     if name not in contour.names:
@@ -118,10 +165,31 @@ def overview(
     state_hours: float | None = None,
     figure: Figure | None = None,
 ) -> Figure:
-    """Fill a figure with contours of any number of variables, over ``data`` if given.
+    """Fill a figure with contours of any number of variables.
 
-    Beyond two variables there is a panel for the projection on each pair, and with three also
-    the surface of the first method's largest contour. ``figure`` is resized to suit.
+    Beyond two variables there is a panel for the projection on each pair, and with three also the
+    surface of the first method's largest contour.
+
+    Parameters
+    ----------
+    contours : Contour or iterable of Contour
+        All of the same variables.
+    data : Record, table or (n, d) array, optional
+        Observations to draw underneath. Rows with a missing value are left out.
+    state_hours : float, optional
+        The duration of a sea state in hours, which gives return periods in place of alphas.
+    figure : matplotlib.figure.Figure, optional
+        It is resized to suit. By default, a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+    >>> ec.plot.overview(contour).savefig("contours.png")
     """
     items = contour_list(contours)
     names = items[0].names
@@ -158,4 +226,4 @@ def _three(contour: Contour) -> None:
 
 
 def _title(contour: Contour, state_hours: float | None) -> str:
-    return f"{contour.method.upper()}, {level_text(contour.alpha, state_hours)}"
+    return f"{title(contour.method)}, {level_text(contour, state_hours)}"

@@ -10,13 +10,14 @@ import matplotlib as mpl
 import numpy as np
 
 from pyecx.contours.base import Contour
-from pyecx.contours.methods import METHODS
+from pyecx.contours.methods import METHODS, title
 from pyecx.plot._axes import legend_text
 from pyecx.probability import return_period
 
 Style = dict[str, Any]
 
 METHOD_COLOURS = {name: method.colour for name, method in METHODS.items()}
+METHOD_COLOURS |= {"and": "#D55E00", "or": "#332288"}
 _DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.5, 1.2, 1.5)), (0, (9, 4)))
 
 
@@ -56,11 +57,12 @@ def ramp(count: int) -> list[Any]:
     return list(mpl.colormaps["viridis"](np.linspace(0.88, 0.0, count)))
 
 
-def level_text(alpha: float, state_hours: float | None) -> str:
-    """The return period if the state duration is known, and else the exceedance probability."""
-    if state_hours is None:
-        return f"\N{GREEK SMALL LETTER ALPHA} = {alpha:.3g}"
-    years = float(f"{return_period(alpha, state_hours):.4g}")
+def level_text(contour: Contour, state_hours: float | None) -> str:
+    """The return period if it or the state duration is known, and else the probability."""
+    years = getattr(contour, "return_period", None)
+    if years is None and state_hours is None:
+        return f"\N{GREEK SMALL LETTER ALPHA} = {contour.alpha:.3g}"
+    years = float(f"{years or return_period(contour.alpha, state_hours or 0):.4g}")
     return "1 year" if years == 1 else f"{years:,.10g} years"
 
 
@@ -72,12 +74,12 @@ def styles(
     alphas = sorted({contour.alpha for contour in contours})
     colours = {method: METHOD_COLOURS.get(method, "black") for method in methods}
     dashes = {alpha: _DASHES[i % len(_DASHES)] for i, alpha in enumerate(alphas)}
-    levels = {alpha: level_text(alpha, state_hours) for alpha in alphas}
+    levels = {contour.alpha: level_text(contour, state_hours) for contour in contours}
     lines: list[Style] = [
         {
             "color": colours[c.method],
             "linestyle": dashes[c.alpha],
-            "label": f"{c.method.upper()}, {levels[c.alpha]}",
+            "label": f"{title(c.method)}, {levels[c.alpha]}",
         }
         for c in contours
     ]
@@ -92,7 +94,7 @@ def styles(
     elif labels is None and len(contours) > len(methods) + len(alphas):
         for line in lines:
             line["label"] = "_" + line["label"]
-        keys: list[Style] = [{"color": colours[m], "label": m.upper()} for m in methods]
+        keys: list[Style] = [{"color": colours[m], "label": title(m)} for m in methods]
         keys += [{"color": "0.2", "linestyle": dashes[a], "label": levels[a]} for a in alphas[::-1]]
         return lines, keys
     if labels is not None:
