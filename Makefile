@@ -10,11 +10,11 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST := $(VENV)/bin/python -m pytest
 NATIVE := $(shell find ecore -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 
-.PHONY: demo test lint bench paper sanitize test-oldest check-wheel check-install clean
+.PHONY: demo test lint docs bench paper sanitize test-oldest check-wheel check-install clean
 .SECONDARY:
 
 demo: $(VENV)/built
-	$(VENV)/bin/pyecx contour --return-period 1 20 50 --out build/demo
+	$(VENV)/bin/pyecx report --out build/demo
 
 test: $(VENV)/with-test
 	OMP_NUM_THREADS=1 $(PYTEST) -q -n auto --maxprocesses 4 --dist loadfile
@@ -23,7 +23,11 @@ lint: $(VENV)/with-lint
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check ecore pyecx tests bench setup.py
 	$(VENV)/bin/cython-lint $(filter %.pyx %.pxd,$(NATIVE))
+	$(VENV)/bin/lint-imports --no-cache
 	$(VENV)/bin/mypy
+
+docs: $(VENV)/with-docs
+	$(VENV)/bin/python -m sphinx -q -W --keep-going docs build/docs
 
 bench: $(VENV)/with-bench
 	$(PYTEST) -q bench -W default --benchmark-quiet --tb=line

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from ecore.geometry import extremes, nearest, signed_distance
 from ecore.sections import enclosed_area
 from ecore.types import Array
-from pyecx import _checks
+from pyecx import _checks, _html, _names
 from pyecx._frozen import Frozen
+from pyecx.contours.methods import title
 
 if TYPE_CHECKING:
     from pyecx.estimate import Estimate
@@ -22,15 +23,29 @@ ON_SURFACE = 1e-9
 
 
 class Contour(Frozen):
-    """The boundary of a design region. It is immutable and pickles.
+    """The boundary of a design region. Every contour function gives one.
+
+    It is immutable and pickles. All lengths are in the variables' own units.
 
     Attributes
     ----------
-    method : "iform", "isorm", "ds" or "hd".
-    alpha : the exceedance probability that it was built for.
-    names : the variables, in column order.
-    points : (m, d) points on the contour. In 1-D, the ends of its intervals, ascending.
-    model : the model that it was built from, or None.
+    method : str
+        "iform", "isorm", "ds", "hd", "direct-iform", "and" or "or".
+    alpha : float
+        The exceedance probability that it was built for.
+    names : tuple of str
+        The variables, in column order.
+    points : (m, d) ndarray
+        Points on the contour. In 1-D, the ends of its intervals, ascending.
+    model : Model or None
+        The model that it was built from.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+    >>> contour.bounds.round(1).tolist()
+    [[0.9, 15.5], [2.6, 14.0]]
     """
 
     method: str
@@ -106,7 +121,24 @@ class Contour(Frozen):
         return enclosed_area(self.parts, self._snap)
 
     def contains(self, x: ArrayLike) -> NDArray[np.bool_]:
-        """Whether each of the (n, d) points lies inside or on the contour."""
+        """Whether points lie inside or on the contour.
+
+        Parameters
+        ----------
+        x : (n, d) array or table
+            A table's columns go by name, and one point may be flat.
+
+        Returns
+        -------
+        (n,) ndarray of bool
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+        >>> contour.contains([[3, 7], [20, 7]]).tolist()
+        [True, False]
+        """
         points = _checks.points(x, self.names)
         finite = np.asarray(np.isfinite(points).all(axis=1))
         if finite.all():
@@ -118,7 +150,28 @@ class Contour(Frozen):
         """The cut through the contour where the named variables take the given values.
 
         A slice is not the contour that the remaining variables would have at the same alpha.
-        An empty slice raises ValueError.
+
+        Parameters
+        ----------
+        **values : float
+            At least one variable, and not all.
+
+        Returns
+        -------
+        Contour
+            Of the other variables.
+
+        Raises
+        ------
+        ValueError
+            If the slice is empty. The message gives the variables' ranges.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+        >>> contour.slice(hs=10).points.round(1).tolist()
+        [[8.9], [13.0]]
         """
         fixed = {
             _checks.column(name, self.names, "the variable to slice"): _checks.number(name, value)
@@ -132,7 +185,24 @@ class Contour(Frozen):
         return self._slice(fixed)
 
     def project(self, *names: str) -> "Contour":
-        """The outline of the contour's shadow on the named variables, in that order."""
+        """The outline of the contour's shadow on some of its variables.
+
+        Parameters
+        ----------
+        *names : str
+            The variables to keep, in the order wanted.
+
+        Returns
+        -------
+        Contour
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+        >>> contour.project("tz", "hs").names
+        ('tz', 'hs')
+        """
         keep = tuple(
             _checks.column(name, self.names, "a variable to project on")
             for name in _checks.variable_names(names, "project")
@@ -141,9 +211,13 @@ class Contour(Frozen):
 
     def __repr__(self) -> str:
         return (
-            f"<{self.method.upper()} contour of {', '.join(self.names)} at alpha = "
+            f"<{title(self.method)} contour of {', '.join(self.names)} at alpha = "
             f"{self.alpha:.4g}, {len(self.points):,} points>"
         )
+
+    def _repr_html_(self) -> str:
+        rows = zip(map(_names.label, self.names), *self.bounds.T.tolist(), strict=True)
+        return _html.table(repr(self).strip("<>"), ["Variable", "Smallest", "Largest"], rows)
 
     def _empty_slice(self, fixed: dict[int, float]) -> ValueError:
         at = ", ".join(f"{self.names[j]} = {value:.10g}" for j, value in fixed.items())
