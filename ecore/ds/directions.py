@@ -37,9 +37,9 @@ def model_widths(maps: Maps) -> Array:
 
 def _ranges(population: Population, directions: Array, rank: int = 0) -> Array:
     """(m, 2): the whole range of the projections, and that within `rank` of each end."""
-    ranks = np.tile(np.array([0, rank], dtype=np.int64), (2 * len(directions), 1))
+    ranks = np.array([[0], [rank]], dtype=np.int64)
     both = np.vstack([directions, -directions])
-    ends = order_statistics(population, both, ranks, lambda done, more=0: None)
+    ends = order_statistics(population, both, ranks, lambda done, more=0: None)[:, :, 0]
     return ends[: len(directions)] + ends[len(directions) :]
 
 
@@ -49,8 +49,9 @@ def _upper(rows: Array) -> Array:
 
 def _triangle(widths: Array, source: Source, start: int, stop: int) -> Array:
     """The R of the rows' QR decomposition, after a column of ones. Stacked, these merge."""
-    rows = source.rows(start, stop) / widths
-    return _upper(np.column_stack([np.ones(len(rows)), rows]))
+    columns = np.ones((len(widths) + 1, stop - start))
+    np.divide(source.rows(start, stop).T, widths[:, None], out=columns[1:])
+    return _upper(columns.T)
 
 
 def sample_spread(population: Population) -> tuple[Array, Array | None]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecore.ds.selection import Ranks, order_statistics
+from ecore.ds.brackets import Ranks
+from ecore.ds.selection import order_statistics
 from ecore.samples.populations import Population
 from ecore.types import Array, Progress
 
@@ -43,11 +44,8 @@ def quantiles(
 ) -> Quantiles:
     """As `np.quantile(x @ u, 1 - alpha)`. With `n`, the population is the top of n points."""
     n = population.n if n is None else n
-    ranks, m = needed_ranks(n, alphas), len(directions)
-    found = order_statistics(
-        population, np.tile(directions, (len(alphas), 1)), np.repeat(ranks, m, axis=0), progress
-    )
-    ceiling, above, below, floor = found.T.reshape(4, len(alphas), m)
+    ranks = needed_ranks(n, alphas)
+    ceiling, above, below, floor = order_statistics(population, directions, ranks, progress).T
     fraction = np.array([(n - 1) * alpha % 1 for alpha in alphas])[:, None]
     # The slope of the sorted projections turns the scatter of a rank into that of a value.
     per_rank = np.array([_scatter(n, alpha) for alpha in alphas]) / (ranks[:, 3] - ranks[:, 0])

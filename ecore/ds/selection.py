@@ -1,98 +1,162 @@
 """Exact order statistics of a sample's projections, in little memory and about one pass.
 
-As in Floyd and Rivest's selection, a random pilot brackets each wanted value, and a sweep keeps
-only what falls within the brackets. The pilot's order statistics are found the same way. The
-sweep's counts prove whether a bracket held, so no result depends on the pilot or on the chunks.
+As in Floyd and Rivest's selection, a random pilot gives each direction a floor that very probably
+lies below the wanted values. One pass keeps the outer points, which may project above a floor, and
+a tree of those gives the values. The pilot's own order statistics are found the same way. A value
+at or above its floor is proved, so no result depends on the pilot or on the chunks.
 
+Where the outer points would not fit in memory, brackets.py keeps only projections near each value.
 Ranks count from the largest value, which has rank 0.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ecore import pool
-from ecore.ds._store import Store
-from ecore.ds._sweep import Sweep
-from ecore.ds.interior import interior_table
+from ecore.ds import brackets
+from ecore.ds._sift import Interior
+from ecore.ds._tree import Tree
+from ecore.ds.brackets import Brackets, Counts, Ranks, outer_points
+from ecore.ds.interior import interior, no_interior
 from ecore.geometry.axes import axis_directions
+from ecore.geometry.sphere import outside_ball
+from ecore.samples._sources import Source
 from ecore.samples.populations import Population
+from ecore.simd._vector import ndtri
 from ecore.types import Array, Progress
 
-Ranks = NDArray[np.int64]
-
-#: The half-width of a bracket, in standard deviations of the pilot's count.
+#: How far a floor lies below its value, in standard deviations of the pilot's count. One direction
+#: in 30,000 then needs a second pass.
 MARGIN = 4.0
-#: The most projections kept at once: 256 MB.
-BUDGET = 32_000_000
+#: Directions times rows of ranks in one pass, which bounds the tables and the counts.
 _MOST_SLOTS = 1 << 15
-_HISTOGRAM_BINS = 256
-#: What a pilot row and one more level of pilots cost, in units of one kept projection.
-_ROW_COST, _LEVEL_COST = 3, 25_000
+#: A pilot has one row in each of these.
+_RATIOS = 2.0 ** np.arange(2, 17)
+#: Measured costs, in units of one point put in a tree: a pilot's row, a kept projection, and for
+#: one more level of pilots each direction and the level itself.
+_ROW_COST, _VALUE_COST, _DIRECTION_COST, _LEVEL_COST = 1.5, 0.5, 150, 40_000
+#: Points that show where a sample's bulk lies.
+_SKETCH = 128
 
 
 def order_statistics(
     population: Population, directions: Array, ranks: Ranks, progress: Progress
 ) -> Array:
-    """(m, k): for each of m directions, the projections at its k ascending ranks."""
-    axes = axis_directions(population.n_dim)
-    found = []
-    for start in range(0, len(ranks), _MOST_SLOTS):
-        part = slice(start, start + _MOST_SLOTS)
-        # The axes go last, at the deepest rank. Their brackets place the grids.
-        deepest = np.full((len(axes), ranks.shape[1]), ranks[part].max())
-        wanted = np.vstack([directions[part], axes]), np.vstack([ranks[part], deepest])
-        found.append(_select(population, *wanted, progress, 0)[: -len(axes)])
-    return np.vstack(found)
+    """(m, g, k): for each of m directions, the projections at g rows of k ascending ranks."""
+    axes, step = axis_directions(population.n_dim), max(_MOST_SLOTS // len(ranks), 1)
+    # The axes go last. Their floors place the interior table.
+    groups = (np.vstack([directions[i : i + step], axes]) for i in range(0, len(directions), step))
+    search = _Search(progress)
+    return np.concatenate([search.run(population, group, ranks)[: -len(axes)] for group in groups])
 
 
-@dataclass(frozen=True)
-class _Brackets:
-    directions: Array
-    low: Array
-    high: Array
-    #: How many projections each should hold.
-    expected: Array
-    #: The lower and the upper corner of the box that they enclose.
-    box: tuple[Array, Array]
+class _Search:
+    def __init__(self, progress: Progress) -> None:
+        self.progress, self.salt = progress, 0
+        self.sketch = np.empty((0, 0))
 
-    def sweep(self, population: Population, progress: Progress) -> Iterator[Any]:
-        lower, upper = self.box
-        half = np.abs(upper - lower) / 2
-        table = interior_table(self.directions, self.low, lower, upper, population.n)
-        job = Sweep(self.directions, self.low, self.high, lower / 2 + upper / 2, half, *table)
-        # Bound both the time that a task takes and the values that it returns.
-        rows = min(2**32 / len(self.low), 2**20 * population.n / (self.expected.sum() + 1))
-        for done, summary in population.scan(job, int(rows)):
-            progress(done)
-            yield summary
-
-
-def _select(
-    population: Population, directions: Array, ranks: Ranks, progress: Progress, salt: int
-) -> Array:
-    """A rank before the first gives +inf, and one past the last -inf."""
-    values = np.where(ranks < 0, np.inf, np.where(ranks < population.n, np.nan, -np.inf))
-    slots = np.arange(len(ranks))
-    for attempt in range(5):
-        progress(0, population.n)
-        margin, salt = MARGIN + 2 * attempt, salt + 1 + 64 * attempt
-        brackets = _bracket(population, directions[slots], ranks[slots], progress, margin, salt)
-        found = _resolve(population, brackets, ranks[slots], progress)
-        values[slots] = np.where(np.isnan(values[slots]), found, values[slots])
-        missed = np.asarray(np.isnan(values).any(axis=1))
-        if not missed.any():
+    def run(self, population: Population, directions: Array, ranks: Ranks) -> Array:
+        """A rank before the first gives +inf, and one past the last -inf."""
+        ends = np.where(ranks < 0, np.inf, np.where(ranks < population.n, np.nan, -np.inf))
+        values, which = np.tile(ends, (len(directions), 1, 1)), np.arange(len(directions))
+        if not np.isnan(ends).any() and self.sketch.size:
             return values
-        missed[-2 * population.n_dim :] = True
-        slots = np.flatnonzero(missed)
-    raise RuntimeError("the sample changes from one reading to the next")
+        ranks = np.clip(ranks, 0, max(population.n - 1, 0))
+        for attempt in range(5):
+            found = self._attempt(population, directions[which], ranks, MARGIN + 2 * attempt)
+            values[which] = np.where(np.isnan(values[which]), found, values[which])
+            missed = np.asarray(np.isnan(values).any(axis=(1, 2)))
+            if not missed.any():
+                return values
+            missed[-2 * population.n_dim :] = True
+            which = np.flatnonzero(missed)
+        raise RuntimeError("the sample changes from one reading to the next")
+
+    def _attempt(
+        self, population: Population, directions: Array, ranks: Ranks, margin: float
+    ) -> Array:
+        """The values, or NaN where the pilot misled."""
+        n, (m, d) = population.n, directions.shape
+        most = brackets.MEMORY // (24 * d + 8)  # a point, its copy in the tree, and its boxes
+        after = _pilot_ranks(0, ranks.max(), _RATIOS, margin)[1]
+        outer = n * outside_ball(-ndtri(np.minimum((after + 1) * _RATIOS / n, 0.5)), d)
+        cost = _LEVEL_COST + _DIRECTION_COST * m + _ROW_COST * n / _RATIOS + outer
+        best = int(cost.argmin())
+        if n <= max(min(cost[best], most), _SKETCH):
+            self.progress(0, n)
+            parts = [part for rows, part in population.scan(_all_rows) if rows]
+            self.progress(n)
+            self.sketch = np.concatenate(
+                [np.empty((0, d))] + [x[:: n // _SKETCH + 1] for x in parts]
+            )
+            return _from_tree(Tree(parts, d), directions, ranks, np.full(m, -np.inf), population)
+
+        if outer[best] <= most:
+            wanted = np.array([[after[best]]], np.int64)
+            floors = self._pilot(population, _RATIOS[best], directions, wanted)[:, 0, 0].copy()
+            table = self._interior(population, directions, floors)
+            if kept := self._sift(population, table, most):
+                tree, faces = kept
+                found = _from_tree(tree, directions, ranks, floors, population)
+                found[found < floors[:, None, None]] = np.nan
+                return _with_ties(found, directions, ranks, table, faces)
+        return self._by_brackets(population, directions, ranks, margin)
+
+    def _pilot(
+        self, population: Population, ratio: float, directions: Array, ranks: Ranks
+    ) -> Array:
+        self.salt += 1
+        return self.run(population.thinned(int(math.log2(ratio)), self.salt), directions, ranks)
+
+    def _interior(self, population: Population, directions: Array, floors: Array) -> Interior:
+        if not self.sketch.size:
+            return no_interior(population.n_dim)
+        return interior(directions, floors, self.sketch, population.n, 0.0)
+
+    def _sift(
+        self, population: Population, table: Interior, most: int
+    ) -> tuple[Tree, Counts] | None:
+        """The outer points and the counts at the table's faces; None if there are too many."""
+        parts, faces = list[Array](), np.zeros((2, population.n_dim), np.int64)
+        left, kept = population.n, 0
+        self.progress(0, left)
+        for rows, pieces in population.scan(partial(_outer, table, most // 4)):
+            self.progress(rows)
+            left, kept = left - rows, kept + sum(len(points) for points, _ in pieces or [])
+            if pieces is None or kept > most:
+                self.progress(0, -left)
+                return None
+            for points, counts in pieces:
+                parts.append(points)
+                faces += counts
+        return Tree(parts, population.n_dim), faces
+
+    def _by_brackets(
+        self, population: Population, directions: Array, ranks: Ranks, margin: float
+    ) -> Array:
+        n, m, (g, k) = population.n, len(directions), ranks.shape
+        # A larger pilot costs more to read, and leaves fewer projections to keep.
+        before, after = _pilot_ranks(ranks[:, :1], ranks[:, -1:], _RATIOS, margin)
+        expected = np.minimum((after - before) * _RATIOS, n)
+        kept = m * expected.sum(axis=0)
+        cost = _ROW_COST * n / _RATIOS + _VALUE_COST * kept
+        fits = 8 * kept <= brackets.MEMORY
+        best = int(np.where(fits, cost, np.inf).argmin()) if fits[0] else 2
+        wanted = np.column_stack([before[:, best], after[:, best]]).astype(np.int64)
+        ends = self._pilot(population, _RATIOS[best], directions, wanted)
+        table = self._interior(population, directions, ends[:, :, 1].min(axis=1))
+        high, low = ends.reshape(m * g, 2).T.copy()
+        slots = np.repeat(directions, g, axis=0), low, high, np.tile(expected[:, best], m)
+        found, faces = Brackets(*slots, table).resolve(
+            population, np.tile(ranks, (m, 1)), self.progress
+        )
+        return _with_ties(found.reshape(m, g, k), directions, ranks, table, faces)
 
 
-def _pilot_ranks(first: Any, last: Any, ratio: Any, margin: float) -> tuple[Any, Any]:
+def _pilot_ranks(first: Any, last: Any, ratio: Array, margin: float) -> tuple[Array, Array]:
     """The ranks in a pilot that very probably enclose ranks `first` to `last` of the sample."""
     spread = margin * np.sqrt(ratio - 1) / ratio
     before = np.floor((first + 1) / ratio - spread * np.sqrt(first + 1)) - 1
@@ -100,95 +164,42 @@ def _pilot_ranks(first: Any, last: Any, ratio: Any, margin: float) -> tuple[Any,
     return np.maximum(before, -1), after
 
 
-def _bracket(
-    population: Population,
-    directions: Array,
-    ranks: Ranks,
-    progress: Progress,
-    margin: float,
-    salt: int,
-) -> _Brackets:
-    n, (m, d) = population.n, directions.shape
-    real = (ranks >= 0) & (ranks < n)
-    last = np.where(real, ranks, 0).max(axis=1)
-    first = np.where(real, ranks, last[:, None]).min(axis=1)
-
-    # A larger pilot costs more to read, and leaves fewer projections to keep.
-    ratios = 2.0 ** np.arange(2, 17)
-    runs = np.flatnonzero(np.diff(last, prepend=-1) | np.diff(first, prepend=-1))  # one an alpha
-    before, after = _pilot_ranks(first[runs, None], last[runs, None], ratios, margin)
-    kept = np.diff(runs, append=m) @ np.minimum((after - before) * ratios, n)
-    cost = _LEVEL_COST + _ROW_COST * n / ratios + kept
-    best = int(np.where(kept <= BUDGET, cost, np.inf).argmin()) if kept[0] <= BUDGET else 2
-    if cost[best] >= m * n:
-        unbounded = np.full(m, np.inf)
-        box = -np.ones(d), np.ones(d)
-        return _Brackets(directions, -unbounded, unbounded, np.full(m, float(n)), box)
-
-    before, after = _pilot_ranks(first, last, ratios[best], margin)
-    pilot = population.thinned(int(math.log2(ratios[best])), salt)
-    wanted = np.column_stack([before, after]).astype(np.int64)
-    high, low = _select(pilot, directions, wanted, progress, salt).T
-    corners = np.nan_to_num(low[-2 * d :], posinf=0.0, neginf=0.0)
-    expected = np.minimum((after - before) * ratios[best], n)
-    return _Brackets(directions, low, high, expected, (-corners[:d], corners[d:]))
+def _all_rows(source: Source, start: int, stop: int) -> Array:
+    return source.rows(start, stop)
 
 
-def _resolve(
-    population: Population, brackets: _Brackets, ranks: Ranks, progress: Progress, depth: int = 0
+def _outer(
+    table: Interior, most: int, source: Source, start: int, stop: int
+) -> list[tuple[Array, Counts]] | None:
+    pieces = []
+    for points, faces in outer_points(table, source, start, stop):
+        pieces.append((points, faces))
+        if (most := most - len(points)) < 0:
+            return None
+    return pieces
+
+
+def _from_tree(
+    tree: Tree, directions: Array, ranks: Ranks, floors: Array, population: Population
 ) -> Array:
-    """The projections at the ranks, or NaN where a bracket missed."""
-    if brackets.expected.sum() > 1.01 * BUDGET and depth < 3:
-        progress(0, population.n)
-        narrow = _narrow(population, brackets, ranks, progress)
-        found = _resolve(population, narrow, ranks.reshape(-1, 1), progress, depth + 1)
-        return found.reshape(ranks.shape)
+    # At worst a task projects every point, which takes a few tenths of a second.
+    step = max(2**26 // ((tree.n + 1) * len(ranks)), 8)
 
-    store, counts = Store(brackets.expected), np.zeros((3, len(ranks)), np.int64)
-    for chunk_counts, slots, values in brackets.sweep(population, progress):
-        counts += chunk_counts
-        store.add(slots, values)
-    _, at_high, at_low = counts[:, :, None]
-    sizes = np.array(store.sizes())[:, None]
-    inner = ranks - (counts[0] + counts[1])[:, None]
-    found = np.where(inner < 0, brackets.high[:, None], brackets.low[:, None])
-    found[(inner < -at_high) | (inner >= sizes + at_low)] = np.nan
+    def select(start: int) -> Array:
+        return tree.select(directions[start : start + step], ranks, floors[start : start + step])
 
-    step = max(len(ranks) * 2**18 // (int(sizes.sum()) + 1), 1)
+    starts = range(0, len(directions), step)
+    return np.concatenate(list(pool.run(select, starts, threads=population.threads)))
 
-    def select(start: int) -> None:
-        store.select(start, inner[start : start + step], found[start : start + step])
 
-    for _ in pool.run(select, range(0, len(ranks), step), threads=population.threads):
-        pass
+def _with_ties(
+    found: Array, directions: Array, ranks: Ranks, table: Interior, faces: Counts
+) -> Array:
+    """Fill in the ranks that fall among the points tied on a face, which the table dropped."""
+    for j in np.flatnonzero(faces[1]):
+        outward = -table.sign[j] * (np.arange(directions.shape[1]) == j)
+        tied = (faces[0, j] <= ranks) & (ranks < faces[0, j] + faces[1, j])
+        found[(directions == outward).all(axis=1)[:, None, None] & tied] = (
+            -table.sign[j] * table.origin[j]
+        )
     return found
-
-
-def _narrow(
-    population: Population, brackets: _Brackets, ranks: Ranks, progress: Progress
-) -> _Brackets:
-    """Spend a sweep on histograms, to give each rank a bracket of its own, a few bins wide."""
-    (m, k), bins = ranks.shape, _HISTOGRAM_BINS
-    bounded = np.isfinite(brackets.high) & np.isfinite(brackets.low)
-    high = np.where(bounded, brackets.high, 0.0)
-    width = np.maximum(high - np.where(bounded, brackets.low, 0.0), 1e-290) / bins
-    above, histogram = np.zeros(m, np.int64), np.zeros(m * bins, np.int64)
-    for counts, slots, values in brackets.sweep(population, progress):
-        above += counts[0] + counts[1]
-        with np.errstate(over="ignore"):
-            index = np.clip((high[slots] - values) / width[slots], 0, bins - 1).astype(np.intp)
-        np.add.at(histogram, slots * bins + index, 1)
-    through = above[:, None] + histogram.reshape(m, bins).cumsum(axis=1)
-    index = (through[:, None, :-1] <= ranks[:, :, None]).sum(axis=2).ravel()
-
-    slot = np.repeat(np.arange(m), k)
-    inner_high = high[slot] - (index - 0.1) * width[slot]
-    inner_low = high[slot] - (index + 1.1) * width[slot]
-    bounded = bounded[slot]
-    return replace(
-        brackets,
-        directions=brackets.directions[slot],
-        low=np.where(bounded & (index < bins - 1), inner_low, brackets.low[slot]),
-        high=np.where(bounded & (index > 0), inner_high, brackets.high[slot]),
-        expected=np.where(bounded, 1.2 * histogram[slot * bins + index], brackets.expected[slot]),
-    )

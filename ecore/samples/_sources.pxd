@@ -7,6 +7,9 @@ cdef class Source:
     cdef readonly Py_ssize_t batch
 
     cdef int fill(self, int64_t start, Py_ssize_t n, double* block) except -1 nogil
+    cdef Py_ssize_t fill_outside(
+        self, double radius, int64_t* start, int64_t stop, double* block
+    ) except -1 nogil
     cdef int gather(self, int64_t* rows, Py_ssize_t n, double* block) except -1 nogil
     cdef const char* address(self, int64_t row) noexcept nogil
 

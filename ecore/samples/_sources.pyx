@@ -32,6 +32,18 @@ cdef class Source:
             rows[i] = start + i
         return self.gather(rows, n, block)
 
+    cdef Py_ssize_t fill_outside(
+        self, double radius, int64_t* start, int64_t stop, double* block
+    ) except -1 nogil:
+        """Read some rows from `start` on, move it past them, and return how many are in the block.
+
+        A model's sample may leave out rows that lie within `radius` in standard normal space.
+        """
+        cdef Py_ssize_t count = min(self.batch, stop - start[0])
+        self.fill(start[0], count, block)
+        start[0] += count
+        return count
+
     cdef int gather(self, int64_t* rows, Py_ssize_t n, double* block) except -1 nogil:
         """Read n rows, given in ascending order."""
         with gil:

@@ -2,30 +2,49 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 
 
 cdef extern from "kernels.h" nogil:
+    enum:
+        EC_LEAF
+        EC_FAN
+        EC_LEVELS
+
     ctypedef struct ec_grid:
         double origin[5]
         double scale[5]
         int32_t bins[5]
 
-    ctypedef struct ec_brackets:
-        Py_ssize_t count
-        const double* directions
-        const double* low
-        const double* high
+    ctypedef struct ec_interior:
+        double origin[5]
+        double sign[5]
+        double scale[5]
+        uint32_t shift[5]
+        uint32_t bins[5]
+        const uint32_t* columns
+
+    ctypedef struct ec_tree:
+        int d
+        int levels
+        const double* leaves
+        const double* boxes[10]
+
+    ctypedef struct ec_bracket:
+        double low
+        double high
+        int64_t first
+        int64_t last
+        int64_t above
 
     ctypedef struct ec_sampling:
         void (*locate)(
             Py_ssize_t, int, const double*, Py_ssize_t, const ec_grid*, int32_t*
         ) noexcept nogil
-        Py_ssize_t (*uncleared)(
-            Py_ssize_t, const int32_t*, const uint32_t*, int32_t*, const char*, int
+        Py_ssize_t (*sift)(
+            Py_ssize_t, int, const double*, Py_ssize_t, const ec_interior*, double*, int64_t*
         ) noexcept nogil
-        Py_ssize_t (*straddle)(
-            int, const ec_brackets*, const double*, const double*, int64_t, int64_t*, double*
+        Py_ssize_t (*project)(
+            const ec_tree*, Py_ssize_t, const double*, ec_bracket*, double*, double*
         ) noexcept nogil
-        Py_ssize_t (*within)(
-            Py_ssize_t, int, const double*, Py_ssize_t, const ec_brackets*, Py_ssize_t, int64_t*,
-            double*
+        void (*select)(
+            Py_ssize_t, double*, double*, int, const int64_t*, int64_t, double*
         ) noexcept nogil
         void (*overshoot)(
             Py_ssize_t, int, const double*, Py_ssize_t, const double*, double*

@@ -6,31 +6,56 @@ typedef struct {
     int32_t bins[EC_MAX_DIM];
 } ec_grid;
 
-/* For each of `count` directions (a multiple of EC_LANES; one row an axis), a closed range. */
+/* A table of cells whose points can be dropped. On axis j a point lies at
+ * t = (x - origin) * sign * scale, and its bin is the high 32 bits of 1 + t, less those of 1
+ * and shifted right: bins double in width from one octave to the next. Bin `bins` takes t < 0, NaN
+ * and all beyond. The leading axes' bins, in C order, give a column, whose entry is
+ * (first cleared bin of the last axis << 16) + how many are cleared. */
 typedef struct {
-    ptrdiff_t count;
-    const double *directions, *low, *high;
-} ec_brackets;
+    double origin[EC_MAX_DIM], sign[EC_MAX_DIM], scale[EC_MAX_DIM];
+    uint32_t shift[EC_MAX_DIM], bins[EC_MAX_DIM];
+    const uint32_t *columns;
+} ec_interior;
+
+/* Points in a leaf of a tree, and children of a node. Both are whole vectors on every path. */
+#define EC_LEAF 16
+#define EC_FAN 8
+#define EC_LEVELS 10
+
+/* Nested boxes round runs of points. A leaf holds EC_LEAF values for each axis in turn. Level 0
+ * has the leaves' boxes, and the top level has EC_FAN. Siblings lie together: EC_FAN lower ends for
+ * each axis, then their upper ends. Missing points and empty boxes are NaN, and a box that is only
+ * partly full is +-DBL_MAX. */
+typedef struct {
+    int d, levels;
+    const double *leaves, *boxes[EC_LEVELS];
+} ec_tree;
+
+/* An open range of projections, and how many lie at or above it. The ranks `first` to `last`, from
+ * the largest, are those wanted; with `last` < 0, all are. */
+typedef struct {
+    double low, high;
+    int64_t first, last, above;
+} ec_bracket;
 
 /* Points `x` are in columns, `stride` apart. */
 typedef struct {
     /* Each point's cell, numbered in C order. NaN falls in an axis's first bin. */
     void (*locate)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride, const ec_grid *grid,
                    int32_t *cell);
-    /* Lists the cells that an interior table does not clear, and returns how many. A cell is
-     * (column << 16) + level, and a column's entry is (first cleared level << 16) + their count.
-     * Meanwhile it starts loading `row_bytes` for each cell from `ahead`. */
-    ptrdiff_t (*uncleared)(ptrdiff_t n, const int32_t *cell, const uint32_t *table, int32_t *keep,
-                           const char *ahead, int row_bytes);
-    /* Adds `weight` to `above` for the brackets that a box lies above, and lists those that it
-     * meets. Returns how many it listed. */
-    ptrdiff_t (*straddle)(int d, const ec_brackets *brackets, const double *least,
-                          const double *most, int64_t weight, int64_t *above, double *straddling);
-    /* Counts the projections above one bracket and lists those within it. The points are padded
-     * with NaN to a multiple of EC_LANES. */
-    ptrdiff_t (*within)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride,
-                        const ec_brackets *brackets, ptrdiff_t which, int64_t *above,
-                        double *values);
+    /* Writes the points that the table does not clear to `kept`, as rows, and returns how many.
+     * With stride 0, `x` is in rows too. Adds the points at each axis's origin to `ties`. */
+    ptrdiff_t (*sift)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride,
+                      const ec_interior *interior, double *kept, int64_t *ties);
+    /* Lists the projections within the bracket, and returns how many. It narrows the bracket as it
+     * goes, but no wanted rank leaves it other than by a tie with an end. `values` has room for
+     * every leaf, and `work` for 5 * (leaves + EC_FAN + EC_LANES) numbers. */
+    ptrdiff_t (*project)(const ec_tree *tree, ptrdiff_t leaves, const double *direction,
+                         ec_bracket *bracket, double *values, double *work);
+    /* The values at k ascending ranks, less `skipped`, from the largest. It overwrites `x` and
+     * `spare`, which each have room for n + EC_LANES. */
+    void (*select)(ptrdiff_t n, double *x, double *spare, int k, const int64_t *ranks,
+                   int64_t skipped, double *out);
     /* The largest of normal . x - offset over m rows (normal, offset); the stride is EC_STRIP. */
     void (*overshoot)(ptrdiff_t n, int d, const double *x, ptrdiff_t m, const double *planes,
                       double *out);

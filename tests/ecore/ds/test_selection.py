@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
-from ecore.ds import selection
+from ecore.ds import brackets, selection
 from ecore.ds._store import Store
 from ecore.geometry.sphere import normalise
 from ecore.samples._sources import ArraySource, ThinnedSource
@@ -16,9 +16,9 @@ def check(x, ranks, m=9):
     directions = normalise(np.random.default_rng(1).normal(size=(m, x.shape[1])))
     rows, read = Rows(ArraySource(x.T), None, None, stored=True), []
     found = selection.order_statistics(
-        rows, directions, np.tile(ranks, (m, 1)), lambda done, more=0: read.append(done)
+        rows, directions, np.array([ranks]), lambda done, more=0: read.append(done)
     )
-    for u, values in zip(directions, found, strict=True):
+    for u, (values,) in zip(directions, found, strict=True):
         projections = sum(column * weight for column, weight in zip(x.T, u, strict=True))
         np.testing.assert_array_equal(values, np.sort(projections)[::-1][ranks])
     return sum(read)
@@ -54,7 +54,7 @@ def test_a_missed_bracket_is_tried_again(monkeypatch):
 
 @pytest.mark.parametrize("decimals", [1, 15])
 def test_histograms_narrow_brackets_that_would_not_fit(monkeypatch, decimals):
-    monkeypatch.setattr(selection, "BUDGET", 20_000)
+    monkeypatch.setattr(brackets, "MEMORY", 160_000)
     x = np.random.default_rng(0).normal(size=(300_000, 2)).round(decimals)
     assert check(x, [29_000, 30_000, 30_001, 31_000]) > 2 * len(x)
 
@@ -78,6 +78,6 @@ def test_thinning_in_parts_keeps_the_same_rows(cut, shift, salt):
 @given(st.lists(st.integers(-5, 5) | st.floats(-9, 9), min_size=1, max_size=600))
 def test_the_store_selects_every_rank(values):
     store, found = Store(np.ones(1)), np.empty((1, len(values)))
-    store.add(np.zeros(len(values), np.int32), np.array(values, dtype=float))
+    store.add(np.array([len(values)]), np.array(values, dtype=float))
     store.select(0, np.arange(len(values))[None], found)
     assert found[0].tolist() == sorted(values, reverse=True)
