@@ -3,6 +3,5 @@ from .series import Series as Series
 from .tails import (
     TailMethod as TailMethod,
     Tails as Tails,
-    excesses as excesses,
     fit_tails as fit_tails,
 )

@@ -47,3 +47,8 @@ class Series:
         counts = find_peaks(self.x, self.seconds, self._starts, self.separation, exact, peaks)
         peaks[:, : counts.max()].sort(axis=1)
         return peaks, counts
+
+    def descending_peaks(self, direction: Array) -> Array:
+        """All the peaks in one direction."""
+        peaks, (count,) = self.peaks(direction[None])
+        return peaks[0, :count][::-1]

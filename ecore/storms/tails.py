@@ -50,6 +50,8 @@ class Tails(NamedTuple):
     n_storms: Indices
     #: The distinct values among the peaks above the threshold's quantile.
     n_distinct: Indices
+    #: The highest peak.
+    largest: Array
     thresholds: Array
     #: Of the generalised Pareto distribution; for a predictive tail, their posterior means.
     shapes: Array
@@ -61,16 +63,11 @@ class Tails(NamedTuple):
     intervals: Array
 
 
-def excesses(series: Series, direction: Array, method: TailMethod) -> Array:
-    """The ascending excesses over the threshold in one direction."""
-    peaks, counts = series.peaks(direction[None])
-    return peaks[0, : to_excesses(peaks, counts, method.quantile, method.predictive)[1][0]]
-
-
 def _fit(
     series: Series, method: TailMethod, lengths: Array, fractiles: Array, directions: Array
 ) -> Tails:
     rows, n_peaks = series.peaks(directions)
+    largest = rows[np.arange(len(rows)), n_peaks - 1]
     thresholds, counts, distinct = to_excesses(rows, n_peaks, method.quantile, method.predictive)
     # Where ties leave too few storms above it, the threshold itself is passed rarely enough.
     log_storms = np.log(np.maximum(counts[:, None] * lengths, 1.0))
@@ -87,7 +84,7 @@ def _fit(
         ends = np.stack([np.minimum(ends[0], levels), np.maximum(ends[1], levels)])
     base = thresholds[:, None]
     return Tails(
-        n_peaks, counts, distinct, thresholds, shapes, scales, base + levels,
+        n_peaks, counts, distinct, largest, thresholds, shapes, scales, base + levels,
         np.moveaxis(base + ends, 0, -1),
     )  # fmt: skip
 

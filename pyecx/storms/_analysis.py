@@ -86,10 +86,14 @@ class Analysis:
     years: float
     method: TailMethod
 
-    def fit(self, directions: Array, periods: Sequence[float], **options: Any) -> Tails:
-        """The tails, or an error that says what would do. `options` are those of `fit_tails`."""
+    def tails(self, directions: Array, periods: Sequence[float], **options: Any) -> Tails:
+        """The fits, however few their storms. `options` are those of `fit_tails`."""
         lengths = np.array(periods) / self.years
-        tails = fit_tails(self.series, directions, self.method, lengths, **options)
+        return fit_tails(self.series, directions, self.method, lengths, **options)
+
+    def fit(self, directions: Array, periods: Sequence[float], **options: Any) -> Tails:
+        """The same, or an error that says what would do."""
+        tails = self.tails(directions, periods, **options)
         n_peaks = int(tails.n_peaks.min())
         storms = int(self._above(tails).min())
         where = " in some directions" if len(directions) > 1 else ""

@@ -10,6 +10,7 @@ from ecore import pool
 from ecore.storms import Series, Tails
 from ecore.types import Array
 from pyecx import _checks, _progress
+from pyecx._breaking import LIMITS, breaking_height
 from pyecx.contours.base import one_or_many
 from pyecx.contours.ds_checks import checked_directions, unit_directions
 from pyecx.finding import Finding
@@ -29,6 +30,7 @@ class _Options(TypedDict, total=False):
     state_hours: float | None
     threads: int | None
     progress: bool
+    warn: bool
 
 
 @overload
@@ -52,6 +54,7 @@ def direct_iform_contour(
     state_hours: float | None = None,
     threads: int | None = None,
     progress: bool = False,
+    warn: bool = True,
 ) -> Any:
     """The contour of a record whose sides are each crossed by one storm in a return period.
 
@@ -80,14 +83,17 @@ def direct_iform_contour(
         ``"predictive"`` allows for the uncertainty of the fit. ``"likelihood"`` is the published
         method, whose sides are crossed too often at long return periods.
     shape_bounds : (float, float), optional
-        Limits from -1 to 1 on the generalised Pareto shape. By default (-0.6, 0.6) for a
-        predictive tail, and (-1, 0) for the likelihood.
+        Limits from -1 to 1 on the generalised Pareto shape. By default (-1, 0) for the likelihood.
+        A predictive tail has a flat prior between them; by default, a prior that is flat from
+        -0.25 to 0.4 and falls away beyond.
     state_hours : float, optional
         The time in hours that a row stands for. By default, the step between rows.
     threads : int, optional
         All cores by default. It does not change the result.
     progress : bool, default False
         Whether to show a progress bar.
+    warn : bool, default True
+        False keeps the findings to the result, and raises no warning.
 
     Returns
     -------
@@ -149,7 +155,8 @@ def direct_iform_contour(
         contour._set(years=rows.years, state_hours=rows.state_hours, _analysis=analysis)
         contour._set(**_by_direction(tails))
         contours.append(contour)
-    _analysis.warn_of(finding for contour in contours for finding in contour.findings)
+    if warn:
+        _analysis.warn_of(finding for contour in contours for finding in contour.findings)
     return one_or_many(contours, single)
 
 
@@ -160,8 +167,6 @@ def _by_direction(tails: Tails) -> dict[str, Any]:
 
 def _findings(contour: StormContour) -> Iterator[Finding]:
     """Reasons to doubt the contour's shape."""
-    from pyecx.trust.steepness import LIMITS, breaking_height
-
     names, title = contour.names, f"The {contour.return_period:g}-year contour"
     if contour._polytope.empty:
         yield Finding(

@@ -1,27 +1,21 @@
 """The level of one variable or response that storms pass once in a return period."""
 
-import inspect
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
 
-from ecore.storms import Series
+from ecore.storms import Series, Tails
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.contours.base import one_or_many
 from pyecx.estimate import Estimate
 from pyecx.finding import Finding
-from pyecx.response._callable import Response, check_order, describe_state
-from pyecx.response._kinds import deterministic, short_term
 from pyecx.storms import _analysis, _record
 from pyecx.storms._analysis import Analysis, Tail
 
-#: Records drawn of a random response. Their mean has a quarter of one draw's noise, which is
-#: itself less than the record's.
-_DRAWS = 16
 _UPWARDS = np.ones((1, 1))
 
 
@@ -43,6 +37,10 @@ class StormEstimate(Estimate):
         In years.
     n_storms : int
         The storms above the threshold, to which the tail was fitted.
+    years : float
+        The observed time, without gaps.
+    peaks : tuple of float
+        Those storms' peaks, descending. Of a random response, each rank's mean over the draws.
     threshold, shape, scale : float
         The generalised Pareto tail. Of a predictive tail, the posterior means.
     findings : tuple of Finding
@@ -60,6 +58,8 @@ class StormEstimate(Estimate):
     level: float
     return_period: float
     n_storms: int
+    years: float
+    peaks: tuple[float, ...] = field(repr=False)
     threshold: float
     shape: float
     scale: float
@@ -83,6 +83,7 @@ class _Options(TypedDict, total=False):
     tail: Tail
     shape_bounds: tuple[float, float] | None
     state_hours: float | None
+    warn: bool
 
 
 @overload
@@ -107,6 +108,7 @@ def storm_return_value(
     tail: Tail = "predictive",
     shape_bounds: tuple[float, float] | None = None,
     state_hours: float | None = None,
+    warn: bool = True,
 ) -> Any:
     """The level of a variable or a response that one storm passes in a return period.
 
@@ -131,6 +133,8 @@ def storm_return_value(
         For the draws of a random response. None gives fresh ones.
     separation_hours, threshold, tail, shape_bounds, state_hours
         As for `direct_iform_contour`.
+    warn : bool, default True
+        False keeps the findings to the result, and raises no warning.
 
     Returns
     -------
@@ -164,13 +168,28 @@ def storm_return_value(
     ends, seed = _analysis.fractiles(level), _checks.seed(seed)
     if fractile is not None:
         fractile = _checks.number("fractile", fractile, 0, 1)
-    rows = _record.timed_rows(data, _variables(data, quantity, variables), state_hours)
-    check_order(quantity, rows.names)
-    fits = []
-    for values in _values(quantity, rows, fractile, seed):
+    histories: Iterable[Array]
+    if isinstance(quantity, str):
+        if _record.is_direction(quantity):
+            raise ValueError(f"quantity must have a largest value, got the direction {quantity}")
+        rows = _record.timed_rows(data, [quantity], state_hours)
+        histories = [rows.x]
+    else:
+        from pyecx.response._callable import check_order
+        from pyecx.storms import _response
+
+        names = _response.variables_of(quantity, data, variables)
+        check_order(quantity, names)
+        rows = _record.timed_rows(data, names, state_hours)
+        histories = _response.histories(quantity, rows, fractile, seed)
+    fits, peaks = [], []
+    for values in histories:
         analysis = Analysis(Series(values, rows.seconds, separation), rows.years, method)
         fits.append(analysis.fit(_UPWARDS, periods, fractiles=ends))
-    mean = type(fits[0])._make(np.mean(field, axis=0) for field in zip(*fits, strict=True))
+        peaks.append(analysis.series.descending_peaks(_UPWARDS[0]))
+    mean = Tails._make(np.mean(values, axis=0) for values in zip(*fits, strict=True))
+    n_storms = min(round(mean.n_storms.item()), *map(len, peaks))
+    highest = tuple(np.mean([row[:n_storms] for row in peaks], axis=0).tolist())
     estimates = [
         StormEstimate(
             value=value,
@@ -178,7 +197,9 @@ def storm_return_value(
             interval=(low, high),
             level=float(level),
             return_period=period,
-            n_storms=round(mean.n_storms.item()),
+            n_storms=n_storms,
+            years=rows.years,
+            peaks=highest,
             threshold=mean.thresholds.item(),
             shape=mean.shapes.item(),
             scale=mean.scales.item(),
@@ -188,60 +209,6 @@ def storm_return_value(
             periods, mean.levels[0], mean.intervals[0].tolist(), strict=True
         )
     ]
-    _analysis.warn_of(finding for estimate in estimates for finding in estimate.findings)
+    if warn:
+        _analysis.warn_of(finding for estimate in estimates for finding in estimate.findings)
     return one_or_many(estimates, single)
-
-
-def _arguments(function: Any) -> tuple[str, ...]:
-    """The names of the positional arguments that have no default."""
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):
-        return ()
-    return tuple(
-        p.name for p in parameters if p.kind <= p.POSITIONAL_OR_KEYWORD and p.default is p.empty
-    )
-
-
-def _variables(data: Any, quantity: Any, variables: Sequence[str] | None) -> tuple[str, ...]:
-    """The variables that the quantity depends on."""
-    if isinstance(quantity, str):
-        if _record.is_direction(quantity):
-            raise ValueError(f"quantity must have a largest value, got the direction {quantity}")
-        return (quantity,)
-    names = _record.available(data)
-    if variables is not None:
-        names = _checks.variable_names(variables, "variables")
-    if (random := short_term(quantity, names)) is not None:
-        return tuple(names[j] for j in random.columns) or names[:1]
-    if not callable(quantity):
-        raise TypeError(f"quantity must be a variable's name or a response, got {quantity!r}")
-    if variables is not None:
-        return names
-    arguments = _arguments(quantity)
-    if arguments and set(arguments) <= set(names):
-        return arguments
-    return _record.default_variables(data)
-
-
-def _values(
-    quantity: Any, rows: _record.TimedRows, fractile: float | None, seed: int
-) -> Iterator[Array]:
-    """The quantity as a (1, n) series; of a random response, several."""
-    if isinstance(quantity, str):
-        yield rows.x
-        return
-    states, random = rows.x.T, short_term(quantity, rows.names)
-    draws: Iterator[Array]
-    if random is None:
-        draws = iter([Response(quantity, rows.names, "quantity")(states)])
-    elif fractile is not None:
-        draws = iter([deterministic(quantity, rows.names, fractile)(states)])
-    else:
-        given, normal = states[:, list(random.columns)], np.random.default_rng(seed).standard_normal
-        draws = (random.quantile(given, normal(len(given))) for _ in range(_DRAWS))
-    for values in draws:
-        if not (finite := np.isfinite(values)).all():
-            state = describe_state(rows.names, states[finite.argmin()])
-            raise ValueError(f"quantity must be finite, but is infinite at the sea state {state}")
-        yield np.ascontiguousarray(values)[None]
