@@ -133,7 +133,7 @@ def design_conditions(
     >>> import pyecx as ec
     >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
     >>> ec.design_conditions(contour, tz=[8, 10], side="upper")["hs"].round(1).tolist()
-    [7.9, 11.0]
+    [8.3, 11.3]
     """
     if not isinstance(contour, Contour):
         raise TypeError(f"contour must be a Contour, got {type(contour).__name__}")

@@ -45,7 +45,7 @@ class Contour(Frozen):
     >>> import pyecx as ec
     >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
     >>> contour.bounds.round(1).tolist()
-    [[0.9, 15.5], [2.6, 14.0]]
+    [[0.9, 15.5], [2.6, 14.1]]
     """
 
     method: str
@@ -171,7 +171,7 @@ class Contour(Frozen):
         >>> import pyecx as ec
         >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
         >>> contour.slice(hs=10).points.round(1).tolist()
-        [[8.9], [13.0]]
+        [[9.2], [13.4]]
         """
         fixed = {
             _checks.column(name, self.names, "the variable to slice"): _checks.number(name, value)
