@@ -6,7 +6,7 @@ import numpy as np
 
 from ecore.exceedance import _table, cells
 from ecore.exceedance._table import HIGH, INNER, OUTER, RAY, ROUGH, ROWS, SAMPLES, START, STEP
-from ecore.exceedance.bundle import Bundle
+from ecore.exceedance.rays import Bundle
 from ecore.exceedance.directions import Circle
 from ecore.geometry.sphere import normalise
 from ecore.search.ascent import climb

@@ -8,7 +8,7 @@ import numpy as np
 
 from ecore import pool
 from ecore.exceedance import between_rays
-from ecore.exceedance.bundle import Bundle, Needles, Reading
+from ecore.exceedance.rays import Bundle, Needles, Reading
 from ecore.exceedance.directions import Circle, Rule, Sphere
 from ecore.types import Array
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecore.exceedance import cells
-from ecore.exceedance.bundle import Bundle, Reading
+from ecore.exceedance.rays import Bundle, Reading
 from ecore.exceedance.cubature import Survey
 from ecore.exceedance.directions import Circle, Line, Rule, Sphere
 from ecore.exceedance.field import HUGE, Field

@@ -22,7 +22,7 @@ from ecore.exceedance._table import (
     START,
     STEP,
 )
-from ecore.exceedance.bundle import Bundle, Reading
+from ecore.exceedance.rays import Bundle, Reading
 from ecore.exceedance.field import Field
 from ecore.exceedance.integral import Integral, Settings
 from ecore.simd._vector import ndtr

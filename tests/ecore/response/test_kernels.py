@@ -11,7 +11,7 @@ from hypothesis import given, strategies as st
 import ecore
 import pyecx as ec
 from ecore.exceedance import cells
-from ecore.exceedance.bundle import Bundle
+from ecore.exceedance.rays import Bundle
 from ecore.exceedance.field import Field
 from ecore.geometry.sphere import sphere_points
 from ecore.maps.protocol import Maps
