@@ -7,10 +7,10 @@ is a chi distribution's. What remains is an integral over directions, which is a
     field       the function, seen from standard normal space
     _table      what nine samples say about a stretch of a ray
     cells       what they say about a level
-    bundle      the cells of many rays, and their refinement
+    rays      the cells of many rays, and their refinement
     directions  rules over the directions: two in 1-D, panels in 2-D, strata beyond
     between_rays  what can hide between the rays
-    cubature    one rule and one bundle, improved together
+    cubature    one rule and one rays, improved together
     integral    probabilities and quantiles to a tolerance
     marginal    the same for one variable of a model
 """

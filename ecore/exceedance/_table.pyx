@@ -1,30 +1,29 @@
 """The table of cells along rays. Nothing in it depends on a level, so that it serves many.
 
 A cell is a column of the table. Its first nine rows are evenly spaced samples, and the others are
-named below.
+named in _table.pxd.
 """
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, M_PI, M_SQRT1_2, erfc, exp, fabs, sqrt
 
 import numpy as np
 
-# Numba's cache does not notice a change to these rows: touch ecore/response/kernels.py too.
-cpdef enum:
-    SAMPLES = 9
-    RAY = 9  # the ray's index
-    START = 10  # the radius of the first sample
-    STEP = 11  # the distance between samples
-    INNER = 12  # the probability beyond the first sample, if every ray were this one
-    OUTER = 13  # the same beyond the last sample; zero in a ray's last cell, which has no end
-    LOW = 14  # the least sample
-    HIGH = 15  # the greatest sample
-    ROUGH = 16  # the largest sixth difference: a bound on the error of interpolation
-    BEND = 17  # how far the function may turn beyond its samples; zero where plainly monotone
-    HIDDEN = 18  # the height of a narrow peak whose skirts would explain ROUGH
-    ROWS = 19
-
 # The narrowest peak that is followed when nothing else varies beside it.
 cdef double LONE_PEAK = 2e-7
+
+
+cdef double chi_tail(double radius, int n_dim) noexcept nogil:
+    """The probability outside a ball."""
+    cdef double squared = radius * radius, term = exp(-0.5 * squared), total = 0
+    cdef int degrees = 2 + n_dim % 2
+    if n_dim % 2:
+        total = erfc(radius * M_SQRT1_2)
+        term *= radius * sqrt(2 / M_PI)
+    while degrees <= n_dim:
+        total += term
+        term *= squared / degrees
+        degrees += 2
+    return total
 
 
 cdef inline bint is_lone(const double* f, double low, double spread) noexcept nogil:
@@ -36,7 +35,7 @@ cdef inline bint is_lone(const double* f, double low, double spread) noexcept no
     return raised <= 2 or sunk <= 2
 
 
-cdef inline void describe_cell(
+cdef void describe_cell(
     double* cell, Py_ssize_t stride, double width, double factor
 ) noexcept nogil:
     cdef double f[9]
@@ -63,6 +62,106 @@ cdef inline void describe_cell(
     cell[LOW * stride], cell[HIGH * stride], cell[ROUGH * stride] = low, high, rough
     cell[BEND * stride] = bend if slope < bend else 0.0
     cell[HIDDEN * stride] = rough * max(ratio * ratio, factor)
+
+
+cdef bint is_suspect(const double* cell, Py_ssize_t stride, double level) noexcept nogil:
+    cdef double nearest = INFINITY
+    cdef int k
+    for k in range(SAMPLES):
+        nearest = min(nearest, fabs(cell[k * stride] - level))
+    cdef double gap = max(nearest, (cell[HIGH * stride] - cell[LOW * stride]) / 8)
+    return cell[HIDDEN * stride] > gap or cell[BEND * stride] > nearest
+
+
+def scan_points(const double[::1] radii, const double[:, :] directions):
+    """The points at every radius along the columns of `directions`, radius by radius."""
+    cdef Py_ssize_t row, ray, axis, d = directions.shape[0], n = directions.shape[1]
+    result = np.empty((radii.shape[0] * n, d))
+    cdef double[:, ::1] out = result
+    with nogil:
+        for row in range(radii.shape[0]):
+            for axis in range(d):
+                for ray in range(n):
+                    out[row * n + ray, axis] = radii[row] * directions[axis, ray]
+    return result
+
+
+def cell_points(
+    const double[:, ::1] table, const Py_ssize_t[::1] chosen, const double[:, :] directions,
+    double first, int count
+):
+    """`count` points a step apart in each chosen cell, from `first` steps on, cell by cell."""
+    cdef Py_ssize_t i, k, ray, axis, d = directions.shape[0]
+    result = np.empty((chosen.shape[0] * count, d))
+    cdef double[:, ::1] out = result
+    cdef double start, step, component
+    with nogil:
+        for i in range(chosen.shape[0]):
+            ray = <Py_ssize_t>table[<int>RAY, chosen[i]]
+            start, step = table[<int>START, chosen[i]], table[<int>STEP, chosen[i]]
+            for axis in range(d):
+                component = directions[axis, ray]
+                for k in range(count):
+                    out[i * count + k, axis] = (start + (first + k) * step) * component
+    return result
+
+
+def fill(
+    double[:, ::1] table, const Py_ssize_t[::1] chosen, const double[::1] inner, double width,
+    double factor
+):
+    """Complete the chosen cells, given the seven samples between the ends of each."""
+    cdef Py_ssize_t i, k
+    if inner.shape[0] != (SAMPLES - 2) * chosen.shape[0]:
+        raise IndexError("the samples do not fit the cells")
+    with nogil:
+        for i in range(chosen.shape[0]):
+            for k in range(SAMPLES - 2):
+                table[k + 1, chosen[i]] = inner[i * (SAMPLES - 2) + k]
+            describe_cell(&table[0, chosen[i]], table.shape[1], width, factor)
+
+
+cdef void halve_cell(
+    double* left, double* right, Py_ssize_t stride, const double* middles, double width,
+    double factor
+) noexcept nogil:
+    """Share a cell's samples, and the eight between them, between its place and another."""
+    cdef double f[17]
+    cdef int k
+    for k in range(2 * SAMPLES - 1):
+        f[k] = middles[k // 2] if k % 2 else left[k // 2 * stride]
+    for k in range(SAMPLES):
+        left[k * stride], right[k * stride] = f[k], f[k + SAMPLES - 1]
+    left[STEP * stride] *= 0.5
+    for k in range(SAMPLES, LOW):
+        right[k * stride] = left[k * stride]
+    describe_cell(left, stride, width, factor)
+    describe_cell(right, stride, width, factor)
+
+
+def halve(
+    double[:, ::1] table, const Py_ssize_t[::1] chosen, Py_ssize_t first,
+    const double[::1] middles, int n_dim, double width, double factor
+):
+    """Halve the chosen cells, given the eight samples between those of each.
+
+    The second halves go to the columns from `first` on. With `n_dim` 0 the cells are not on rays,
+    and the caller moves START, INNER and OUTER.
+    """
+    cdef Py_ssize_t i, new, n = chosen.shape[0]
+    if middles.shape[0] != (SAMPLES - 1) * n or first + n > table.shape[1]:
+        raise IndexError("the samples do not fit the cells")
+    with nogil:
+        for i in range(n):
+            new = first + i
+            halve_cell(
+                &table[0, chosen[i]], &table[0, new], table.shape[1], &middles[(SAMPLES - 1) * i],
+                width, factor
+            )
+            if n_dim:
+                table[<int>START, new] += (SAMPLES - 1) * table[<int>STEP, new]
+                table[<int>INNER, new] = chi_tail(table[<int>START, new], n_dim)
+                table[<int>OUTER, chosen[i]] = table[<int>INNER, new]
 
 
 def describe(double[:, ::1] table, double width, double factor):
@@ -94,42 +193,14 @@ def cut(
                 cell += 1
 
 
-def halved(const double[:, :] table, const double[:, :] middles, double width, double factor):
-    """The first halves of n cells, then the second halves, given the (8, n) samples between theirs.
-
-    The caller moves START, INNER and OUTER.
-    """
-    cdef Py_ssize_t cell, side, k, row, n = table.shape[1], half = SAMPLES // 2
-    if middles.shape[0] != SAMPLES - 1 or middles.shape[1] != n:
-        raise IndexError("the samples do not fit the cells")
-    result = np.empty((ROWS, 2 * n))
-    cdef double[:, ::1] halves = result
-    with nogil:
-        for side in range(2):
-            for cell in range(n):
-                for k in range(SAMPLES):
-                    row = side * half + k // 2
-                    halves[k, side * n + cell] = middles[row, cell] if k % 2 else table[row, cell]
-                for k in range(SAMPLES, ROWS):
-                    halves[k, side * n + cell] = table[k, cell]
-                halves[<int>STEP, side * n + cell] *= 0.5
-                describe_cell(&halves[0, side * n + cell], 2 * n, width, factor)
-    return result
-
-
-def suspect(const double[:, :] table, double level):
+def suspect(const double[:, ::1] table, double level):
     """Whether each cell may cross the level more often than its samples show."""
     result = np.empty(table.shape[1], np.uint8)
     cdef unsigned char[::1] out = result
-    cdef Py_ssize_t cell, k
-    cdef double nearest, gap
+    cdef Py_ssize_t cell
     with nogil:
         for cell in range(table.shape[1]):
-            nearest = INFINITY
-            for k in range(SAMPLES):
-                nearest = min(nearest, fabs(table[k, cell] - level))
-            gap = max(nearest, (table[<int>HIGH, cell] - table[<int>LOW, cell]) / 8)
-            out[cell] = table[<int>HIDDEN, cell] > gap or table[<int>BEND, cell] > nearest
+            out[cell] = is_suspect(&table[0, cell], table.shape[1], level)
     return result.view(np.bool_)
 
 
@@ -142,69 +213,3 @@ def crossings(const double[:, :] table, double level):
         for k in range(SAMPLES - 1):
             out[cell] += (table[k, cell] > level) != (table[k + 1, cell] > level)
     return result
-
-
-def roughest(const double[:, :] scan, const Py_ssize_t[:] rows, const Py_ssize_t[:, :] rays):
-    """For each i, the largest ROUGH of the cells that start at `rows[i]` on the `rays[:, i]`."""
-    result = np.zeros(rows.shape[0])
-    cdef double[::1] out = result
-    cdef double cell[<int>ROWS]
-    cdef Py_ssize_t i, j, k
-    cell[<int>STEP] = 1
-    for i in range(rows.shape[0]):
-        for j in range(rays.shape[0]):
-            for k in range(SAMPLES):
-                cell[k] = scan[rows[i] + k, rays[j, i]]
-            describe_cell(cell, 1, 1, 1)
-            out[i] = max(out[i], cell[<int>ROUGH])
-    return result
-
-
-def needles(const double[:, ::1] scan):
-    """Samples that stand out alone, as rows of: row, ray, height, and 1 if all around is flat.
-
-    A lone sample gives second differences of 0, 1, -2, 1, 0; a kink or a jump does not.
-    """
-    cdef Py_ssize_t row, ray
-    cdef double second[5]
-    cdef double outer, middle
-    cdef int k
-    found = []
-    for row in range(3, scan.shape[0] - 3):
-        for ray in range(scan.shape[1]):
-            for k in range(5):
-                second[k] = (
-                    scan[row + k - 3, ray] - 2 * scan[row + k - 2, ray] + scan[row + k - 1, ray]
-                )
-            outer, middle = fabs(second[0]) + fabs(second[4]), second[2]
-            if (
-                fabs(middle) > 8 * outer
-                and fabs(middle) > 1e-6 * fabs(scan[row, ray])
-                and max(second[1] / middle, second[3] / middle) < -0.25
-            ):
-                found.append((row, ray, -middle / 2, fabs(middle) > 1e12 * outer))
-    return np.array(found, dtype=np.float64).reshape(-1, 4)
-
-
-def summits(const double[:, :] scan, double level):
-    """Local extremes of a polar scan that come near the level without passing it.
-
-    Rows of: row, ray, and 1 for a summit or -1 for a pit. The rays go evenly round a circle.
-    """
-    cdef Py_ssize_t row, ray, i, j, n = scan.shape[1]
-    cdef double value, sign, least, most, drop
-    found = []
-    for row in range(1, scan.shape[0] - 1):
-        for ray in range(n):
-            value = scan[row, ray]
-            sign = 1.0 if level >= value else -1.0
-            if sign * (value - scan[row - 1, ray]) <= 0 or sign * (value - scan[row + 1, ray]) <= 0:
-                continue
-            least = most = 0
-            for i in range(row - 1, row + 2):
-                for j in range(ray + n - 1, ray + n + 2):
-                    drop = sign * (value - scan[i, j % n])
-                    least, most = min(least, drop), max(most, drop)
-            if least >= 0 and fabs(level - value) < 20 * most:
-                found.append((row, ray, sign))
-    return np.array(found, dtype=np.intp).reshape(-1, 3)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ecore.exceedance import _table, cells
-from ecore.exceedance._table import HIGH, INNER, OUTER, RAY, ROUGH, ROWS, SAMPLES, START, STEP
-from ecore.exceedance.rays import Bundle
+from ecore.exceedance import _scan, _table, cells
+from ecore.exceedance._table import HIGH, INNER, OUTER, RAY, ROWS, SAMPLES, START, STEP
 from ecore.exceedance.directions import Circle
+from ecore.exceedance.rays import Rays
 from ecore.geometry.sphere import normalise
 from ecore.search.ascent import climb
 from ecore.types import Array, Indices
@@ -17,37 +17,24 @@ _MAX_ARCS = 2**13
 _STENCIL = np.stack(np.meshgrid(*[np.linspace(-1, 1, 5)] * 2), axis=-1).reshape(-1, 2)
 
 
-def ridges(rule: Circle, bundle: Bundle, level: float, negligible: float) -> Indices:
+def ridges(rule: Circle, rays: Rays, level: float, negligible: float) -> Indices:
     """The panels whose arcs cross the level unseen, where the rays themselves look smooth."""
-    half, n_panels = SAMPLES // 2, len(rule.steps)
-    arcs = np.empty((ROWS, len(bundle.radii) // half, n_panels))
-    arcs[:SAMPLES] = bundle.scan[half::half][:, rule.panels].swapaxes(0, 1)
-    arcs[STEP] = bundle.radii[half::half, None] * rule.steps
-    table = arcs.reshape(ROWS, -1)
-    _table.describe(table, *bundle.caution)
-    mass = (bundle.tails[:-half:half, None] * rule.steps * ((SAMPLES - 1) / math.tau)).ravel()
-    found = np.flatnonzero(_table.suspect(table, level) & (mass > negligible))
-    if not len(found):
-        return found
-    row, panel = np.divmod(found, n_panels)
-    first = np.minimum(row * half, len(bundle.radii) - SAMPLES)
-    across = table[ROUGH, found] > 3 * _table.roughest(bundle.scan, first, rule.panels[:, panel])
-    found, row, panel = found[across], row[across], panel[across]
-    table = table[:, found]
-    # An arc is a cell whose RAY is its panel, START its first angle and OUTER its radius.
-    table[RAY], table[START] = panel, rule.angles[rule.panels[0, panel]]
-    table[INNER], table[OUTER] = mass[found], bundle.radii[(row + 1) * half]
-    return _probe(table, bundle, level, negligible)
+    scan = rays.scan, rays.radii, rays.tails
+    panels = rule.panels, rule.angles, rule.steps
+    arcs = _scan.suspect_arcs(*scan, *panels, level, negligible, *rays.sensitivity)
+    return _probe(arcs, rays, level, negligible)
 
 
-def _probe(arcs: Array, bundle: Bundle, level: float, negligible: float) -> Indices:
+def _probe(arcs: Array, rays: Rays, level: float, negligible: float) -> Indices:
     """Halve arcs, at a fraction of the cost of new rays, until they show more crossings or none."""
     confirmed: set[float] = set()
     while 0 < (n := arcs.shape[1]) < _MAX_ARCS:
         turn = arcs[STEP] / arcs[OUTER]
         u = arcs[OUTER] * np.exp(1j * (arcs[START] + cells.MIDDLES * turn))
-        middles = bundle.field(np.ascontiguousarray(u).view(np.float64).reshape(-1, 2))
-        halves = _table.halved(arcs, middles.reshape(-1, n), *bundle.caution)
+        middles = rays.field(np.ascontiguousarray(u.T).view(np.float64).reshape(-1, 2))
+        halves = np.empty((ROWS, 2 * n))
+        halves[:, :n] = arcs
+        _table.halve(halves, np.arange(n, dtype=np.intp), n, middles, 0, *rays.sensitivity)
         halves[START, n:] += (SAMPLES // 2) * turn
         halves[INNER] /= 2
         counts = _table.crossings(halves, level)
@@ -58,15 +45,15 @@ def _probe(arcs: Array, bundle: Bundle, level: float, negligible: float) -> Indi
     return np.array(sorted(confirmed.union(arcs[RAY].tolist())), np.intp)
 
 
-def islands(rule: Circle, bundle: Bundle, n_even: int, level: float, negligible: float) -> Indices:
+def islands(rule: Circle, rays: Rays, n_even: int, level: float, negligible: float) -> Indices:
     """The panels that hold a summit above the level, or a pit below it, that no ray need meet.
 
     The first `n_even` rays are evenly spaced, and the search starts from their local extremes.
     """
-    scan = bundle.scan[:, :n_even]
-    row, ray, sign = _table.summits(scan, level).T
-    keep = bundle.tails[row - 1] > negligible * n_even
-    centres = bundle.radii[row[keep], None] * rule.directions.T[ray[keep]]
+    scan = rays.scan[:, :n_even]
+    row, ray, sign = _scan.summits(scan, level).T
+    keep = rays.tails[row - 1] > negligible * n_even
+    centres = rays.radii[row[keep], None] * rule.directions.T[ray[keep]]
     sign, slope = sign[keep], scan[1] - scan[0]
     if 0 < abs(level - scan[0, 0]) < 4 * (rise := np.abs(slope).max()) and (
         np.abs(slope.sum()) > 0.1 * rise * n_even
@@ -77,12 +64,12 @@ def islands(rule: Circle, bundle: Bundle, n_even: int, level: float, negligible:
     if not len(sign):
         return np.empty(0, np.intp)
 
-    size = np.maximum(np.hypot(*centres.T) * (2 * math.pi / n_even), bundle.radii[1])
+    size = np.maximum(np.hypot(*centres.T) * (2 * math.pi / n_even), rays.radii[1])
     starts = rule.angles[rule.panels[0]]
     chosen = [np.empty(0, np.intp)]
     while len(sign) and size.max() > 1e-9:
         trial = centres[:, None] + size[:, None, None] * _STENCIL
-        values = bundle.field(trial.reshape(-1, 2)).reshape(len(sign), -1)
+        values = rays.field(trial.reshape(-1, 2)).reshape(len(sign), -1)
         heights = sign[:, None] * (values - level)
         centres = trial[np.arange(len(sign)), heights.argmax(axis=1)]
         top = heights.max(axis=1)
@@ -98,15 +85,15 @@ def islands(rule: Circle, bundle: Bundle, n_even: int, level: float, negligible:
     return np.unique(np.concatenate(chosen))
 
 
-def summit(bundle: Bundle, level: float) -> Array | None:
+def summit(rays: Rays, level: float) -> Array | None:
     """The direction of a point above the level, if a climb from the highest samples finds one."""
-    table, reach = bundle.table, bundle.radii[-1]
+    table, reach = rays.table, rays.radii[-1]
     best = table[:, np.argsort(-table[HIGH])[:8]]
     radii = best[START] + best[STEP] * best[:SAMPLES].argmax(axis=0)
-    starts = radii[:, None] * bundle.directions.T[best[RAY].astype(np.intp)]
+    starts = radii[:, None] * rays.directions.T[best[RAY].astype(np.intp)]
 
     def within_reach(u: Array) -> Array:
         return u * (reach / np.maximum(np.linalg.norm(u, axis=1), reach))[:, None]
 
-    points, values = climb(bundle.field, within_reach, starts, 0.2, shrink_to=1e-4)
+    points, values = climb(rays.field, within_reach, starts, 0.2, shrink_to=1e-4)
     return normalise(points)[values.argmax()] if values.max() > level else None

@@ -4,6 +4,7 @@ Weights are never negative, so that the probability falls as the level rises.
 """
 
 import copy
+import functools
 import itertools
 import math
 from typing import Protocol, Self
@@ -11,6 +12,7 @@ from typing import Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ecore.exceedance import _strata
 from ecore.exceedance._table import SAMPLES
 from ecore.exceedance.cells import BOOLE, MIDDLES, boole_error
 from ecore.geometry.sphere import normalise
@@ -63,7 +65,8 @@ class Circle:
         n_rays = n_panels * (SAMPLES - 1)
         self.angles = np.arange(n_rays) * (2 * math.pi / n_rays)
         #: The rays of each panel, (9, n_panels), and the angle between them.
-        self.panels = (np.arange(SAMPLES)[:, None] + np.arange(0, n_rays, SAMPLES - 1)) % n_rays
+        starts = np.arange(0, n_rays, SAMPLES - 1, dtype=np.intp)
+        self.panels = (np.arange(SAMPLES)[:, None] + starts) % n_rays
         self.steps = np.full(n_panels, 2 * math.pi / n_rays)
         self.kept = 0
         self.directions = np.array([np.cos(self.angles), np.sin(self.angles)])
@@ -134,9 +137,9 @@ class Sphere:
     """
 
     MAX_RAYS = 2**21
-    #: How many rays stand for where the probability lies, and the share of a witness's probability
-    #: below which a stratum beside it is suspiciously empty.
-    _WITNESSES, _QUIET = 4096, 0.01
+    #: How many rays stand for where the probability lies, and the share of such a ray's
+    #: probability below which a stratum beside it is suspiciously empty.
+    _REPRESENTATIVES, _QUIET = 4096, 0.01
     _FIRST_DIVISION = {3: 12, 4: 5, 5: 4, 6: 3}  # noqa: RUF012
 
     def __init__(self, n_dim: int, seed: int) -> None:
@@ -144,7 +147,7 @@ class Sphere:
         division = self._FIRST_DIVISION[n_dim]
         ticks = (np.arange(division) + 0.5) * (math.pi / 2 / division) - math.pi / 4
         face = np.array(list(itertools.product(ticks, repeat=n_dim - 1))).T
-        self._faces = np.repeat(np.arange(2 * n_dim), face.shape[1])
+        self._faces = np.repeat(np.arange(2 * n_dim, dtype=np.intp), face.shape[1])
         #: The strata's centres and half-widths, as angles, (n_dim - 1, n_strata).
         self._centres = np.tile(face, 2 * n_dim)
         self._halves = np.full_like(self._centres, math.pi / 4 / division)
@@ -171,7 +174,7 @@ class Sphere:
         terms = self._terms(masses)
         pairs = terms.sum(axis=0)
         # One difference can be small by chance. The slope within the pairs and the parent's
-        # variance are two more witnesses.
+        # variance are two more estimates.
         slopes = ((terms[0] - terms[1]) ** 2).sum(axis=0)
         curved = 0.2 * slopes / np.maximum(np.abs(pairs).sum(axis=0), 1e-300)
         variances = 0.5 * ((pairs[0] - pairs[1]) ** 2 + curved**2 + self._expected)
@@ -211,10 +214,12 @@ class Sphere:
         rule._draw()
         return rule
 
-    def _extents(self) -> tuple[Array, Array]:
+    def _extents(self, strata: Indices | slice = slice(None)) -> tuple[Array, Array]:
         """The middle of each stratum, and a distance from it that reaches a little beyond."""
-        middles = normalise(self.directions.reshape(len(self.directions), -1, 4).sum(axis=2).T)
-        return middles, 1.4 * np.linalg.norm(self._halves, axis=0)
+        first, second = self.directions[:, 0::4][:, strata], self.directions[:, 1::4][:, strata]
+        third, fourth = self.directions[:, 2::4][:, strata], self.directions[:, 3::4][:, strata]
+        middles = normalise((first + second + third + fourth).T)
+        return middles, 1.4 * np.linalg.norm(self._halves[:, strata], axis=0)
 
     def _overlooked(self, masses: Array) -> Array:
         """What each stratum may hold unseen, as a standard error.
@@ -230,23 +235,30 @@ class Sphere:
         from scipy.spatial import KDTree
 
         cumulative = np.cumsum(self.weights * masses)
-        areas, most = self.weights.reshape(-1, 4).sum(axis=1), masses.reshape(-1, 4).max(axis=1)
+        areas = sum(self.weights[k::4] for k in range(1, 4)) + self.weights[::4]
+        most = functools.reduce(np.maximum, (masses[k::4] for k in range(4)))
         peak, errors = most.max(), np.zeros(len(areas))
         quiet = np.flatnonzero((most < self._QUIET * peak) & (areas * peak > 1e-6 * cumulative[-1]))
         if cumulative[-1] <= 0 or not len(quiet):
             return errors
-        shares = (np.arange(self._WITNESSES) + 0.5) / self._WITNESSES
-        witnesses = np.unique(np.searchsorted(cumulative, shares * cumulative[-1]))
-        middles, radii = (part[quiet] for part in self._extents())
-        tree = KDTree(self.directions.T[witnesses])
-        distances, nearest = tree.query(middles, distance_upper_bound=radii.max())
-        beside = np.append(masses[witnesses], 0.0)[nearest] * (distances < radii)
+        shares = (np.arange(self._REPRESENTATIVES) + 0.5) / self._REPRESENTATIVES
+        hosts = np.unique(np.searchsorted(cumulative, shares * cumulative[-1]))
+        middles, radii = self._extents(quiet)
+        tree = KDTree(self.directions.T[hosts])
+        distances, nearest = np.empty(len(quiet)), np.empty(len(quiet), np.intp)
+        # Strata of a like size are looked up together, since a tight bound prunes the tree.
+        sizes = np.ceil(4 * np.log2(radii))
+        for size in np.unique(sizes):
+            rows = np.flatnonzero(sizes == size)
+            bound = radii[rows].max()
+            distances[rows], nearest[rows] = tree.query(middles[rows], distance_upper_bound=bound)
+        beside = np.append(masses[hosts], 0.0)[nearest] * (distances < radii)
         errors[quiet] = 0.1 * areas[quiet] * beside * (most[quiet] < self._QUIET * beside)
         return errors
 
     def _terms(self, masses: Array) -> Array:
         """Each ray's contribution, as (side, pair, stratum)."""
-        return (self.weights * masses).reshape(-1, 2, 2).T
+        return np.ascontiguousarray((self.weights * masses).reshape(-1, 2, 2).T)
 
     def _cut(self, cuts: Indices) -> None:
         """Halve each stratum `cuts` times, always across its widest side."""
@@ -266,17 +278,8 @@ class Sphere:
         n_axes, n_strata = self._centres.shape
         n_dim = n_axes + 1
         random = np.random.default_rng([self._seed, self._stage])
-        directions = np.empty((n_dim, n_strata, 2, 2))
-        strata, normal = np.arange(n_strata), self._faces // 2
-        directions[normal, strata] = (1.0 - 2 * (self._faces % 2))[:, None, None]
-        sphere_area = 2 * math.pi ** (n_dim / 2) / math.gamma(n_dim / 2)
-        weights = (np.prod(2 * self._halves, axis=0) / (4 * sphere_area))[:, None, None]
-        for axis in range(n_axes):
-            offsets = random.uniform(-1, 1, (n_strata, 2, 1)) * self._halves[axis, :, None, None]
-            slopes = np.tan(self._centres[axis, :, None, None] + offsets * [1, -1])
-            directions[(normal + 1 + axis) % n_dim, strata] = slopes
-            weights = weights * (1 + slopes * slopes)
-        self.directions = directions.reshape(n_dim, -1)
-        lengths = np.sqrt(np.einsum("ij,ij->j", self.directions, self.directions))
-        self.directions /= lengths
-        self.weights = weights.ravel() / lengths**n_dim
+        shares = random.uniform(-1, 1, (n_axes, n_strata, 2))
+        area = 2 * math.pi ** (n_dim / 2) / math.gamma(n_dim / 2)
+        self.directions, self.weights = _strata.draw(
+            self._faces, self._centres, self._halves, shares, area
+        )

@@ -8,6 +8,7 @@ import numpy as np
 from ecore import pool
 from ecore.geometry.sphere import outside_ball
 from ecore.maps.protocol import Maps, UndefinedError
+from ecore.simd._vector import all_finite
 from ecore.types import Array, PointMap
 
 #: Stands for infinity, so that differences of samples and their products stay finite.
@@ -62,7 +63,7 @@ class Field:
 
     def __call__(self, u: Array) -> Array:
         x = self.locate(u)
-        if np.isfinite(x).all():
+        if all_finite(x):
             values = self._function(x)
         else:
             defined = np.isfinite(x).all(axis=1)
@@ -70,7 +71,8 @@ class Field:
             values = np.full(len(u), -HUGE)
             if defined.any():
                 values[defined] = self._function(x[defined])
-        return np.minimum(np.maximum(values, -HUGE), HUGE)
+        values = np.maximum(values, -HUGE)
+        return np.minimum(values, HUGE, out=values)
 
     def require_defined(self, probability: float) -> None:
         """Raise unless the model is undefined only where it cannot matter beside `probability`."""

@@ -8,18 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ecore.exceedance import cells
-from ecore.exceedance.rays import Bundle, Reading
-from ecore.exceedance.cubature import Survey
+from ecore.exceedance.cubature import Cubature
 from ecore.exceedance.directions import Circle, Line, Rule, Sphere
 from ecore.exceedance.field import HUGE, Field
+from ecore.exceedance.rays import Estimate, Rays
 from ecore.geometry.sphere import ball_radius
+from ecore.search.brent import brent
 
 #: Smaller probabilities are found to `rtol` of this, or the rays would have no end.
 FLOOR = 1e-20
 #: The least probability that makes an undefined model matter: the smallest alpha.
 _LEAST_ALPHA = 1e-12
 #: The probability that the first rays are long enough for, and their step.
-_COMMON, _GLANCE = 1e-2, 0.5
+_COMMON, _PILOT_STEP = 1e-2, 0.5
 #: The share of its tolerance within which a quantile is enclosed.
 _WITHIN = 0.9
 #: The least first step.
@@ -51,20 +52,20 @@ class Integral:
         self,
         field: Field,
         settings: Settings,
-        caution: cells.Caution,
-        gauge: cells.Gauge = cells.measure,
+        sensitivity: cells.Sensitivity,
+        measure: cells.Measure = cells.measure,
     ) -> None:
-        self._field, self._gauge, self._caution = field, gauge, caution
+        self._field, self._measure, self._sensitivity = field, measure, sensitivity
         self._rtol, self._step, self._seed = settings
-        self._surveys: dict[float, Survey] = {}
+        self._cubatures: dict[float, Cubature] = {}
 
     def probabilities(self, levels: Sequence[float], expected: float | None = None) -> list[Result]:
         """The probability above each level. `expected` is a guess at the least of them."""
         if expected is None:
-            # A glance spares most integrals a second start with longer rays.
+            # A pilot spares most integrals a second start with longer rays.
             self._tail = 0.05 * self._rtol * _COMMON
-            glance = self._survey(_GLANCE).read(_within_range(max(levels))).value
-            expected = min(glance or _COMMON, _COMMON)
+            pilot = self._cubature(_PILOT_STEP).estimate(_within_range(max(levels))).value
+            expected = min(pilot or _COMMON, _COMMON)
         self._tail = 0.05 * self._rtol * expected
         # From the top, since the highest level needs the longest rays.
         found = {
@@ -80,16 +81,16 @@ class Integral:
         return [found[alpha] for alpha in alphas]
 
     def _resolved(
-        self, solve: Callable[[Survey, float], tuple[Result, bool] | None], goal: float
+        self, solve: Callable[[Cubature, float], tuple[Result, bool] | None], goal: float
     ) -> Result:
         """Solve, and again with a finer first step while features narrower than it turn up."""
         previous = None
         steps = self._step / 4.0 ** np.arange(3 if self._field.n_dim <= 2 else 2)
         for step in steps[steps >= _FINEST]:
-            while (outcome := solve(self._survey(float(step)), goal)) is None:
+            while (outcome := solve(self._cubature(float(step)), goal)) is None:
                 pass  # The rays were too short, and `_tail` now asks for longer ones.
-            result, needles = outcome
-            if not needles:
+            result, spikes = outcome
+            if not spikes:
                 return result
             change = 0.0 if previous is None else abs(result.value - previous.value)
             if previous is not None and change <= result.error + previous.error:
@@ -97,121 +98,150 @@ class Integral:
             previous = result
         return result._replace(error=result.error + change)
 
-    def _survey(self, step: float) -> Survey:
-        known = self._surveys.get(step)
+    def _cubature(self, step: float) -> Cubature:
+        known = self._cubatures.get(step)
         if known is None or known.tail > 1.001 * self._tail:
             n_dim = self._field.n_dim
-            bundle = self._bundle(ball_radius(self._tail, n_dim), step)
+            rays = self._rays(ball_radius(self._tail, n_dim), step)
             rule: Rule
             if n_dim == 1:
                 rule = Line()
             elif n_dim == 2:
                 # Eight rays make a panel, and the first take at most a quarter of the room.
                 panels = round(2 / max(step, math.sqrt(step * self._step)))
-                rule = _even_circle(max(min(panels, bundle.room() // 32), 8))
+                rule = _even_circle(max(min(panels, rays.room() // 32), 8))
             else:
                 rule = Sphere(n_dim, self._seed)
-            known = self._surveys[step] = Survey(rule, bundle)
+            known = self._cubatures[step] = Cubature(rule, rays)
         return known.copy()
 
-    def _bundle(self, reach: float, step: float) -> Bundle:
-        return Bundle(self._field, self._gauge, self._caution, reach, step)
+    def _rays(self, reach: float, step: float) -> Rays:
+        return Rays(self._field, self._measure, self._sensitivity, reach, step)
 
-    def _probability(self, survey: Survey, level: float) -> tuple[Result, bool] | None:
+    def _probability(self, cubature: Cubature, level: float) -> tuple[Result, bool] | None:
         while True:
-            first = survey.read(level)
+            first = cubature.estimate(level)
             tolerance = self._rtol * max(first.value, FLOOR)
-            reading = survey.sharpen(level, first, max(tolerance, survey.tail))
-            if abs(reading.value - first.value) > 0.1 * first.value + survey.tail:
+            estimate = cubature.refine_radii(level, first, max(tolerance, cubature.tail))
+            if abs(estimate.value - first.value) > 0.1 * first.value + cubature.tail:
                 continue
             if self._field.undefined:
-                self._field.require_defined(max(reading.value, _LEAST_ALPHA))
-            if survey.tail > 0.2 * tolerance:
-                if reading.value == 0 and survey.hunt(level):
+                self._field.require_defined(max(estimate.value, _LEAST_ALPHA))
+            if cubature.tail > 0.2 * tolerance:
+                if estimate.value == 0 and cubature.seek_failure(level):
                     continue
-                self._tail = 0.05 * self._rtol * max(reading.value or survey.tail, FLOOR)
-                if self._tail < 0.5 * survey.tail:
+                self._tail = 0.05 * self._rtol * max(estimate.value or cubature.tail, FLOOR)
+                if self._tail < 0.5 * cubature.tail:
                     return None
-            if not survey.spread(level, reading, tolerance, fixed=True) and not survey.inspect(
-                level, tolerance
-            ):
+            if not cubature.refine_directions(
+                level, estimate, tolerance, fixed=True
+            ) and not cubature.search_gaps(level, tolerance):
                 # With no failure found, an error below the least alpha is as good as none.
                 tolerance = (
-                    self._rtol * max(reading.value, FLOOR) if reading.value else _LEAST_ALPHA
+                    self._rtol * max(estimate.value, FLOOR) if estimate.value else _LEAST_ALPHA
                 )
                 result = Result(
-                    min(max(reading.value, 0.0), 1.0), survey.error(level, reading), tolerance
+                    min(max(estimate.value, 0.0), 1.0), cubature.error(level, estimate), tolerance
                 )
-                return result, survey.blind(level, tolerance)
+                return result, cubature.undersampled(level, tolerance)
 
-    def _quantile(self, survey: Survey, alpha: float) -> tuple[Result, bool] | None:
+    def _quantile(self, cubature: Cubature, alpha: float) -> tuple[Result, bool] | None:
         """The quantile is within delta of a level once the probabilities delta to either side of
         it are known to lie on either side of alpha. That holds where the distribution jumps too.
         """
-        low, high = survey.bundle.bracket(survey.rule.weights, alpha)
+        low, high = cubature.rays.bracket(cubature.rule.weights, alpha)
         level, width = (low + high) / 2, (high - low) / 2
         least = 1e-250
         if 0.3 < alpha < 0.7:
             # A median of zero passes through the origin, where rays say little of the density.
-            below, above = (survey.bundle.bracket(survey.rule.weights, p) for p in (0.8, 0.2))
+            below, above = (cubature.rays.bracket(cubature.rule.weights, p) for p in (0.8, 0.2))
             least = max(self._rtol * min(-below[0], above[1]), least)
         improving = True
         while improving:
             self._field.require_defined(alpha)
             previous = level
-            level, tolerance, firsts = self._enclose(survey, alpha, level, width, least)
+            level, tolerance, firsts = self._enclose(cubature, alpha, level, width, least)
             delta = _WITHIN * tolerance
             width = max(abs(level - previous) / 64, delta)
             sides = []
             for sign in (-1, 1):
                 at = level + sign * delta
-                first = firsts.pop(sign, None) or survey.read(at)
+                first = firsts.pop(sign, None) or cubature.estimate(at)
                 margin = max(sign * (alpha - first.value), 1e-3 * self._rtol * alpha)
                 margin = min(margin, alpha / 2)
-                reading = survey.sharpen(at, first, margin)
-                if reading is not first:
+                estimate = cubature.refine_radii(at, first, margin)
+                if estimate is not first:
                     firsts.clear()
-                moved = abs(reading.value - first.value)
+                moved = abs(estimate.value - first.value)
                 improving = (
                     moved > 0.1 * alpha
-                    or survey.spread(at, reading, margin, fixed=False)
+                    or cubature.refine_directions(at, estimate, margin, fixed=False)
                     or moved > 0.1 * margin
-                    or (sign > 0 and survey.inspect(at, margin))
+                    or (sign > 0 and cubature.search_gaps(at, margin))
                 )
                 if improving:
                     break
-                if survey.tail > 0.2 * margin:
+                if cubature.tail > 0.2 * margin:
                     self._tail = 0.1 * margin
                     return None
-                sides.append((margin, survey.error(at, reading)))
+                sides.append((margin, cubature.error(at, estimate)))
 
         margins, errors = zip(*sides, strict=True)
-        needles = survey.blind(level, min(margins))
+        spikes = cubature.undersampled(level, min(margins))
         if abs(level) > HUGE / 2:
             return Result(math.copysign(math.inf, level), 0.0, 0.0), False
         used = max(error / margin for margin, error in sides)
         error = _certified(
-            survey, alpha, level, delta * min(max(1.3 * used, 0.1), 1), delta, errors
+            cubature, alpha, level, delta * min(max(1.3 * used, 0.1), 1), delta, errors
         )
-        return Result(level, error, tolerance), needles
+        return Result(level, error, tolerance), spikes
 
     def _enclose(
-        self, survey: Survey, alpha: float, level: float, width: float, floor: float
-    ) -> tuple[float, float, dict[int, Reading]]:
+        self, cubature: Cubature, alpha: float, level: float, width: float, floor: float
+    ) -> tuple[float, float, dict[int, Estimate]]:
         """The quantile of the samples so far, its tolerance, and readings to either side of it."""
 
         def tolerance(level: float) -> float:
             return max(self._rtol * abs(level), floor)
 
         while True:
-            level = _solve(survey, alpha, level, width, tolerance)
+            level = self._solve(cubature, alpha, level, width, tolerance)
             width = _WITHIN * tolerance(level)
-            sides = {sign: survey.read(level + sign * width) for sign in (-1, 1)}
+            sides = {sign: cubature.estimate(level + sign * width) for sign in (-1, 1)}
             # Near zero, a relative tolerance asks too much, and that of the probability will do.
             drop = (sides[-1].value - sides[1].value) / (0.2 * self._rtol * min(alpha, 1 - alpha))
             if drop > 0.5 or width > HUGE:
                 return level, tolerance(level), sides
             floor = tolerance(level) / max(drop, 1e-3)
+
+    def _solve(
+        self,
+        cubature: Cubature,
+        alpha: float,
+        level: float,
+        width: float,
+        tolerance: Callable[[float], float],
+    ) -> float:
+        """The level at which the samples so far give alpha, sought about `width` from `level`."""
+
+        @functools.cache
+        def excess(level: float) -> float:
+            return math.log(max(cubature.estimate(level).value / alpha, 1e-10))
+
+        while True:
+            precision = tolerance(level) / 30
+            width = max(width, precision)
+            sign = 1.0 if excess(level) > 0 else -1.0
+            while (excess(level + sign * width) > 0) == (sign > 0):
+                # Aim just past where the last two values point, and widen at any rate.
+                near, far = excess(level), excess(level + sign * width)
+                level += sign * width
+                width *= min(max(1.2 * far / (near - far), 2), 1e3) if near != far else 1e3
+            level = brent(excess, level, level + sign * width, precision)
+            level = cubature.rays.plateau(level, 2 * precision)
+            if tolerance(level) > 20 * precision:
+                return level
+            width = precision
 
 
 _even_circle = functools.lru_cache(maxsize=8)(Circle)
@@ -221,34 +251,13 @@ def _within_range(level: float) -> float:
     return min(max(level, -HUGE / 2), HUGE / 2)
 
 
-def _solve(
-    survey: Survey, alpha: float, level: float, width: float, tolerance: Callable[[float], float]
-) -> float:
-    """The level at which the samples so far give alpha, sought within about `width` of `level`."""
-    from scipy.optimize import brentq
-
-    @functools.cache
-    def excess(level: float) -> float:
-        return math.log(max(survey.read(level).value / alpha, 1e-10))
-
-    while True:
-        precision = tolerance(level) / 30
-        width = max(width, precision)
-        sign = 1.0 if excess(level) > 0 else -1.0
-        while (excess(level + sign * width) > 0) == (sign > 0):
-            # Aim just past where the last two values point, and widen at any rate.
-            near, far = excess(level), excess(level + sign * width)
-            level += sign * width
-            width *= min(max(1.2 * far / (near - far), 2), 1e3) if near != far else 1e3
-        level = brentq(excess, level, level + sign * width, xtol=precision, maxiter=5000)
-        level = survey.bundle.plateau(level, 2 * precision)
-        if tolerance(level) > 20 * precision:
-            return level
-        width = precision
-
-
 def _certified(
-    survey: Survey, alpha: float, level: float, delta: float, known: float, errors: Sequence[float]
+    cubature: Cubature,
+    alpha: float,
+    level: float,
+    delta: float,
+    known: float,
+    errors: Sequence[float],
 ) -> float:
     """The first of delta, `known` and its doublings within which the quantile is sure to lie.
 
@@ -258,11 +267,11 @@ def _certified(
         sure = True
         for sign, error in zip((-1, 1), errors, strict=True):
             at = level + sign * delta
-            reading = survey.read(at)
+            estimate = cubature.estimate(at)
             if delta > known:
-                reading = survey.sharpen(at, reading, abs(alpha - reading.value))
-                error = survey.error(at, reading)
-            sure &= sign * (alpha - reading.value) > error
+                estimate = cubature.refine_radii(at, estimate, abs(alpha - estimate.value))
+                error = cubature.error(at, estimate)
+            sure &= sign * (alpha - estimate.value) > error
         if sure:
             return delta
         delta = known if delta < known else 2 * delta

@@ -5,13 +5,12 @@ import math
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ecore.exceedance import _table, cells
-from ecore.exceedance._table import HIGH, INNER, LOW, OUTER, RAY, ROWS, SAMPLES, START, STEP
+from ecore.exceedance import _measure, _scan, _screen, _table, cells
+from ecore.exceedance._table import HIGH, INNER, LOW, OUTER, RAY, ROWS, SAMPLES
 from ecore.exceedance.field import Field
 from ecore.geometry.sphere import outside_ball
-from ecore.types import Array
+from ecore.types import Array, Indices
 
 #: With 152 bytes a cell, this bounds the memory.
 MAX_CELLS = 2**20
@@ -21,21 +20,23 @@ _MAX_HALVINGS = 256
 _MIN_STEP = 1e-14
 #: Points in one call of the function: they stay in the cache, and Ctrl-C gets its turn.
 _BATCH = 2**14
+#: Levels whose cells are remembered: a quantile, and one to either side of it.
+_REMEMBERED = 3
 
 
-class Reading(NamedTuple):
-    """What a bundle says about one level."""
+class Estimate(NamedTuple):
+    """What the rays say about one level."""
 
     value: float
     #: The error of `value` that comes from along the rays.
-    doubt: float
+    radial_error: float
     #: The probability along each ray, if every ray were that one.
     masses: Array
-    #: Each cell's share of `doubt`.
-    doubts: Array
+    #: Each cell's share of `radial_error`.
+    cell_errors: Array
 
 
-class Needles(NamedTuple):
+class Spikes(NamedTuple):
     """The probability around first samples that stand out from their neighbours.
 
     Each is a feature narrower than the step that was hit by luck, so others may be missed.
@@ -43,17 +44,22 @@ class Needles(NamedTuple):
 
     #: Around those that may reach the level.
     mass: float
-    #: Around those that cross it with no skirts to follow: about as much may have been missed.
-    bare: float
+    #: Around those that cross it with no flanks to follow: about as much may have been missed.
+    isolated: float
 
 
-class Bundle:
+class Rays:
     """Rays from the origin out to `reach`, first sampled at most `step` apart."""
 
     def __init__(
-        self, field: Field, gauge: cells.Gauge, caution: cells.Caution, reach: float, step: float
+        self,
+        field: Field,
+        measure: cells.Measure,
+        sensitivity: cells.Sensitivity,
+        reach: float,
+        step: float,
     ) -> None:
-        self.field, self.gauge, self.caution = field, gauge, caution
+        self.field, self.measure, self.sensitivity = field, measure, sensitivity
         self.cells_per_ray = math.ceil(reach / step / (SAMPLES - 1))
         n_steps = self.cells_per_ray * (SAMPLES - 1)
         self.radii = np.linspace(0.0, reach, n_steps + 1, dtype=np.float64)
@@ -64,19 +70,26 @@ class Bundle:
         self.directions = np.empty((self.field.n_dim, 0))
         #: The first samples, (radius, ray). Only the plane has a use for them.
         self.scan = np.empty((len(self.radii), 0))
-        self._needles = np.empty((5, 0))
+        self._spikes = np.empty((5, 0))
         self._table = np.empty((ROWS, 0))
         self._count = 0
+        #: The probability along each ray in the cells that screening left out.
+        self._screened: Array | None = None
+        #: The cells that each step has added or replaced.
+        self._changed: list[Indices] = []
+        #: For each recent level: the steps that it has seen, and its cells' masses and errors.
+        self._measured: dict[float, tuple[int, Array, Array]] = {}
 
     def emptied(self) -> Self:
-        """A bundle like this one, with no rays."""
+        """The same settings, with no rays."""
         other = copy.copy(self)
         other._clear()
         return other
 
     def copy(self) -> Self:
         other = copy.copy(self)
-        other._table = self._table.copy()
+        other._table, other._changed = self._table.copy(), self._changed.copy()
+        other._measured = {}
         return other
 
     @property
@@ -88,49 +101,102 @@ class Bundle:
         each = max(self.cells_per_ray + 3, 1.5 * self._count / max(self.directions.shape[1], 1))
         return int((MAX_CELLS - (0 if anew else self._count)) / each)
 
-    def read(self, weights: Array, level: float) -> Reading:
-        return Reading(*self.gauge(self._table, self._count, weights, self.field.n_dim, level))
+    @property
+    def recent_levels(self) -> list[float]:
+        """The levels at which only new cells need measuring, the latest last."""
+        return list(self._measured)
+
+    def estimate(self, weights: Array, level: float) -> Estimate:
+        size = self._table.shape[1]
+        if level in self._measured:
+            seen, masses, errors = self._measured.pop(level)
+            if len(masses) < size:
+                masses, errors = _longer(masses, size), _longer(errors, size)
+            if len(steps := self._changed[seen:]) == 1:
+                self._measure_cells(steps[0], level, masses, errors)
+            elif steps:
+                self._measure_cells(np.unique(np.concatenate(steps)), level, masses, errors)
+        else:
+            masses, errors = np.empty(size), np.empty(size)
+            self._measure_cells(np.arange(self._count, dtype=np.intp), level, masses, errors)
+            if len(self._measured) == _REMEMBERED:
+                del self._measured[next(iter(self._measured))]
+        self._measured[level] = len(self._changed), masses, errors
+        return Estimate(
+            *_measure.totals(self._table, self._count, weights, masses, errors, self._screened)
+        )
+
+    def _measure_cells(self, chosen: Indices, level: float, masses: Array, errors: Array) -> None:
+        self.measure(self._table, chosen, self.field.n_dim, level, masses, errors)
 
     def extend(self, directions: Array) -> None:
         """Add rays along the columns of `directions`."""
         known = self.directions.shape[1]
         cell = self._grow(directions.shape[1] * self.cells_per_ray)
+        self._changed.append(np.arange(cell, self._count, dtype=np.intp))
         self.directions = np.concatenate([self.directions, directions], axis=1)
         size = max(_BATCH // len(self.radii), 1)
-        scans, needles = [self.scan], [self._needles]
+        scans, spikes = [self.scan], [self._spikes]
         for first in range(0, directions.shape[1], size):
-            scan = self._sample(self.radii[:, None], directions[:, first : first + size])
+            scan = self._sample(self.radii, directions[:, first : first + size])
             _table.cut(
-                scan, self.radii, self.tails, known + first, self._table, cell, *self.caution
+                scan, self.radii, self.tails, known + first, self._table, cell, *self.sensitivity
             )
             cell += scan.shape[1] * self.cells_per_ray
-            needles.append(self._find_needles(scan, known + first))
+            spikes.append(self._find_spikes(scan, known + first))
             if self.field.n_dim == 2:
                 scans.append(scan)
-        self.scan, self._needles = np.concatenate(scans, axis=1), np.concatenate(needles, axis=1)
+        self.scan, self._spikes = np.concatenate(scans, axis=1), np.concatenate(spikes, axis=1)
 
-    def sharpen(self, reading: Reading, target: float) -> bool:
-        """Halve the cells that keep the reading's doubt above `target`, if any can be."""
-        doubts = reading.doubts
-        chosen = np.flatnonzero(doubts > target / max(int(np.count_nonzero(doubts)), 1))
-        chosen = chosen[self._table[STEP, chosen] > _MIN_STEP]
+    def widen_margins(self, level: float, margins: Array) -> None:
+        """Make the margins of `screened` cover these rays, which must not have been refined."""
+        _screen.widen(self.table, level, self.radii[SAMPLES - 1], margins)
+
+    def screened(self, directions: Array, level: float, margins: Array) -> Self:
+        """Other rays that serve one level only, and hold just the cells that may cross it.
+
+        Those are the cells whose ends lie on two sides of it, or within their shell's `margins`.
+        """
+        other = self.emptied()
+        other.directions = directions
+        ends = np.empty((self.cells_per_ray + 1, directions.shape[1]))
+        ends[0] = self._table[0, 0]  # the origin
+        ends[1:] = self._sample(self.radii[SAMPLES - 1 :: SAMPLES - 1].copy(), directions)
+        other._grow(ends[1:].size)
+        other._count, other._screened = _screen.cut(
+            ends, self.radii, self.tails, level, margins, other._table
+        )
+        size = _BATCH // (SAMPLES - 2)
+        for first in range(0, other._count, size):
+            chosen = np.arange(first, min(first + size, other._count), dtype=np.intp)
+            points = _table.cell_points(other._table, chosen, directions, 1, SAMPLES - 2)
+            _table.fill(other._table, chosen, self.field(points), *self.sensitivity)
+        return other
+
+    def refine_radii(self, estimate: Estimate, target: float) -> bool:
+        """Halve the cells that keep the radial error above `target`, if any can be."""
+        chosen = _measure.worst(self._table, estimate.cell_errors, target, _MIN_STEP)
         limit = self.directions.shape[1] * (self.cells_per_ray + _MAX_HALVINGS)
         if not len(chosen) or self._count + len(chosen) > min(limit, MAX_CELLS):
             return False
-        size = _BATCH // (SAMPLES - 1)
+        cell, size = self._grow(len(chosen)), _BATCH // (SAMPLES - 1)
         for first in range(0, len(chosen), size):
-            self._halve(chosen[first : first + size])
+            part = chosen[first : first + size]
+            points = _table.cell_points(self._table, part, self.directions, 0.5, SAMPLES - 1)
+            middles, n_dim = self.field(points), self.field.n_dim
+            _table.halve(self._table, part, cell + first, middles, n_dim, *self.sensitivity)
+        self._changed.append(np.concatenate([chosen, np.arange(cell, self._count, dtype=np.intp)]))
         return True
 
-    def needles(self, weights: Array, level: float) -> Needles:
-        if not self._needles.size:
-            return Needles(0.0, 0.0)
-        rays, values, heights, alone, masses = self._needles
+    def spikes(self, weights: Array, level: float) -> Spikes:
+        if not self._spikes.size:
+            return Spikes(0.0, 0.0)
+        rays, values, heights, alone, masses = self._spikes
         masses = masses * weights[rays.astype(np.intp)]
         # With nothing around it, a sample may be far down the side of a peak of any height.
         matter = (np.abs(values - level) < 10 * np.abs(heights)) | (alone > 0)
         crossing = (values > level) != (values - heights > level)
-        return Needles(float(masses[matter].sum()), float(masses[crossing & (alone > 0)].sum()))
+        return Spikes(float(masses[matter].sum()), float(masses[crossing & (alone > 0)].sum()))
 
     def bracket(self, weights: Array, probability: float) -> tuple[float, float]:
         """Two levels between which the samples put the one exceeded with `probability`."""
@@ -155,30 +221,16 @@ class Bundle:
         return level
 
     def _sample(self, radii: Array, directions: Array) -> Array:
-        """The function at (k, n) or (k, 1) radii along n directions."""
-        u = np.empty((len(radii), directions.shape[1], len(directions)))
-        for axis, component in enumerate(directions):
-            np.multiply(radii, component, out=u[..., axis])
-        return self.field(u.reshape(-1, len(directions))).reshape(len(radii), -1)
+        """The function at k radii along n directions, as (k, n)."""
+        return self.field(_table.scan_points(radii, directions)).reshape(len(radii), -1)
 
-    def _find_needles(self, scan: Array, first_ray: int) -> Array:
-        found = _table.needles(scan)
+    def _find_spikes(self, scan: Array, first_ray: int) -> Array:
+        found = _scan.spikes(scan)
         if not len(found):
             return np.empty((5, 0))
         row, ray = found[:, :2].T.astype(np.intp)
         mass = (self.tails[row - 1] - self.tails[row + 1]) / 2
         return np.array([ray + first_ray, scan[row, ray], found[:, 2], found[:, 3], mass])
-
-    def _halve(self, chosen: NDArray[np.intp]) -> None:
-        old, n = self._table[:, chosen], len(chosen)
-        directions = self.directions[:, old[RAY].astype(np.intp)]
-        middles = self._sample(old[START] + cells.MIDDLES * old[STEP], directions)
-        new = _table.halved(old, middles, *self.caution)
-        left, right = new[:, :n], new[:, n:]
-        right[START] += (SAMPLES // 2) * old[STEP]
-        left[OUTER] = right[INNER] = outside_ball(right[START], self.field.n_dim)
-        cell = self._grow(n)
-        self._table[:, chosen], self._table[:, cell : cell + n] = left, right
 
     def _grow(self, n: int) -> int:
         """Make room for n more cells, and return the first."""
@@ -190,3 +242,9 @@ class Bundle:
             self._table[:, :first] = old
         self._count = count
         return first
+
+
+def _longer(values: Array, size: int) -> Array:
+    longer = np.empty(size)
+    longer[: len(values)] = values
+    return longer

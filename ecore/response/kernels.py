@@ -15,14 +15,13 @@ from ecore.exceedance._table import (
     INNER,
     LOW,
     OUTER,
-    RAY,
     ROUGH,
     SAMPLES,
     START,
     STEP,
 )
 from ecore.response.jit import kernel
-from ecore.types import Array
+from ecore.types import Array, Indices
 
 
 @kernel
@@ -62,21 +61,19 @@ def _crossing(
 @kernel
 def _integrate(
     table: Array,
-    weights: Array,
+    chosen: Indices,
     n_dim: int,
     level: float,
     masses: Array,
-    doubts: Array,
+    errors: Array,
     work: Array,
-) -> tuple[float, float]:
-    total = total_doubt = 0.0
-    for cell in range(len(doubts)):
-        ray = int(table[RAY, cell])
+) -> None:
+    for cell in chosen:
         low, high = table[LOW, cell], table[HIGH, cell]
         hidden, bend = table[HIDDEN, cell], table[BEND, cell]
         whole = table[INNER, cell] - table[OUTER, cell]
         mass = whole if low > level else 0.0
-        doubt = 0.0
+        error = 0.0
         margin = hidden if hidden > bend else bend
         if low - margin <= level <= high + margin:
             nearest = math.inf
@@ -104,23 +101,15 @@ def _integrate(
                     radius = table[START, cell] + step * at
                     beyond = _tail(radius, n_dim)
                     mass += -beyond if left > 0 else beyond
-                    doubt += abs(beyond - _tail(radius + step * slack, n_dim))
+                    error += abs(beyond - _tail(radius + step * slack, n_dim))
             if bend > nearest or (hidden > nearest and 8 * hidden > high - low):
-                doubt = whole
-        masses[ray] += mass
-        doubts[cell] = doubt * weights[ray]
-        total += mass * weights[ray]
-        total_doubt += doubts[cell]
-    return total, total_doubt
+                error = whole
+        masses[cell], errors[cell] = mass, error
 
 
 def measure(
-    table: Array, count: int, weights: Array, n_dim: int, level: float
-) -> tuple[float, float, Array, Array]:
-    """The probability that the response exceeds `level`: a `Gauge` of `ecore.exceedance.cells`."""
+    table: Array, chosen: Indices, n_dim: int, level: float, masses: Array, errors: Array
+) -> None:
+    """The probability that the response exceeds `level`: a `Measure` of ecore.exceedance.cells."""
     # Allocating here spares Numba the compilation of NumPy's constructors.
-    masses, doubts = np.zeros(len(weights)), np.empty(count)
-    total, doubt = _integrate(
-        table, weights, n_dim, float(level), masses, doubts, np.empty(SAMPLES)
-    )
-    return total, doubt, masses, doubts
+    _integrate(table, chosen, n_dim, float(level), masses, errors, np.empty(SAMPLES))

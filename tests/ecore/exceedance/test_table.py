@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ecore.exceedance import _table
+from ecore.exceedance import _scan, _table
 
 
 def test_cut_matches_numpy():
@@ -20,17 +20,17 @@ def test_cut_matches_numpy():
         _table.cut(scan, radii, radii, 0, table, 3, 1.0, 4.0)
 
 
-def test_only_a_lone_sample_is_a_needle():
+def test_only_a_lone_sample_is_a_spike():
     r = np.arange(20.0)
     lone, jump, kink = 1.0 * (r == 7), 1.0 * (r > 7), np.abs(r - 7)
     scan = np.column_stack([jump, kink, 2 * lone, 0.001 * r**2 - lone])
     expected = [[7, 2, 2, 1], [7, 3, -1, 0]]
-    assert _table.needles(scan) == pytest.approx(np.array(expected), abs=2e-3)
+    assert _scan.spikes(scan) == pytest.approx(np.array(expected), abs=2e-3)
 
 
 def test_summits_wrap_round_the_circle():
     scan = np.zeros((5, 6))
     scan[2, [0, 5]] = 1.0, 0.9
-    assert _table.summits(scan, 2.0).tolist() == [[2, 0, 1]]
-    assert _table.summits(-scan, -2.0).tolist() == [[2, 0, -1]]
-    assert not len(_table.summits(scan, 100.0))
+    assert _scan.summits(scan, 2.0).tolist() == [[2, 0, 1]]
+    assert _scan.summits(-scan, -2.0).tolist() == [[2, 0, -1]]
+    assert not len(_scan.summits(scan, 100.0))

@@ -11,8 +11,8 @@ from hypothesis import given, strategies as st
 import ecore
 import pyecx as ec
 from ecore.exceedance import cells
-from ecore.exceedance.rays import Bundle
 from ecore.exceedance.field import Field
+from ecore.exceedance.rays import Rays
 from ecore.geometry.sphere import sphere_points
 from ecore.maps.protocol import Maps
 from ecore.response import kernels
@@ -35,16 +35,17 @@ class Identity(Maps):
 
 
 @given(st.integers(1, 5), st.floats(-2, 6), st.floats(0.5, 4))
-def test_kernel_agrees_with_numpy(d, level, rate):
+def test_kernel_agrees_with_its_cython_twin(d, level, rate):
     def function(x):
         return x[:, 0] + np.sin(rate * x.sum(axis=1)) + (x[:, -1] > 2)
 
-    bundle = Bundle(Field(Identity(d), range(d), function), kernels.measure, cells.CORNERS, 7, 0.05)
-    bundle.extend(sphere_points(40, d).T)
-    weights = np.full(bundle.directions.shape[1], 1 / bundle.directions.shape[1])
-    compiled = bundle.read(weights, level)
-    _, doubt, masses, _ = cells.measure(bundle.table, bundle.table.shape[1], weights, d, level)
-    assert np.abs(compiled.masses - masses) @ weights <= compiled.doubt + doubt + 1e-15
+    rays = Rays(Field(Identity(d), range(d), function), kernels.measure, cells.CORNERS, 7, 0.05)
+    rays.extend(sphere_points(40, d).T)
+    weights = np.full(rays.directions.shape[1], 1 / rays.directions.shape[1])
+    compiled = rays.estimate(weights, level)
+    rays.measure = cells.measure
+    _, doubt, masses, _ = rays.copy().estimate(weights, level)
+    assert np.abs(compiled.masses - masses) @ weights <= compiled.radial_error + doubt + 1e-15
     assert compiled.value == pytest.approx(masses @ weights, rel=1e-3)
 
 

@@ -1,0 +1,9 @@
+from ecore.types import Array, Indices
+
+def measure(
+    table: Array, chosen: Indices, n_dim: int, level: float, masses: Array, errors: Array
+) -> None: ...
+def totals(
+    table: Array, count: int, weights: Array, masses: Array, errors: Array, known: Array | None
+) -> tuple[float, float, Array, Array]: ...
+def worst(table: Array, errors: Array, target: float, finest: float) -> Indices: ...

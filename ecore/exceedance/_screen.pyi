@@ -1,0 +1,6 @@
+from ecore.types import Array
+
+def widen(table: Array, level: float, length: float, margins: Array) -> None: ...
+def cut(
+    ends: Array, radii: Array, tails: Array, level: float, margins: Array, table: Array
+) -> tuple[int, Array]: ...
