@@ -1,5 +1,7 @@
 """The farthest points of a surface along each axis, refined between its known points."""
 
+from functools import cache
+
 import numpy as np
 
 from ecore.geometry.sphere import spacing
@@ -7,9 +9,12 @@ from ecore.search.extremes import climb_farthest, leaders
 from ecore.types import Array, PointMap
 
 
+@cache
 def axis_directions(d: int) -> Array:
     """(2 d, d): down each axis, then up each."""
-    return np.vstack([-np.eye(d), np.eye(d)]) + 0.0
+    directions = np.vstack([-np.eye(d), np.eye(d)]) + 0.0
+    directions.flags.writeable = False
+    return directions
 
 
 def extremes(points: Array, snap: PointMap) -> Array:

@@ -1,3 +1,5 @@
+from .inflation import UnreachableError as UnreachableError, matching_alpha as matching_alpha
 from .kernels import measure as measure
-from .peak import Interior as Interior, Peak as Peak, Samples as Samples, Surface as Surface
+from .peak import Peak as Peak, largest as largest, largest_on as largest_on
 from .scatter import ScatterIntegral as ScatterIntegral
+from .surface import SphereImage as SphereImage, Surface as Surface

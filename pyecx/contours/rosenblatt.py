@@ -30,12 +30,14 @@ DEFAULT_POINTS = {1: 2, 2: 360, 3: 2000, 4: 5000, 5: 10000}
 _LONGEST_EDGE = 0.03
 
 
-def _surface(model: Model, radius: float, n: int, longest: float | None) -> Array:
+def _surface(model: Model, radius: float, n: int, longest: float | None) -> tuple[Array, Array]:
+    """The image of n evenly spread points, and the same with long edges divided."""
+
     def image(u: Array) -> Array:
         return model._finite_image(radius * u)
 
-    points = sphere_image(image, n, model.n_dim)
-    return points if longest is None or model.n_dim != 2 else close_gaps(image, points, longest)
+    even = sphere_image(image, n, model.n_dim)
+    return even, even if longest is None or model.n_dim != 2 else close_gaps(image, even, longest)
 
 
 class SphereContour(Contour):
@@ -43,17 +45,19 @@ class SphereContour(Contour):
 
     model: Model
     radius: float
+    _even: Array
 
     def __init__(
         self, method: str, alpha: float, model: Model, radius: float, n: int | None
     ) -> None:
         d = model.n_dim
-        points = _surface(model, radius, n or DEFAULT_POINTS[d], None if n else _LONGEST_EDGE)
+        even, points = _surface(model, radius, n or DEFAULT_POINTS[d], None if n else _LONGEST_EDGE)
         points.setflags(write=False)
         # The base class's checks of each attribute would take a fifth of a small call.
         self.__dict__.update(
             method=method, alpha=alpha, names=model.names, points=points, model=model, radius=radius
         )
+        self.__dict__["_even"] = even
 
     @cached_property
     def _faces(self) -> NDArray[np.intp] | None:  # type: ignore[override]
@@ -85,14 +89,20 @@ class SphereContour(Contour):
     @cached_property
     def _extremes(self) -> Array:
         maps, axes = self.model.maps, axis_directions(self.n_dim)
-        # Near a maximum, a move changes the value by its square: smaller ones see only noise.
-        finest = max(1e-7, maps.noise**0.5)
+        # A numerical transform pays dearly for each point, so the contour's own must serve.
+        enough = maps.noise and len(self._even) >= DEFAULT_POINTS[self.n_dim]
         with self.model.explaining():
-            return ball_extremes(maps.from_normal, self.radius, axes, shrink_to=finest)
+            return ball_extremes(
+                maps.from_normal,
+                self.radius,
+                axes,
+                noise=maps.noise,
+                known=self._even if enough else None,
+            )
 
     @property
     def _outline(self) -> list[Array]:
-        return [_surface(self.model, self.radius, 8192, 1e-3)]
+        return [_surface(self.model, self.radius, 8192, 1e-3)[1]]
 
     @property
     def _total(self) -> Estimate:

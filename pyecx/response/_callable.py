@@ -1,17 +1,21 @@
 """Calls a user's response on batches of sea states, whatever kind of function it is."""
 
+import contextlib
 import reprlib
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ecore.types import Array
-from pyecx.errors import AccuracyWarning
+from pyecx.response._arguments import check_order as check_order
 
-#: Sea states on which a function shows whether it works on arrays.
-_PROBES = 7
+#: Evenly spread rows of the first batch that are also tried alone, besides its extremes.
+_CONTROLS = 5
+#: A smaller batch refines what is known, and is not searched for new extremes.
+_LARGE_BATCH = 512
+#: The difference between a value alone and in a batch that single precision may explain.
+_ROUNDING = 1e-6
 #: SciPy's interpolators that take one array of points.
 _TAKE_POINTS = {"RegularGridInterpolator", "RBFInterpolator", "NdBSpline", "NdPPoly"}
 
@@ -22,19 +26,6 @@ class ResponseError(ValueError):
 
 def describe_state(names: Sequence[str], state: Array) -> str:
     return ", ".join(f"{name} = {x:.6g}" for name, x in zip(names, state, strict=True))
-
-
-def check_order(response: Any, names: Sequence[str]) -> None:
-    """Warn of a function that names the variables in another order than it is given them."""
-    code = getattr(response, "__code__", None)
-    arguments = () if code is None else code.co_varnames[: min(code.co_argcount, len(names))]
-    if arguments != tuple(names) and set(arguments) == set(names):
-        warnings.warn(
-            f"response is called with ({', '.join(names)}) in that order, "
-            f"but names its arguments ({', '.join(arguments)})",
-            AccuracyWarning,
-            stacklevel=3,
-        )
 
 
 def _by_variable(response: Any) -> Callable[..., Any]:
@@ -50,6 +41,8 @@ def _numbers(result: Any) -> Array:
     if isinstance(result, np.ma.MaskedArray):
         result = np.ma.filled(result.astype(np.float64), np.nan)
     values = np.asarray(result)
+    if values.dtype == np.float64 and values.ndim == 1:
+        return values
     if values.dtype.kind == "O":  # such as an Estimate, or a Decimal
         values = np.array([float(value) for value in values.flat])
     if values.dtype.kind not in "fiub":
@@ -57,11 +50,18 @@ def _numbers(result: Any) -> Array:
     return values.astype(np.float64, copy=False).reshape(-1)
 
 
+def _one_each(values: Array, count: int) -> Array:
+    if len(values) != count:
+        raise TypeError(f"it must give one number a sea state, got {len(values)} for {count}")
+    return values
+
+
 class Response:
     """Maps (n, d) sea states to n values that are not NaN, or raises an error naming a state.
 
     The function is called as it is and never compiled: on arrays if it works on them, else on one
-    sea state at a time.
+    sea state at a time. A function may take arrays and yet mix their rows, perhaps only in storms.
+    So every batch also holds some control states, whose values alone are known.
     """
 
     def __init__(self, response: Any, names: Sequence[str], title: str = "response") -> None:
@@ -76,62 +76,122 @@ class Response:
                 f"got {response.__name__}, which takes {response.nin}"
             )
         self._function, self._names, self._title = _by_variable(response), names, title
-        self._evaluate: Callable[[Array], Array] | None = None
+        self._started = self._takes_numbers = self._one_by_one = False
+        #: The control states as columns, their values alone, and how far those may move.
+        self._controls, self._alone, self._slack = (
+            np.empty((len(names), 0)),
+            np.empty(0),
+            np.empty(0),
+        )
+        #: Each variable's range over the controls, widened so that few batches reach beyond it.
+        self._low, self._high = [np.inf] * len(names), [-np.inf] * len(names)
 
     def __call__(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
-            if self._evaluate is None:
-                self._evaluate = self._choose(x[:: max(len(x) // _PROBES, 1)][:_PROBES])
+            if not self._started:
+                self._start(x[:: max(len(x) // _CONTROLS, 1)][:_CONTROLS])
+                self._cover(x)
+            elif len(x) >= _LARGE_BATCH:
+                self._cover(x)
             try:
                 values = self._evaluate(x)
             except Exception as error:
-                self._blame(self._evaluate, x, error)
+                self._blame(x, error)
         if np.isnan(values.min()):
             state = describe_state(self._names, x[np.isnan(values).argmax()])
-            raise ResponseError(f"{self._title} is NaN at the sea state {state}")
+            raise ResponseError(
+                f"{self._title} is NaN at the sea state {state}, or is masked there"
+            )
         return values
 
-    def _on_arrays(self, x: Array) -> Array:
-        # Copies, because the function may keep or change its arguments.
-        return self._one_each(_numbers(self._function(*x.T.copy())), x)
+    def _evaluate(self, x: Array) -> Array:
+        if not self._one_by_one:
+            # A copy, because the function may keep or change its arguments.
+            columns = np.empty((x.shape[1], len(x) + len(self._alone)))
+            columns[:, : len(x)], columns[:, len(x) :] = x.T, self._controls
+            values = self._on_arrays(columns)
+            controls = values[len(x) :]
+            if controls.tobytes() == self._alone.tobytes() or self._agree(controls):
+                return values[: len(x)]
+            self._one_by_one, self._takes_numbers = True, self._works_on_numbers(self._controls.T)
+        if self._takes_numbers:
+            return self._on_numbers(x)
+        return np.concatenate([self._on_arrays(state[:, None].copy()) for state in x])
+
+    def _agree(self, controls: Array) -> bool:
+        close = np.abs(controls - self._alone) <= self._slack
+        return bool((close | (controls == self._alone)).all())
+
+    def _on_arrays(self, columns: Array) -> Array:
+        return _one_each(_numbers(self._function(*columns)), columns.shape[1])
 
     def _on_numbers(self, x: Array) -> Array:
-        return self._one_each(_numbers(list(map(self._function, *x.T.tolist()))), x)
+        results = list(map(self._function, *x.T.tolist()))
+        if np.ma.core.MaskedConstant in set(map(type, results)):
+            results = [np.nan if result is np.ma.masked else result for result in results]
+        return _one_each(_numbers(results), len(x))
 
-    @staticmethod
-    def _one_each(values: Array, x: Array) -> Array:
-        if len(values) != len(x):
-            raise TypeError(f"it must give one number a sea state, got {len(values)} for {len(x)}")
-        return values
-
-    def _choose(self, probes: Array) -> Callable[[Array], Array]:
-        """Use arrays only if a sea state's value does not depend on the others in the array."""
+    def _works_on_numbers(self, x: Array) -> bool:
         try:
-            together = self._on_arrays(probes)
+            self._on_numbers(x[:1])
         except Exception:
-            # Either it takes no arrays, or it fails at a probe and will be seen to do so again.
-            for way in (self._on_numbers, self._on_arrays):
-                try:
-                    way(probes[:1])
-                except Exception:
-                    continue
-                return way
-            return self._on_numbers
-        for row in (0, -1):
-            try:
-                alone = self._on_arrays(probes[[row]])[0]
-            except Exception:
-                continue
-            if abs(alone - together[row]) > 1e-6 * abs(alone):
-                return self._on_numbers
-        return self._on_arrays
+            return False
+        return True
 
-    def _blame(self, evaluate: Callable[[Array], Array], x: Array, error: Exception) -> NoReturn:
+    def _start(self, states: Array) -> None:
+        """Find out whether the function takes arrays, and if so make these states controls."""
+        self._started = True
+        try:
+            self._on_arrays(states.T.copy())
+        except Exception:
+            # Either it takes no arrays, or it fails at a state and will be seen to do so again.
+            self._one_by_one = self._takes_numbers = True
+            if not self._works_on_numbers(states):
+                with contextlib.suppress(Exception):
+                    self._on_arrays(states[:1].T.copy())
+                    self._takes_numbers = False
+        self._add_controls(states)
+
+    def _cover(self, x: Array) -> None:
+        """Add the batch's extremes to the controls, where they lie well beyond those so far."""
+        if self._one_by_one:
+            return
+        rows = set()
+        for j, column in enumerate(x.T):
+            column = np.ascontiguousarray(column)
+            least, most = column.argmin(), column.argmax()
+            margin = 0.05 * (column[most] - column[least])
+            if column[least] < self._low[j]:
+                self._low[j] = column[least] - margin
+                rows.add(least)
+            if column[most] > self._high[j]:
+                self._high[j] = column[most] + margin
+                rows.add(most)
+        if rows:
+            self._add_controls(x[sorted(rows)])
+
+    def _add_controls(self, states: Array) -> None:
+        if self._one_by_one:
+            return
+        alone = np.full(len(states), np.nan)
+        for row, state in enumerate(states[:, :, None].copy()):
+            # A state at which it fails is no control. If the batch fails too, that is reported.
+            with contextlib.suppress(Exception):
+                (alone[row],) = self._on_arrays(state)
+        known = ~np.isnan(alone)
+        self._controls = np.concatenate([self._controls, states[known].T], axis=1)
+        self._alone = np.concatenate([self._alone, alone[known]])
+        sizes = np.abs(self._alone)
+        sizes[sizes == np.inf] = 0.0
+        # A value near zero may be the difference of two that are like the others.
+        self._slack = _ROUNDING * np.maximum(sizes, np.sort(sizes)[len(sizes) // 2 :][:1])
+
+    def _blame(self, x: Array, error: Exception) -> NoReturn:
         """Find the first sea state that fails, by halving."""
         while len(x) > 1:
             for half in (x[: len(x) // 2], x[len(x) // 2 :]):
                 try:
-                    evaluate(half)
+                    self._evaluate(half)
                 except Exception as narrower:
                     x, error = half, narrower
                     break

@@ -79,6 +79,9 @@ class Conditional:
 
         return at
 
+    def check_governing(self, state: Array) -> None:
+        """A distribution is as good in one state as in another."""
+
     def _defined(self, states: Array, values: Array) -> Array:
         if np.isnan(values.min()):
             state = states[np.isnan(values).argmax()]

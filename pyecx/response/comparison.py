@@ -10,7 +10,7 @@ from pyecx.contours.base import Contour
 from pyecx.estimate import Estimate
 from pyecx.exceedance import _integration
 from pyecx.models.base import Model
-from pyecx.response._callable import check_order
+from pyecx.response._arguments import check_order
 from pyecx.response._kinds import LongTerms, deterministic, short_term
 from pyecx.response._methods import METHODS, build, method_name
 from pyecx.response.maximum import checked_maximum
@@ -109,7 +109,7 @@ def compare_methods(
     designs = []
     for method in chosen:
         contour = build(method, model, alpha, seed)
-        designs.append((contour, checked_maximum(contour, function)))
+        designs.append((contour, checked_maximum(contour, response, function)))
     with model.explaining():
         (quantile,) = distribution.quantiles([alpha])
         (failures,) = distribution.probabilities([largest.value for _, largest in designs])

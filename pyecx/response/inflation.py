@@ -2,24 +2,23 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
+from ecore.response import UnreachableError, matching_alpha
 from ecore.simd import ndtr
 from pyecx import _checks
 from pyecx.contours.base import Contour
 from pyecx.estimate import Estimate
 from pyecx.exceedance import _integration
 from pyecx.models.base import Model
-from pyecx.response._callable import check_order
+from pyecx.response._arguments import check_order
 from pyecx.response._kinds import LongTerms, deterministic, short_term
 from pyecx.response._methods import build, method_name
 from pyecx.response.maximum import checked_maximum, on_surface
 from pyecx.response.protocol import Options
 
-#: The range of the inflated contour's log alpha.
-_LOWEST, _HIGHEST = math.log(1.001 * _checks.MIN_ALPHA), math.log(0.49)
-_LOG_TOLERANCE = 1e-6
+#: The range of the inflated contour's alpha.
+_LIMITS = 1.001 * _checks.MIN_ALPHA, 0.49
 
 
 @dataclass(frozen=True)
@@ -69,8 +68,6 @@ def inflation_factor(
     equivalent factor on the response and the equivalent fractile. `response` and the other options
     are as in `failure_probability`.
     """
-    from scipy.optimize import brentq
-
     check_order(response, _checks.model(model).names)
     ((alpha,), _) = _checks.alphas(_checks.number("alpha", alpha))
     method = method_name(method, "method")
@@ -80,28 +77,20 @@ def inflation_factor(
         )
     (target,) = _integration.estimates(results, "the long-term response")
     median = deterministic(response, model.names)
-    plain = checked_maximum(build(method, model, alpha, seed), median)
+    plain = checked_maximum(build(method, model, alpha, seed), response, median)
 
-    @cache
-    def surplus(log_alpha: float) -> float:
-        contour = build(method, model, math.exp(log_alpha), seed)
-        return on_surface(contour, median).value - target.value
+    def largest(at: float) -> float:
+        return on_surface(build(method, model, at, seed), median)
 
-    near, short = math.log(alpha), plain.value < target.value
-    step = -1.0 if short else 1.0
-    while (surplus(far := min(max(near + step, _LOWEST), _HIGHEST)) < 0) == short:
-        if far in (_LOWEST, _HIGHEST):
-            raise ValueError(
-                f"no {method.upper()} contour gives the long-term response of {target:.6g}: "
-                f"at alpha = {math.exp(far):.2g} it gives {surplus(far) + target.value:.6g}"
-            )
-        near, step = far, 1.5 * step
-    root = near
-    if (surplus(near) < 0) == short:
-        root = brentq(surplus, near, far, xtol=_LOG_TOLERANCE)
-    slope = abs((surplus(far) - surplus(near)) / (far - near))
-    factor = alpha / math.exp(root)
-    doubt = 2 * (target.error + abs(surplus(root))) / slope if slope else math.inf
+    try:
+        inflated, error = matching_alpha(
+            largest, (alpha, plain.value), target.value, target.error, _LIMITS
+        )
+    except UnreachableError as end:
+        raise ValueError(
+            f"no {method.upper()} contour gives the long-term response of {target:.6g}: "
+            f"at alpha = {end.alpha:.2g} it gives {end.value:.6g}"
+        ) from None
 
     fractile = None
     if (random := short_term(response, model.names)) is not None:
@@ -109,9 +98,9 @@ def inflation_factor(
             random.normal_value(plain.point[None, list(random.columns)])(target.value)
         ).item()
     return Inflation(
-        factor,
-        factor * (doubt + _LOG_TOLERANCE),
-        build(method, model, math.exp(root), seed),
+        alpha / inflated,
+        alpha / inflated * error,
+        build(method, model, inflated, seed),
         target,
         target.value / plain.value if plain.value else math.inf,
         fractile,

@@ -10,7 +10,7 @@ from pyecx import _checks
 from pyecx.estimate import Estimate
 from pyecx.exceedance import _integration
 from pyecx.models.base import Model
-from pyecx.response._callable import check_order
+from pyecx.response._arguments import check_order
 from pyecx.response._kinds import LongTerms
 from pyecx.response.maximum import MaxResponse
 from pyecx.response.protocol import Options

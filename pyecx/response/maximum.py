@@ -1,21 +1,23 @@
 """The largest response along a contour: the contour method's estimate of the long-term one."""
 
 import warnings
+import weakref
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
-from ecore.response import Interior, Peak, Samples, Surface
+from ecore.response import SphereImage, Surface, largest, largest_on
 from ecore.types import Array, PointMap
 from pyecx import _checks
 from pyecx.contours.base import Contour
+from pyecx.contours.rosenblatt import SphereContour
 from pyecx.errors import AccuracyWarning
 from pyecx.exceedance._integration import check_contour
-from pyecx.response._callable import check_order, describe_state
-from pyecx.response._kinds import deterministic
+from pyecx.response._arguments import check_order
+from pyecx.response._callable import describe_state
+from pyecx.response._kinds import deterministic, short_term
 
 #: A sweep over designs searches one contour many times.
-_SAMPLES: WeakKeyDictionary[Contour, tuple[Samples, Interior]] = WeakKeyDictionary()
+_SURFACES: weakref.WeakKeyDictionary[Contour, Surface] = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,24 +42,45 @@ class MaxResponse:
 
 
 def _surface(contour: Contour) -> Surface:
+    # The contour is the key under which its surface is kept, so the surface must not hold it.
+    own = weakref.proxy(contour)
+    if isinstance(contour, SphereContour):
+        maps = contour.model.maps
+        return SphereImage(
+            contour.points,
+            lambda x: own._excess(x),
+            contour.radius,
+            maps.from_normal,
+            maps.to_normal,
+        )
     rings = contour.parts if contour.n_dim == 2 else []
     noise = 0.0 if contour.model is None else contour.model.maps.noise
-    return Surface(contour.points, rings, contour._excess, contour._snap, noise)
+    return Surface(contour.points, rings, lambda x: own._excess(x), lambda x: own._snap(x), noise)
 
 
-def on_surface(contour: Contour, function: PointMap) -> Peak:
+def on_surface(contour: Contour, function: PointMap) -> float:
     """The maximum, with no look inside."""
-    surface = _surface(contour)
-    return surface.largest_on(function, surface.samples())
+    return largest_on(_surface(contour), function).value
 
 
-def checked_maximum(contour: Contour, function: PointMap) -> MaxResponse:
-    """The maximum, with the warning. Call it from a public function itself."""
-    surface = _surface(contour)
-    if contour not in _SAMPLES:
-        samples = surface.samples()
-        _SAMPLES[contour] = samples, surface.interior(samples)
-    on, inside = surface.largest(function, *_SAMPLES[contour])
+def checked_maximum(contour: Contour, response: Any, function: PointMap) -> MaxResponse:
+    """The maximum of a response's `deterministic` function, with its warnings.
+
+    Call it from a public function itself.
+    """
+    if contour not in _SURFACES:
+        _SURFACES[contour] = _surface(contour)
+    on, inside = largest(_SURFACES[contour], function)
+    if (random := short_term(response, contour.names)) is not None:
+        random.check_governing(on.point[list(random.columns)])
+    if not on.converged:
+        warnings.warn(
+            f"the largest response on the {contour.method.upper()} contour may be above "
+            f"{on.value:.7g}: narrow ridges meet at {describe_state(contour.names, on.point)}, "
+            "and the search along them was still rising when it stopped",
+            AccuracyWarning,
+            stacklevel=3,
+        )
     if inside.value > on.value + 1e-6 * abs(on.value):
         warnings.warn(
             f"the response is larger inside the {contour.method.upper()} contour "
@@ -78,4 +101,4 @@ def max_response(contour: Contour, response: Any, *, fractile: float = 0.5) -> M
     check_contour(contour)
     check_order(response, contour.names)
     fractile = _checks.number("fractile", fractile, 0, 1)
-    return checked_maximum(contour, deterministic(response, contour.names, fractile))
+    return checked_maximum(contour, response, deterministic(response, contour.names, fractile))

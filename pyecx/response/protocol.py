@@ -39,6 +39,9 @@ class ShortTerm(Protocol):
     def normal_value(self, states: Array) -> Callable[[float], Array]:
         """The inverse of `quantile`: from a level to u in each state, which may be infinite."""
 
+    def check_governing(self, state: Array) -> None:
+        """Warn if the response is not to be trusted in the state that governs a design."""
+
 
 class LongTerm(Protocol):
     """The distributions of several responses over all the sea states of one model."""
