@@ -86,7 +86,13 @@ def gram(bases: Sequence[Array], blocks: Array) -> Array:
     return summed.transpose(*range(0, summed.ndim, 2), *range(1, summed.ndim, 2)).reshape(size, -1)
 
 
-def on_axis(matrix: Array, axis: int, sizes: Sequence[int]) -> Array:
-    """A penalty on one axis of a tensor of coefficients, averaged over the other axes."""
-    factors = [matrix if k == axis else np.eye(size) / size for k, size in enumerate(sizes)]
-    return reduce(np.kron, factors)
+def roughness(knots: Sequence[Knots], slope: float, curvature: float) -> Array:
+    """The penalty matrix for weighted integrals of squared derivatives, with each span as 1."""
+    total = np.zeros((1, 1))
+    for k, axis in enumerate(knots):
+        first, second = axis.differences(1), axis.differences(2)
+        factors = [np.eye(other.size) / other.size for other in knots]
+        factors[k] = slope * axis.n_cells * first.T @ first
+        factors[k] += curvature * axis.n_cells**3 * second.T @ second
+        total = total + reduce(np.kron, factors)
+    return total

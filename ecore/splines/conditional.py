@@ -14,8 +14,9 @@ from ecore.splines.spline import Spline
 from ecore.splines.variable import Variable
 from ecore.types import Array, Indices
 
-# The distance between knots in standard deviations, for no, one and two parents.
-_STEPS = (0.4, 0.5, 0.6)
+# Cells across the standardised values, for no, one and two parents. Two peaks make that range
+# short, and so get the close knots that they need. Knots are never further apart than the step.
+_CELLS, _WIDEST_STEP = (24, 22, 16), 0.7
 # Standardised values beyond these count as if they lay there, so that a blunder costs few knots.
 _REACH = (-7.0, 10.0)
 # In cells. The logarithm of an interval from 0 is endless, but is smoothed as if it were this wide.
@@ -108,7 +109,7 @@ def fit_conditional(
         if rounding is not None:
             rounding /= divisor * column.values if positive else divisor
         low, high = np.clip([w.min() - 0.1, w.max() + 0.1], *_REACH)
-        knots = Knots(low, high, max(int(np.ceil((high - low) / _STEPS[len(parents)])), 4))
+        knots = Knots(low, high, max(_CELLS[len(parents)], int((high - low) / _WIDEST_STEP)))
         stretch = positive * knots.step * scale
         coefficients = _shape(w, rounding, knots, parents, weights, stretch)
         coefficients, knots = tails.extended(coefficients, knots, stretch)

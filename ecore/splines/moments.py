@@ -4,24 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ecore.splines.basis import Knots, along, gram, on_axis
+from ecore.splines.basis import Knots, along, gram, roughness
 from ecore.types import Array
 
-# Weights on the squared curvature and slope, chosen as those of the shape were. The mean follows
+# Weights on the squared slope and curvature, chosen as those of the shape were. The mean follows
 # the few storms closely; their spread cannot be told from so few, and stays near its neighbours'.
-_MEAN, _LOG_VARIANCE = (0.02, 0.1), (1.0, 2.0)
-
-
-def _penalty(knots: Sequence[Knots], bending: float, slope: float) -> Array:
-    """The integrals of the squared second and first derivatives, with each span taken as 1."""
-    sizes = [axis.size for axis in knots]
-    total = np.zeros((1, 1))
-    for k, axis in enumerate(knots):
-        first, second = axis.differences(1), axis.differences(2)
-        matrix = slope * axis.n_cells * first.T @ first
-        matrix += bending * axis.n_cells**3 * second.T @ second
-        total = total + on_axis(matrix, k, sizes)
-    return total
+_MEAN, _LOG_VARIANCE = (0.1, 0.02), (2.0, 20.0)
 
 
 def fit_moments(
@@ -34,8 +22,8 @@ def fit_moments(
     """
     shape = tuple(axis.size for axis in knots)
     transposed = [basis.T for basis in bases]
-    of_mean = _penalty(knots, *_MEAN)
-    of_variance = _penalty(knots, *_LOG_VARIANCE)
+    of_mean = roughness(knots, *_MEAN)
+    of_variance = roughness(knots, *_LOG_VARIANCE)
     information = gram(bases, counts[..., None, None] / 2) + of_variance
     log_variance = np.zeros(shape)
     for round_ in range(6):

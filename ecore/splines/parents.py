@@ -33,7 +33,7 @@ class Parent:
         else:
             low, high = float(self.coordinate.min()), float(self.coordinate.max())
             self.knots = Knots(low, high, 12 if n_parents == 1 else 9)
-            self.few = self.knots.divided(6 if n_parents == 1 else 3)
+            self.few = self.knots.divided(9 if n_parents == 1 else 3)
         self.refinement = self.few.basis(self.knots.sites)
 
     @property

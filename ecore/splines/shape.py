@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve
 
-from ecore.splines.basis import Knots, along, differences, gram, on_axis
+from ecore.splines.basis import Knots, along, differences, gram, roughness
 from ecore.splines.tails import exponential_growth
 from ecore.types import Array
 
@@ -20,8 +20,8 @@ from ecore.types import Array
 _SLOPE, _CURVATURE = 2.0, 0.3
 # The same for a direction, whose density may fall by many powers of ten towards the land:
 _PERIODIC_SLOPE, _PERIODIC_CURVATURE = 0.3, 0.03
-# On the squared slope of the unknowns along a parent, with its span taken as 1:
-_CHANGE = 1.0
+# On the squared slope and curvature of the unknowns along a parent, with its span taken as 1:
+_CHANGE, _BENDING = 0.5, 0.005
 # The penalty on ripples two rounding steps long, as a multiple of the weight of the data.
 _RIPPLES = 10.0
 # Iteration ends when a step promises less than this: far less than one observation is worth.
@@ -78,10 +78,8 @@ class _Problem:
         blur = along(self.transposed, bins.blur).reshape(n_rows, -1) @ np.abs(self.slope)
         blur = _RIPPLES * knots.step / np.pi**4 * (blur @ np.abs(second).T / 4)
         self.penalty = block_diag(*(within + self._products(second, blur)))
-        weights = _CHANGE * np.diag(np.where(self.logs, step, 1.0))
-        for k, axis in enumerate(bins.parent_knots):
-            first = axis.differences(1)
-            self.penalty += np.kron(on_axis(axis.n_cells * first.T @ first, k, self.rows), weights)
+        weights = np.diag(np.where(self.logs, step, 1.0))
+        self.penalty += np.kron(roughness(bins.parent_knots, _CHANGE, _BENDING), weights)
 
     @staticmethod
     def _products(design: Array, weights: Array) -> Array:
