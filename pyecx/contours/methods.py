@@ -34,7 +34,7 @@ METHODS = {
         Method("ds", "pyecx.contours.ds:ds_contour", "#E69F00", random=True),
         Method("isorm", "pyecx.contours.rosenblatt:isorm_contour", "#009E73"),
         Method("hd", "pyecx.contours.hd:hd_contour", "#CC3377"),
-        Method("direct-iform", "pyecx.storms:direct_iform_contour", "#56B4E9", from_model=False),
+        Method("direct-iform", "pyecx.storms:direct_iform_contour", "#D55E00", from_model=False),
     )
 }
 #: The paper's four methods, in its order.

@@ -4,6 +4,7 @@ from pyecx.plot._diagnostics import band, diagnostics
 from pyecx.plot._fields import density, failure_surface
 from pyecx.plot._plane import contours, design_conditions, polar
 from pyecx.plot._space import overview, slices, surface
+from pyecx.plot._storms import storm_diagnostics
 
 __all__ = [
     "band",
@@ -15,5 +16,6 @@ __all__ = [
     "overview",
     "polar",
     "slices",
+    "storm_diagnostics",
     "surface",
 ]

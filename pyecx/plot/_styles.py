@@ -17,7 +17,7 @@ from pyecx.probability import return_period
 Style = dict[str, Any]
 
 METHOD_COLOURS = {name: method.colour for name, method in METHODS.items()}
-METHOD_COLOURS |= {"and": "#D55E00", "or": "#332288"}
+METHOD_COLOURS |= {"and": "#56B4E9", "or": "#332288"}
 _DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.5, 1.2, 1.5)), (0, (9, 4)))
 
 
