@@ -41,7 +41,7 @@ def _run(options: Namespace, *, own_process: bool) -> None:
     with warnings.catch_warnings(record=True) as caught, _environment(options):
         for category in (AccuracyWarning, DataWarning):
             warnings.simplefilter("always", category)
-        from pyecx.cli import _report, _study
+        from pyecx.cli import _printout, _study
 
         with _study.steps(options) as step:
             study = _study.run(options, step)
@@ -54,13 +54,13 @@ def _run(options: Namespace, *, own_process: bool) -> None:
         doubts.append(f"{options.out} also holds files of an earlier run: {', '.join(stale)}")
     doubts = list(dict.fromkeys(map(_lines.one_line, doubts)))
     files["summary.json"] = _files.summary(study, [*files], doubts)
-    report = _report.text(study)
+    report = _printout.text(study)
 
     with _on_interrupt(signal.SIG_IGN, own_process=own_process):
         _folder.publish(options.out, files, inputs=options.files)
 
     notices = [f"warning: {doubt}" for doubt in doubts]
-    written = _report.written(options.out, [*files])
+    written = _printout.written(options.out, [*files])
     _write(sys.stdout, "\n\n".join(filter(None, [report, "\n".join(map(_fit, notices)), written])))
     # A report that goes to a file or a pipe may never be read, so its warnings are repeated.
     if notices and not _same_destination():
