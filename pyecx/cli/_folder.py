@@ -3,12 +3,28 @@
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-_RESULT = re.compile(r"(iform|isorm|ds|hd)_[\d.]+y(_design|_band)?\.csv|diagnostics\.png")
+_CONTOUR = r"(iform|isorm|ds|hd|direct-iform)_[\d.]+y(_design|_band)?"
+_TABLE = r"design_conditions_[\d.]+y|response_\d+_\w+|dropped|coverage|scatter|wave_rose|structures"
+#: The files that a command writes in some runs and not in others.
+_OPTIONAL = {
+    "contour": rf"{_CONTOUR}\.csv|diagnostics\.png|model\.json",
+    "report": rf"({_CONTOUR}|{_TABLE}|contours|design_values|inputs)\.csv|model\.json",
+}
+
+
+def _private_folder(parent: Path) -> Path:
+    """A new folder, by one attempt and with its parent's permissions.
+
+    On Windows `tempfile.mkdtemp` takes a refusal for a clash of names and tries on and on, and
+    its owner-only access list stays with each file that is moved out of the folder.
+    """
+    folder = parent / f".pyecx-{os.urandom(12).hex()}"
+    folder.mkdir()
+    return folder
 
 
 def _missing(folder: Path) -> list[Path]:
@@ -23,14 +39,19 @@ def check(folder: Path) -> None:
     existing = missing[-1].parent if missing else folder
     if not existing.is_dir():
         raise ValueError(f"--out must be a folder, but {existing} is not one")
-    if not os.access(existing, os.W_OK | os.X_OK):
-        raise ValueError(f"--out must be a folder that can be written, but {existing} cannot")
+    # On Windows `os.access` does not look at access lists.
+    try:
+        _private_folder(existing).rmdir()
+    except OSError as error:
+        raise ValueError(
+            f"--out must be a folder that can be written, but {existing} cannot ({error.strerror})"
+        ) from None
 
 
-def left_over(folder: Path, names: Collection[str]) -> list[str]:
+def left_over(folder: Path, names: Collection[str], command: str) -> list[str]:
     """The results of earlier runs that the files `names` will not replace."""
     present = os.listdir(folder) if folder.is_dir() else []
-    return sorted(name for name in present if _RESULT.fullmatch(name) and name not in names)
+    return sorted(n for n in present if re.fullmatch(_OPTIONAL[command], n) and n not in names)
 
 
 def publish(folder: Path, files: Mapping[str, bytes], *, inputs: Sequence[str] = ()) -> None:
@@ -52,7 +73,7 @@ def publish(folder: Path, files: Mapping[str, bytes], *, inputs: Sequence[str] =
 
 
 def _replace_all(folder: Path, files: Mapping[str, bytes]) -> None:
-    stage = Path(tempfile.mkdtemp(prefix=".pyecx-", dir=folder))
+    stage = _private_folder(folder)
     begun: list[str] = []
     name = ""
     try:

@@ -4,13 +4,15 @@ import re
 
 # A reader's message names an option twice, as in: sheet= (--sheet).
 _BOTH_SPELLINGS = re.compile(
-    r"\b(?:columns|date_order|decimal|missing|point|sheet|state_hours|time)="
+    r"\b(?:columns|component|date_order|decimal|flags|frequency_unit|missing|point|sheet"
+    r"|state_hours|station|time|units)="
     r"[^;]*?\((--[^;]*?)\)(?=[;,] |$)"
 )
 
 
 def one_line(message: str) -> str:
-    return _BOTH_SPELLINGS.sub(r"\1", re.sub(r"\s*[\r\n]\s*", " ", message.strip()))
+    line = _BOTH_SPELLINGS.sub(r"\1", re.sub(r"\s*[\r\n]\s*", " ", message.strip()))
+    return re.sub(r"\b(variables|heading|spreading)=(?=[\s,;:.]|$)", r"--\1", line)
 
 
 def cause(error: Exception) -> str:

@@ -11,10 +11,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
-from pyecx.cli import _arguments, _folder, _lines
+from pyecx.cli import _arguments, _folder, _lines, _values
+from pyecx.cli._steps import steps
 from pyecx.errors import AccuracyWarning, DataWarning
 
 _FAILED, _MISUSED, _INTERRUPTED = 1, 2, 130
+#: A command's files, what it prints, and its warnings.
+_Outcome = tuple[dict[str, bytes], str, list[str]]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,32 +38,59 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _contour(options: Namespace, caught: list[Any]) -> _Outcome:
+    from pyecx.cli import _printout, _study
+
+    with steps(options.progress, _study.n_steps(options)) as step:
+        study = _study.run(options, step)
+        step("Drawing")
+        from pyecx.cli import _files  # Matplotlib is slow to load, so errors come first
+
+        files = _files.contents(study)
+    doubts = [*(str(warning.message) for warning in caught), *study.doubts]
+    doubts = list(dict.fromkeys(map(_lines.one_line, doubts + _stale(options, files))))
+    files["summary.json"] = _files.summary(study, [*files], doubts)
+    return files, _printout.text(study), doubts
+
+
+def _report(options: Namespace, caught: list[Any]) -> _Outcome:
+    from pyecx import report
+    from pyecx.cli import _brief
+
+    with steps(options.progress, 1 + report.N_STEPS) as step:
+        step("Reading")
+        brief = _brief.brief(options)
+        done = report.compose(brief, [str(warning.message) for warning in caught], step)
+    return done.files, done.text, done.doubts + _stale(options, done.files)
+
+
+def _stale(options: Namespace, files: dict[str, bytes]) -> list[str]:
+    names = _folder.left_over(options.out, files, options.command)
+    return [f"{options.out} also holds files of an earlier run: {', '.join(names)}"] * bool(names)
+
+
+def _written(options: Namespace, files: list[str]) -> str:
+    tables = [name for name in files if name.endswith(".csv")]
+    others = ", ".join(sorted(name for name in files if name not in tables))
+    rest = tables[0] if len(tables) == 1 else f"{len(tables)} CSV files"
+    return f"Wrote {others} and {rest} to {options.out}"
+
+
 def _run(options: Namespace, *, own_process: bool) -> None:
     _folder.check(options.out)
     # Warnings wait for the end, so that an error is the only line on standard error.
     with warnings.catch_warnings(record=True) as caught, _environment(options):
         for category in (AccuracyWarning, DataWarning):
             warnings.simplefilter("always", category)
-        from pyecx.cli import _printout, _study
+        command = _report if options.command == "report" else _contour
+        files, report, doubts = command(options, caught)
 
-        with _study.steps(options) as step:
-            study = _study.run(options, step)
-            step("Drawing")
-            from pyecx.cli import _files  # Matplotlib is slow to load, so errors come first
-
-            files = _files.contents(study)
-    doubts = [*(str(warning.message) for warning in caught), *study.doubts]
-    if stale := _folder.left_over(options.out, files):
-        doubts.append(f"{options.out} also holds files of an earlier run: {', '.join(stale)}")
-    doubts = list(dict.fromkeys(map(_lines.one_line, doubts)))
-    files["summary.json"] = _files.summary(study, [*files], doubts)
-    report = _printout.text(study)
-
+    inputs = _values.expanded([*options.files, *(getattr(options, "rao", None) or ())])
     with _on_interrupt(signal.SIG_IGN, own_process=own_process):
-        _folder.publish(options.out, files, inputs=options.files)
+        _folder.publish(options.out, files, inputs=inputs)
 
     notices = [f"warning: {doubt}" for doubt in doubts]
-    written = _printout.written(options.out, [*files])
+    written = _written(options, [*files])
     _write(sys.stdout, "\n\n".join(filter(None, [report, "\n".join(map(_fit, notices)), written])))
     # A report that goes to a file or a pipe may never be read, so its warnings are repeated.
     if notices and not _same_destination():

@@ -20,7 +20,7 @@ def test_version_and_help(capsys):
     assert capsys.readouterr().out == f"pyecx {ec.__version__}\n"
     assert main(["contour", "--help"]) == 0
     shown = "".join(capsys.readouterr().out.split())
-    assert all(name in shown for name in (*STRUCTURES, *ec.presets.__all__, *_arguments.METHODS))
+    assert all(name in shown for name in (*STRUCTURES, *ec.presets.MODELS, *_arguments.METHODS))
 
 
 def test_a_run_in_an_ascii_locale_writes_real_images(states, save, tmp_path):

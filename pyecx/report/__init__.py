@@ -1,0 +1,5 @@
+"""The design report that `pyecx report` writes. docs/report.md describes it."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
