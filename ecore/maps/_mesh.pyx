@@ -18,6 +18,8 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, NAN, exp, fabs, isinf, isnan, log, nextafter, sqrt
 from libc.stdlib cimport free, realloc
 
+from ecore.simd._vector cimport EC_EXP, kernels
+
 cdef enum:
     N = 24  # nodes of a panel
     PROBES = 9  # points in one step of a search
@@ -41,7 +43,7 @@ cdef struct Panel:
     bint sharp_lo, sharp_hi  # the density may be singular at this end
     bint open_end  # the line goes on to infinity beyond this panel
     bint has_edge, rough, peaked
-    double series[N]
+    double values[N]  # of the integrand at the nodes
 
 cdef double NODES[N]
 cdef double WEIGHTS[N]
@@ -49,6 +51,10 @@ cdef double TRANSFORM[N][N]
 NODES[:] = chebyshev.nodes(N).tolist()
 WEIGHTS[:] = chebyshev.weights(N).tolist()
 TRANSFORM = chebyshev.transform(N).tolist()
+
+# The columns of TRANSFORM that judge a panel: the four terms from the middle, then the last four.
+cdef double JUDGES[N][8]
+JUDGES = chebyshev.transform(N)[:, np.r_[N // 2 - 2:N // 2 + 2, N - 4:N]].tolist()
 
 cdef double FARTHEST = 1e100
 
@@ -70,7 +76,10 @@ cdef void place_nodes(const Panel* p, double* x) noexcept nogil:
     else:
         span = log_span(p)
         for j in range(N):
-            x[j] = p.anchor + (p.lo - p.anchor) * exp(span * NODES[j])
+            x[j] = span * NODES[j]
+        kernels().function[EC_EXP](N, x, x)
+        for j in range(N):
+            x[j] = p.anchor + (p.lo - p.anchor) * x[j]
     x[0], x[N - 1] = p.lo, p.hi
     # At a sharp end the density is infinite or belongs to the other side.
     if p.sharp_lo:
@@ -82,12 +91,12 @@ cdef void place_nodes(const Panel* p, double* x) noexcept nogil:
 cdef void fit(Panel* p, const double* x, const double* logs) noexcept nogil:
     """Fill in a panel from the log density at its nodes."""
     cdef double f[N]
-    cdef double series[N]
+    cdef double terms[8]
     cdef double g, span = 0, top = -INFINITY, variation = 0, tail = 0, middle = 0
     cdef int j, k, best = 0
     cdef bint plain = isnan(p.anchor)
     for j in range(N):
-        series[j] = 0
+        p.values[j] = 0
         if top < logs[j] < INFINITY:
             top, best = logs[j], j
     p.state, p.scale = KNOWN, top
@@ -97,28 +106,31 @@ cdef void fit(Panel* p, const double* x, const double* logs) noexcept nogil:
         if not plain:
             span = fabs(log_span(p))
         p.least = INFINITY
+        for k in range(8):
+            terms[k] = 0
         for j in range(N):
-            f[j] = exp(logs[j] - top) if top - 700 < logs[j] < INFINITY else 0
-            g = f[j] * (p.hi - p.lo if plain else span * fabs(x[j] - p.anchor))
+            f[j] = logs[j] - top if top - 700 < logs[j] < INFINITY else -INFINITY
+        kernels().function[EC_EXP](N, f, f)
+        for j in range(N):
+            p.values[j] = g = f[j] * (p.hi - p.lo if plain else span * fabs(x[j] - p.anchor))
             p.mass += WEIGHTS[j] * g
             p.least = g if g < p.least else p.least
-            if j == (0 if p.anchor > p.hi else N - 1):
-                p.outer = g
-            for k in range(N):
-                series[k] += g * TRANSFORM[j][k]
+            for k in range(8):
+                terms[k] += g * JUDGES[j][k]
+        p.outer = p.values[0 if p.anchor > p.hi else N - 1]
         for j in range(N - 1):
             variation += fabs(f[j + 1] - f[j]) * larger(fabs(x[j]), fabs(x[j + 1]))
         for k in range(4):
-            tail += fabs(series[N - 1 - k])
-            middle += fabs(series[N // 2 + 1 - k])
+            tail += fabs(terms[4 + k])
+            middle += fabs(terms[k])
         p.error = tail / 4
         # What the rounding of x alone explains; but halving still helps a steep panel's light end.
         if (p.least > 1e-3 * p.mass or p.sharp_lo or p.sharp_hi
                 or p.hi - p.lo < 1e-6 * fabs(p.hi)):
             p.slack = 8 * DBL_EPSILON * variation
-        g = series[N - 2]
-        p.odd_end = (not (p.sharp_lo or p.sharp_hi) and fabs(series[N - 4] - g)
-                     + fabs(fabs(series[N - 3]) - fabs(g)) < 0.04 * fabs(g))
+        g = terms[6]
+        p.odd_end = (not (p.sharp_lo or p.sharp_hi) and fabs(terms[4] - g)
+                     + fabs(fabs(terms[5]) - fabs(g)) < 0.04 * fabs(g))
         p.rough = tail > 0.04 * middle and span < 2
         # Where the series falls fast, its integral is far better than its last terms.
         p.gain = larger(25 * tail / middle, 0.01) if tail < 0.04 * middle else 1
@@ -135,8 +147,22 @@ cdef void fit(Panel* p, const double* x, const double* logs) noexcept nogil:
             p.stalls = 0
         if p.stalls >= 3 or p.depth > 80 or p.hi - p.lo < 8 * DBL_EPSILON * fabs(p.hi):
             p.state = FINAL
+
+
+cdef void expand(const double* values, double scale, double* out) noexcept nogil:
+    """The series through `values` times `scale`. Mirror nodes share their even or odd terms."""
+    cdef double series[N]
+    cdef double pair[2]
+    cdef int j, k
     for k in range(N):
-        p.series[k] = series[k]
+        series[k] = 0
+    for j in range(N // 2):
+        pair[0], pair[1] = values[j] + values[N - 1 - j], values[j] - values[N - 1 - j]
+        for k in range(0, N, 2):
+            series[k] += pair[0] * TRANSFORM[j][k]
+            series[k + 1] += pair[1] * TRANSFORM[j][k + 1]
+    for k in range(N):
+        out[k] = series[k] * scale
 
 
 cdef class Mesh:
@@ -145,23 +171,24 @@ cdef class Mesh:
     Row i of `edges` holds the ascending first cuts of line i. It starts and ends with the limits,
     which may be infinite, and `sharp` marks the cuts where the density may be singular. A panel
     may err by `tolerance * (lighter side + floor * total)`; a floor of 1 asks for the total alone.
+    A line whose log total is below `least` is not refined.
     """
 
     cdef Panel* panels
     cdef int size, capacity, n_lines, most
-    cdef double tolerance, floor
+    cdef double tolerance, floor, least
     cdef const double[:, ::1] edges
     cdef int[::1] first, count
     cdef unsigned char[::1] busy
     cdef double[::1] points
 
     def __init__(self, const double[:, ::1] edges, const unsigned char[:, ::1] sharp,
-                 double centre, double tolerance, double floor, int most):
+                 double centre, double tolerance, double floor, int most, double least):
         cdef int i, j, at, last = edges.shape[1] - 1
         cdef double lo, hi
         cdef Panel* p
         self.edges, self.tolerance, self.floor, self.most = edges, tolerance, floor, most
-        self.n_lines = edges.shape[0]
+        self.n_lines, self.least = edges.shape[0], least
         self.first = np.zeros(self.n_lines, np.intc)
         self.count = np.zeros(self.n_lines, np.intc)
         self.busy = np.ones(self.n_lines, np.uint8)
@@ -350,7 +377,7 @@ cdef class Mesh:
         cdef double total = self.weigh(line, &top)
         cdef int k, n = 0, at = self.first[line], busy = False
         cdef Panel* p
-        if self.count[line] >= self.most or not total > 0:
+        if self.count[line] >= self.most or not log(total) + top > self.least:
             return False
         while at >= 0:
             order[n] = at
@@ -475,7 +502,7 @@ cdef class Mesh:
         cdef double[:, ::1] rows = table
         cdef double top, total, side, mass
         cdef Py_ssize_t row, n = 0
-        cdef int line, at, k
+        cdef int line, at
         cdef Panel* p
         for line in range(self.n_lines):
             total = self.weigh(line, &top)
@@ -486,8 +513,7 @@ cdef class Mesh:
                 if mass > 0:
                     rows[n, 0], rows[n, 1], rows[n, 2] = p.lo, p.hi, p.anchor
                     rows[n, 3], rows[n, 4] = side, mass
-                    for k in range(N):
-                        rows[n, 5 + k] = p.series[k] * (p.weight / total)
+                    expand(p.values, p.weight / total, &rows[n, 5])
                     side += mass
                     n += 1
                 at = p.next

@@ -120,6 +120,8 @@ class Lines:
     ) -> None:
         self.logpdf, self.axis, self.guide = logpdf, axis, guide
         self.tolerance, self.most = tolerance, most
+        #: The log of an integral that is too small to be worth refining.
+        self.least = -np.inf
 
     def mesh(self, heads: Array, floor: float, cuts: Array | None = None) -> Mesh:
         """Refine a mesh for each row of `heads`, starting from the axis's cuts and `cuts`."""
@@ -132,7 +134,9 @@ class Lines:
             edges = np.sort(np.hstack([edges, cuts]), axis=1)
         sharp = (edges[:, :, None] == axis.edges[axis.sharp]).any(axis=2)
         sharp |= (edges[:, :, None] == breaks[:, None, :]).any(axis=2)
-        mesh = Mesh(edges, sharp.view(np.uint8), axis.centre, self.tolerance, floor, self.most)
+        least = self.least if floor == TOTAL else -np.inf
+        limits = self.tolerance, floor, self.most, least
+        mesh = Mesh(edges, sharp.view(np.uint8), axis.centre, *limits)
         while True:
             counts, x = mesh.request()
             if not len(x):

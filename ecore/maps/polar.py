@@ -7,10 +7,12 @@ from functools import partial
 
 import numpy as np
 
+from ecore.maps._polar import to_polar
 from ecore.maps.blockwise import Block
 from ecore.maps.fibres import Fibres, fibres_of
 from ecore.maps.lines import Axis
 from ecore.maps.protocol import Maps
+from ecore.simd._vector import log
 from ecore.types import Array
 
 
@@ -20,28 +22,37 @@ class Polar:
     In the plane, x takes the earlier of the two columns and y the later.
     """
 
-    def __init__(self, radius: int, angle: int, low: float, high: float, hole: float) -> None:
-        """`low` and `high` are the least and the greatest angle, and `hole` the least radius."""
-        self.radius, self.angle, self.hole = radius, angle, hole
+    def __init__(
+        self, radius: int, angle: int, low: float, high: float, hole: float, turn: float = math.tau
+    ) -> None:
+        """`low` and `high` are the least and the greatest angle, and `hole` the least radius.
+
+        `turn` is a whole turn in the angle's unit.
+        """
+        self.radius, self.angle, self.hole, self.turn = radius, angle, hole, turn
+        self.radians = math.tau / turn
         self.x, self.y = sorted((radius, angle))
-        self.turns = max(math.ceil((high - low) / math.tau - 1e-9), 1)
-        spare = self.turns * math.tau - (high - low)
+        self.turns = max(math.ceil((high - low) / turn - 1e-9), 1)
+        spare = self.turns * turn - (high - low)
         # Ends that a bounded angle has reached to within rounding are the ends of the turn.
-        self.start = low - spare / 2 if spare > 1e-8 else 0.0 if abs(low) < 1e-9 else low
+        rounding = 1e-9 / self.radians
+        self.start = low - spare / 2 if spare > 10 * rounding else low * (abs(low) >= rounding)
 
     def to_plane(self, points: Array) -> Array:
-        radius, angle, result = points[:, self.radius], points[:, self.angle], points.copy()
+        radius, angle, result = (
+            points[:, self.radius],
+            self.radians * points[:, self.angle],
+            points.copy(),
+        )
         with np.errstate(invalid="ignore"):
             result[:, self.x], result[:, self.y] = radius * np.cos(angle), radius * np.sin(angle)
         return result
 
     def from_plane(self, points: Array) -> Array:
         """The points with a radius, and an angle on the first turn."""
-        x, y, result = points[:, self.x], points[:, self.y], points.copy()
-        with np.errstate(over="ignore"):
-            # The floor gives the density its limit at the origin.
-            result[:, self.radius] = np.sqrt(x * x + y * y + 1e-300)
-        result[:, self.angle] = self.wrap(np.arctan2(y, x))
+        result = np.array(points, order="F")
+        polar = to_polar(result[:, self.x], result[:, self.y], self.start, self.turn)
+        result[:, self.radius], result[:, self.angle] = polar
         return result
 
     def mark(self, axes: list[Axis], order: Sequence[int]) -> list[Axis]:
@@ -55,13 +66,13 @@ class Polar:
 
     def wrap(self, angle: Array) -> Array:
         """The same directions on the first turn."""
-        return angle - math.tau * np.floor((angle - self.start) / math.tau)
+        return angle - self.turn * np.floor((angle - self.start) / self.turn)
 
     def logpdf(self, base: Maps, points: Array) -> Array:
         """The density at points with an angle on the first turn, summed over all turns."""
         if self.turns == 1:
             return base.logpdf(points)
-        step = math.tau * (np.arange(points.shape[1]) == self.angle)
+        step = self.turn * (np.arange(points.shape[1]) == self.angle)
         logs = [base.logpdf(points + turn * step) for turn in range(self.turns)]
         with np.errstate(all="ignore"):
             return np.logaddexp.reduce(logs)
@@ -83,9 +94,9 @@ class PlaneMaps(Maps):
 
     def logpdf(self, x: Array) -> Array:
         points = self.polar.from_plane(x)
-        logs = self.polar.logpdf(self.base, points)
-        with np.errstate(all="ignore"):
-            return np.where(logs == -np.inf, logs, logs - np.log(points[:, self.polar.radius]))
+        stretch = log(self.polar.radians * points[:, self.polar.radius])
+        # At an infinite radius there is no angle, and no density.
+        return np.where(stretch == np.inf, -np.inf, self.polar.logpdf(self.base, points) - stretch)
 
     def transport(self, u: Array) -> Array:
         return self.polar.to_plane(self.base.transport(u))
@@ -95,7 +106,7 @@ class PlaneMaps(Maps):
         if isinstance(along, _Rays) or along.order[0] != polar.angle:
             maps, _ = Block((0, 1), self.base).solve((polar.angle, polar.radius))
             along = along if maps is None else maps.fibres()
-        return _Rays(along)
+        return _Rays(along, polar.radians)
 
 
 class PlaneRest(Maps):
@@ -116,10 +127,10 @@ class PlaneRest(Maps):
 class _Rays(Fibres):
     """The rays from the origin: `a` is the angle and `t` the radius."""
 
-    longest_step = 0.15
-
-    def __init__(self, along: Fibres) -> None:
+    def __init__(self, along: Fibres, radians: float) -> None:
         self.along, self.order, self.batch = along, along.order, along.batch
+        self.radians = radians
+        self.longest_step = 0.15 / radians  # a half-plane's edge turns smoothly over such a step
 
     def locate(self, u1: Array, u2: Array) -> tuple[Array, Array]:
         return self.along.locate(u1, u2)
@@ -131,8 +142,9 @@ class _Rays(Fibres):
         return self.along.probit(a, t)
 
     def point(self, a: Array, t: Array) -> Array:
-        return np.column_stack([t * np.cos(a), t * np.sin(a)])
+        return np.column_stack([t * np.cos(self.radians * a), t * np.sin(self.radians * a)])
 
     def project(self, a: Array, directions: Array) -> tuple[Array, Array]:
         heading = np.arctan2(directions[:, 1:], directions[:, :1])
-        return np.zeros((len(a), 1)), np.hypot(*directions.T)[:, None] * np.cos(a - heading)
+        slope = np.hypot(*directions.T)[:, None] * np.cos(self.radians * a - heading)
+        return np.zeros((len(a), 1)), slope

@@ -42,6 +42,9 @@ _EFFORT = {1: _Effort(1e-12, 4000, 0.0), 2: _Effort(1e-7, 300, 1e-6), 3: _Effort
 _TABLES = {(2, 2): (16, 8, 1500), (3, 2): (12, 3, 400), (3, 3): (8, 3, 2500)}
 #: A call on this many points of two variables costs less than a table.
 _FEW = 1024
+#: A line this far below the bulk, in the log, holds nothing even under the heaviest tail. Far out,
+#: a formula's factors underflow and overflow, and refining its noise would take most of the calls.
+_NEGLIGIBLE = 300.0
 _MOST_KEPT = 200_000  # panels, of 232 bytes each
 
 
@@ -60,14 +63,26 @@ class Integrals:
         #: `lines[k]` runs along variable k + 1, in conditioning order.
         self.lines: list[Lines] = []
         marginal = logpdf if list(order) == sorted(order) else self._permuted
-        guide = Guide()
+        guide, least = Guide(), self._typical(marginal) - _NEGLIGIBLE
         for k in range(len(axes) - 1, 0, -1):
             # An inner integral's error is noise to the one outside it, so it must be smaller.
             lines = Lines(marginal, self.axes[k], tolerance / 10, panels, guide if k == 1 else None)
+            lines.least = least
             self.lines.insert(0, lines)
             marginal = lines.log_marginal
         self.first = Integrated(marginal, self.axes[0], tolerance, panels)
         guide.open = False
+
+    def _typical(self, logpdf: PointMap) -> float:
+        """A log density from the bulk: the greatest where the axes' plain cuts meet."""
+        cuts = np.meshgrid(
+            *(axis.edges[~axis.sharp][:: 1 + len(axis.edges) // 8] for axis in self.axes)
+        )
+        if len(cuts) == 1 or not cuts[0].size:
+            return -np.inf
+        with np.errstate(all="ignore"):
+            logs = logpdf(np.column_stack([cut.ravel() for cut in cuts]))
+        return float(np.max(logs, where=logs < np.inf, initial=-np.inf))
 
     def _permuted(self, points: Array) -> Array:
         return self.density(points[:, np.argsort(self.order)])

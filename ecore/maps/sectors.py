@@ -19,10 +19,11 @@ class Sector:
 
     def __init__(self, maps: Maps, polar: Polar, axes: list[Axis], low: float, high: float) -> None:
         # The sector's axis breaks at the seam of the model's turn, where the density may jump.
-        turns = math.tau * (math.floor((low - polar.start) / math.tau) + np.arange(-polar.turns, 2))
+        first = math.floor((low - polar.start) / polar.turn)
+        turns = polar.turn * (first + np.arange(-polar.turns, 2))
         own = axes[polar.angle]
         cuts = (own.edges[~own.sharp, None] + turns).ravel()
-        cuts = np.append(cuts, np.linspace(low, high, 2 + int((high - low) / 0.8)))
+        cuts = np.append(cuts, np.linspace(low, high, 2 + int(polar.radians * (high - low) / 0.8)))
         axes = list(axes)
         axes[polar.angle] = Axis.through(low, high, cuts, polar.start + turns)
 
@@ -55,8 +56,8 @@ def share_out(total: float, weights: Array, limits: Array) -> Array:
 
 
 def sectors(maps: Maps, polar: Polar, edges: Array) -> list[Sector]:
-    """The sectors between consecutive `edges`, then the whole turn."""
+    """The sectors between consecutive `edges`, in radians, then the whole turn."""
     image = Image(maps.transport, maps.n_dim)
     axes = [image.axis(column) for column in range(maps.n_dim)]
-    limits = [*pairwise(edges), (polar.start, polar.start + math.tau)]
+    limits = [*pairwise(edges / polar.radians), (polar.start, polar.start + polar.turn)]
     return [Sector(maps, polar, axes, low, high) for low, high in limits]

@@ -1,5 +1,6 @@
 """A directional model in the plane of its two components."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ecore.maps import Block, Blockwise, Image, Maps, PlaneMaps, PlaneRest, Polar, require_defined
-from pyecx import _checks
+from pyecx import _checks, _names
 from pyecx.models.base import Model
 from pyecx.models.derived import DerivedModel, check_total
 
@@ -15,7 +16,10 @@ MAX_TURNS = 8
 
 
 def polar_of(model: Model, radius: str, angle: str) -> Polar:
-    """Check that two of a model's variables can be a radius and an angle in radians."""
+    """Check that two of a model's variables can be a radius and an angle.
+
+    The angle is in degrees if its name is a standard one with that unit, and otherwise in radians.
+    """
     columns = [_checks.column(radius, model.names, "radius")]
     columns.append(_checks.column(angle, model.names, "angle"))
     if radius == angle:
@@ -28,10 +32,14 @@ def polar_of(model: Model, radius: str, angle: str) -> Polar:
         raise ValueError(f"radius must never be negative, but {radius} reaches {least:.4g}")
     low, high = image.extent(columns[1]).tolist()
     hole = float(image.extent(columns[0])[0])
-    polar = Polar(columns[0], columns[1], low, high, hole if hole > 0.5 * least else 0.0)
+    # A model in radians may carry a standard name too, and its range tells.
+    degrees = _names.unit(angle) == "deg" and max(-low, high) > MAX_TURNS * math.tau
+    hole = hole if hole > 0.5 * least else 0.0
+    polar = Polar(columns[0], columns[1], low, high, hole, 360.0 if degrees else math.tau)
     if polar.turns > MAX_TURNS:
         raise ValueError(
-            f"angle must be in radians and span at most the limit of {MAX_TURNS} turns, "
+            f"angle must be in {'degrees' if degrees else 'radians'} and span at most the limit "
+            f"of {MAX_TURNS} turns, "
             f"but {angle} runs from {low:.4g} to {high:.4g}"
         )
     return polar

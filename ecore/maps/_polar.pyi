@@ -1,0 +1,3 @@
+from ecore.types import Array
+
+def to_polar(x: Array, y: Array, start: float, turn: float) -> Array: ...
