@@ -113,6 +113,7 @@ def sector_return_values(
     if isinstance(model, CartesianModel):
         radius, angle, model = model.radius, model.angle, model.model
     (target,), _ = _checks.alphas(_checks.number("alpha", alpha))
+    model._check_reach(target)
     edges = _edges(sectors)
     weights = _shares(shares, len(edges) - 1)
     for argument, name in (("radius", radius), ("angle", angle)):

@@ -9,7 +9,7 @@ from ecore.tables._table cimport Table
 
 import numpy as np
 
-from ecore.tables.table import in_probits, tabulate
+from ecore.tables.table import tabulate
 
 
 cdef class Tabulated(Family):
@@ -39,7 +39,7 @@ cdef class Tabulated(Family):
 
     cdef int build(self) except -1:
         table = tabulate(
-            self._quantiles, in_probits(self.tolerance), n_dim=1, reach=9.0, n_roots=36,
+            self._quantiles, self.tolerance, n_dim=1, reach=9.0, n_roots=36,
             n_nodes=16, depth=6, most_cells=400
         )
         if not self.built:  # another thread may be reading the one that it built meanwhile

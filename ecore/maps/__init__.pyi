@@ -1,6 +1,7 @@
 from ._chain import Chain as Chain
 from .ball import ball_extremes as ball_extremes
 from .blockwise import Block as Block, Blockwise as Blockwise
+from .density import NoDensityError as NoDensityError, integrate_density as integrate_density
 from .integrated import Integrated as Integrated
 from .polar import PlaneMaps as PlaneMaps, PlaneRest as PlaneRest, Polar as Polar
 from .protocol import (
@@ -13,7 +14,6 @@ from .rosenblatt import (
     MAX_DIM as MAX_DIM,
     Integrals as Integrals,
     NumericMaps as NumericMaps,
-    integrate as integrate,
 )
-from .support import Image as Image, Search as Search, shells as shells
+from .support import Shells as Shells, shells as shells
 from .transformed import TransformedMaps as TransformedMaps, monotone_signs as monotone_signs

@@ -171,7 +171,7 @@ cdef class Mesh:
     Row i of `edges` holds the ascending first cuts of line i. It starts and ends with the limits,
     which may be infinite, and `sharp` marks the cuts where the density may be singular. A panel
     may err by `tolerance * (lighter side + floor * total)`; a floor of 1 asks for the total alone.
-    A line whose log total is below `least` is not refined.
+    A line whose log total has settled below `least` is refined no further.
     """
 
     cdef Panel* panels
@@ -180,7 +180,7 @@ cdef class Mesh:
     cdef const double[:, ::1] edges
     cdef int[::1] first, count
     cdef unsigned char[::1] busy
-    cdef double[::1] points
+    cdef double[::1] points, log_totals
 
     def __init__(self, const double[:, ::1] edges, const unsigned char[:, ::1] sharp,
                  double centre, double tolerance, double floor, int most, double least):
@@ -191,6 +191,7 @@ cdef class Mesh:
         self.n_lines, self.least = edges.shape[0], least
         self.first = np.zeros(self.n_lines, np.intc)
         self.count = np.zeros(self.n_lines, np.intc)
+        self.log_totals = np.full(self.n_lines, np.nan)
         self.busy = np.ones(self.n_lines, np.uint8)
         self.reserve(self.n_lines * last)
         for i in range(self.n_lines):
@@ -377,7 +378,11 @@ cdef class Mesh:
         cdef double total = self.weigh(line, &top)
         cdef int k, n = 0, at = self.first[line], busy = False
         cdef Panel* p
-        if self.count[line] >= self.most or not log(total) + top > self.least:
+        cdef double before = self.log_totals[line], now = log(total) + top
+        self.log_totals[line] = now
+        if self.count[line] >= self.most or not total > 0:
+            return False
+        if now < self.least and fabs(now - before) < 0.01:  # a narrow peak would still be rising
             return False
         while at >= 0:
             order[n] = at

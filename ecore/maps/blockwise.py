@@ -10,7 +10,7 @@ from ecore.maps.fibres import Fibres, fibres_of
 from ecore.maps.lines import Axis
 from ecore.maps.protocol import Maps
 from ecore.maps.rosenblatt import MAX_DIM, Integrals, NumericMaps, integrate, noise
-from ecore.maps.support import Image
+from ecore.maps.support import Shells
 from ecore.simd._vector import ndtri
 from ecore.types import Array
 
@@ -27,7 +27,7 @@ class Block:
     def solve(self, order: Sequence[int]) -> tuple[NumericMaps | None, float]:
         """The maps, and the distance from the origin up to which the model is defined."""
         d = len(self.columns)
-        image = Image(self.marginal.transport, d)
+        image = Shells(self.marginal.transport, d)
         if image.defined_to < 1:
             return None, -1.0
         within = [self.columns.index(column) for column in order if column in self.columns]

@@ -55,6 +55,10 @@ class Maps:
         """The cheapest continuous one-to-one map that takes standard normal points to the model."""
         return self.from_normal(u)
 
+    def rough(self, misplaced: float) -> "Maps":
+        """Maps that may be faster, whose transport puts at most that probability out of place."""
+        return self
+
 
 class ChainMaps(Maps):
     """The maps of a chain of conditional distributions."""

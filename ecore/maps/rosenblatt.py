@@ -5,6 +5,7 @@ to the first variable's marginal. A conditional quantile costs a whole integral,
 tabulated in standard normal space; where a table misses its tolerance, the integral is done.
 """
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -18,7 +19,7 @@ from ecore.maps.integrated import Integrated
 from ecore.maps.lines import Axis, Guide, Index, Lines, Panels
 from ecore.maps.protocol import Maps
 from ecore.tables._table import Table
-from ecore.tables.table import in_probits, tabulate
+from ecore.tables.table import tabulate
 from ecore.types import Array, PointMap
 
 MAX_DIM = 3
@@ -106,13 +107,17 @@ class Integrals:
 
 
 def integrate(
-    logpdf: PointMap, axes: Callable[[bool], list[Axis]], order: Sequence[int]
+    logpdf: PointMap,
+    axes: Callable[[bool], list[Axis]],
+    order: Sequence[int],
+    coarse: Integrals | None = None,
 ) -> Integrals:
     """The integrals of a density that should total 1, on `axes(fine)`.
 
     If some probability is missing, it is looked for on fine axes, except in three dimensions.
+    `coarse` holds those on the plain axes, if they are known.
     """
-    coarse = Integrals(logpdf, axes(False), order)
+    coarse = coarse or Integrals(logpdf, axes(False), order)
     if coarse.total_is_one or coarse.first.log_total > 0 or len(order) > 2:
         return coarse
     fine = Integrals(logpdf, axes(True), order)
@@ -144,7 +149,7 @@ class NumericMaps(Maps):
             tables.append(
                 tabulate(
                     partial(self._quantiles, tables),
-                    in_probits(self.integrals.effort.probits),
+                    self.integrals.effort.probits,
                     n_dim=k + 1,
                     reach=_EDGE,
                     n_roots=6,
@@ -156,6 +161,11 @@ class NumericMaps(Maps):
                 )
             )
         return tables
+
+    def rough(self, misplaced: float) -> Maps:
+        maps = copy.copy(self)
+        maps.tables = [table.rough(misplaced / len(self.tables)) for table in self.tables]
+        return maps
 
     def _inside(self, heads: Array) -> Array:
         axes = self.integrals.axes

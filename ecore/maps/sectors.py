@@ -9,7 +9,7 @@ from ecore.maps.lines import Axis
 from ecore.maps.polar import Polar
 from ecore.maps.protocol import Maps
 from ecore.maps.rosenblatt import Integrals
-from ecore.maps.support import Image
+from ecore.maps.support import Shells
 from ecore.simd._vector import ndtri
 from ecore.types import Array
 
@@ -57,7 +57,7 @@ def share_out(total: float, weights: Array, limits: Array) -> Array:
 
 def sectors(maps: Maps, polar: Polar, edges: Array) -> list[Sector]:
     """The sectors between consecutive `edges`, in radians, then the whole turn."""
-    image = Image(maps.transport, maps.n_dim)
+    image = Shells(maps.transport, maps.n_dim)
     axes = [image.axis(column) for column in range(maps.n_dim)]
     limits = [*pairwise(edges / polar.radians), (polar.start, polar.start + polar.turn)]
     return [Sector(maps, polar, axes, low, high) for low, high in limits]

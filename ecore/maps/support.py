@@ -10,6 +10,8 @@ from ecore.types import Array, PointMap
 _RADII = np.arange(0.25, 11.1, 0.25)
 #: Grid nodes along an axis, by dimension.
 _NODES = {1: 8000, 2: 400, 3: 64}
+#: For a first look in two variables, which the integral's total then confirms or not.
+_FEWER_NODES = 160
 
 
 def shells(n_dim: int) -> Array:
@@ -32,8 +34,8 @@ def _quantiles(edges: Array, mass: Array, probits: Array) -> Array:
     return np.where(probits < 0, below, above)
 
 
-class Image:
-    """What a map from standard normal space shows of its model."""
+class Shells:
+    """The image of `shells` under a transport, which shows where its model lies."""
 
     def __init__(self, transport: PointMap, n_dim: int) -> None:
         u = shells(n_dim)
@@ -81,49 +83,83 @@ def _first_nodes(low: float, high: float, n: int) -> Array:
     return x[(x > low) & (x < high)]
 
 
-class Search:
+class DensityGrid:
     """A density on a grid that is drawn towards its probability, starting from all scales."""
 
-    def __init__(self, logpdf: PointMap, bounds: Array) -> None:
-        self.bounds, n = bounds, _NODES[len(bounds)]
+    def __init__(self, logpdf: PointMap, bounds: Array, *, quick: bool = False) -> None:
+        self.quick = quick and len(bounds) == 2
+        self.bounds, n = bounds, _FEWER_NODES if self.quick else _NODES[len(bounds)]
         first = nodes = [_first_nodes(low, high, n) for low, high in bounds]
         #: A point beside the probability at which the log density is NaN.
         self.fault: Array | None = None
         #: For each variable, the modes of its marginal.
         self.peaks = [np.empty(0)] * len(bounds)
-        for _ in range(3):
+        for _ in range(2 if self.quick else 3):
             self.nodes, mass = nodes, self._weigh(logpdf, nodes)
             self.found = bool(mass.any())
             if not self.found:
                 return
-            self.masses, nodes = [], []
+            self.masses, self._marginals, nodes = [], [], []
             for k, x in enumerate(self.nodes):
                 marginal = np.moveaxis(mass, k, 0).reshape(len(x), -1).sum(axis=1)
                 self.masses.append(marginal[1:] + marginal[:-1])
-                self.peaks[k] = _peaks(x, marginal / np.gradient(x))
+                self._marginals.append(marginal / np.gradient(x))
+                self.peaks[k] = _peaks(x, self._marginals[k])
                 closer = _quantiles(x, self.masses[k], np.linspace(-9, 9, n // 4))
                 spread = np.linspace(closer[0], closer[-1], n // 4)
                 nodes.append(np.unique(np.hstack([closer, spread, first[k][::2], self.peaks[k]])))
 
     def _weigh(self, logpdf: PointMap, nodes: list[Array]) -> Array:
-        """The probability round each node, in units of the largest."""
+        """The probability round each node, as a share of the whole."""
         grid = np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)
         points = grid.reshape(-1, len(nodes))
         logs = np.concatenate([logpdf(points[i : i + 16384]) for i in range(0, len(points), 16384)])
         logs = logs.reshape(grid.shape[:-1])
         undefined = np.isnan(logs)
         logs = np.where(np.isfinite(logs), logs, -np.inf)
-        logs += sum(
-            np.meshgrid(*(np.log(np.gradient(x)) for x in nodes), indexing="ij", sparse=True)
-        )
-        mass = np.exp(logs - max(logs.max(), -1e300))
+        logs += _log_volumes(nodes)
+        top = max(logs.max(), -1e300)
+        mass = np.exp(logs - top)
         self.fault = None
         for k in range(len(nodes)) if undefined.any() else ():
             padded = np.pad(np.moveaxis(mass, k, 0), [(1, 1)] + [(0, 0)] * (len(nodes) - 1))
             beside = np.moveaxis(np.maximum(padded[2:], padded[:-2]), 0, k) * undefined
             if beside.max() > 1e-15:
                 self.fault = points[beside.argmax()]
-        return mass
+        total = max(mass.sum(), 1.0)
+        self._log_total = top + np.log(total)
+        return mass / total
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the grid resolves the density, and finds one mode and a total near 1."""
+        # A grid that has found a smooth density does better than both limits.
+        resolved = all(mass.max() < 0.4 for mass in self.masses) and abs(self._log_total) < 0.05
+        return resolved and all(len(peaks) == 1 for peaks in self.peaks)
+
+    def beyond(self, logpdf: PointMap) -> Array:
+        """(d, 2): the probability beyond each bound, if the density went on falling as it does there.
+
+        Infinite where it does not fall, as at the edge of a support.
+        """
+        found = np.zeros(self.bounds.shape)
+        for column, side in np.argwhere(np.isfinite(self.bounds)).tolist():
+            bound, inward = self.bounds[column, side], slice(None, None, -1 if side else 1)
+            x, nodes = self.nodes[column], list(self.nodes)
+            nodes[column] = np.array([bound])
+            face = np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1)
+            logs = logpdf(face.reshape(-1, len(nodes))).reshape(face.shape[:-1])
+            with np.errstate(all="ignore"):
+                mass = np.exp(logs + _log_volumes(nodes) - self._log_total)
+                # The marginal density, from the bound inwards, in units of that at the bound.
+                at_bound = mass.sum(where=np.isfinite(mass))
+                rise = np.log(np.append(1.0, self._marginals[column][inward] / at_bound))
+                depth = np.abs(np.append(bound, x[inward]) - bound)
+                k = int(np.argmax(rise > 1))
+                if at_bound > 0:
+                    rate = (rise[k] - rise[k - 1]) / (depth[k] - depth[k - 1])
+                    found[column, side] = at_bound / rate if k else np.inf
+        return found
 
     def axes(self, fine: bool) -> list[Axis]:
         """An axis for each variable."""
@@ -140,6 +176,12 @@ class Search:
         return Axis.through(
             low, high, np.hstack([cuts, peaks, far if len(self.bounds) < 3 else []])
         )
+
+
+def _log_volumes(nodes: list[Array]) -> Array:
+    """Of the cell round each node of a grid. An axis of one node has no extent."""
+    widths = (np.log(np.gradient(x)) if len(x) > 1 else np.zeros(1) for x in nodes)
+    return np.asarray(sum(np.meshgrid(*widths, indexing="ij", sparse=True)))
 
 
 def _peaks(x: Array, density: Array, most: int = 8) -> Array:

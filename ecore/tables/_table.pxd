@@ -1,9 +1,9 @@
 cdef class Table:
     cdef const int[::1] child
-    cdef const unsigned char[::1] good
+    cdef const double[::1] doubt
     cdef const double[:, ::1] series
     cdef int n_dim, n_nodes, n_roots
-    cdef double reach
+    cdef double reach, trusted
 
     cdef const double* collapse(self, int cell, const double* s, double* out) noexcept nogil
     cdef int root(self, const double* u, int axes, double* s) noexcept nogil

@@ -7,12 +7,14 @@ class Table:
     def __init__(
         self,
         child: NDArray[np.intc],
-        good: NDArray[np.uint8],
+        doubt: Array,
         series: Array,
         n_dim: int,
         n_nodes: int,
         n_roots: int,
         reach: float,
+        trusted: float = ...,
     ) -> None: ...
+    def rough(self, misplaced: float) -> Table: ...
     def __call__(self, u: Array) -> Array: ...
     def invert(self, rows: Array) -> Array: ...

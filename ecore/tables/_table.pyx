@@ -74,17 +74,24 @@ cdef double solve(const double* c, int n, double x) noexcept nogil:
 cdef class Table:
     """A function of standard normal variables within `reach`: a tree of cells with a series each.
 
-    `child` is the first of a cell's 2^d children, or -1. Cells that are not `good` answer NaN, and
-    the caller then asks the function itself.
+    `child` is the first of a cell's 2^d children, or -1. `doubt` is 0 for a cell that meets its
+    tolerance, and otherwise the probability that it may misplace. Where that is above `trusted`
+    the answer is NaN, and the caller then asks the function itself.
     """
 
-    def __init__(self, child, good, series, n_dim, n_nodes, n_roots, reach):
-        self.child, self.good, self.series = child, good, series
+    def __init__(self, child, doubt, series, n_dim, n_nodes, n_roots, reach, trusted=0.0):
+        self.child, self.doubt, self.series, self.trusted = child, doubt, series, trusted
         self.n_dim, self.n_nodes, self.n_roots, self.reach = n_dim, n_nodes, n_roots, reach
 
     def __reduce__(self):
-        arrays = map(np.asarray, (self.child, self.good, self.series))
-        return Table, (*arrays, self.n_dim, self.n_nodes, self.n_roots, self.reach)
+        arrays = map(np.asarray, (self.child, self.doubt, self.series))
+        return Table, (*arrays, self.n_dim, self.n_nodes, self.n_roots, self.reach, self.trusted)
+
+    def rough(self, misplaced):
+        """The table with its least doubtful cells trusted, up to that probability in all."""
+        doubt = np.sort(np.asarray(self.doubt)[np.asarray(self.child) < 0])
+        refused = doubt[np.cumsum(doubt) > misplaced].min(initial=1.0)
+        return Table(*self.__reduce__()[1][:7], np.nextafter(refused, 0))
 
     cdef const double* collapse(self, int cell, const double* s, double* out) noexcept nogil:
         """A cell's series along its last axis, with the other axes held at the fractions s."""
@@ -128,7 +135,7 @@ cdef class Table:
         cdef int d = self.n_dim, cell = self.root(u, d, s)
         while cell >= 0 and self.child[cell] >= 0:
             cell = self.child[cell] + descend(d, s)
-        if cell < 0 or not self.good[cell]:
+        if cell < 0 or self.doubt[cell] > self.trusted:
             return NAN
         return series_at(self.collapse(cell, s, scratch), self.n_nodes, s[d - 1])
 
@@ -152,7 +159,7 @@ cdef class Table:
             cell, width = self.child[cell] + 2 * descend(d - 1, s), width / 2
             if start_of(self.collapse(cell + 1, s, scratch), n) <= x:
                 cell, start = cell + 1, start + width
-        if not self.good[cell]:
+        if self.doubt[cell] > self.trusted:
             return NAN
         cdef const double* c = self.collapse(cell, s, scratch)
         if start == -self.reach and x < start_of(c, n):

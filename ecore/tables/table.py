@@ -13,25 +13,11 @@ from ecore.types import Array
 #: f(heads, which, last): the function at the points (*heads[which[i]], last[i]). Points that
 #: differ only in their last coordinate share a row of `heads`, and `which` ascends.
 Columns = Callable[[Array, NDArray[np.intp], Array], Array]
-#: The error allowed in each cell, from its values (cells, nodes, ...) and its width.
-Allowance = Callable[[Array, float], Array]
-
-
-def in_probits(tolerance: float) -> Allowance:
-    """For a quantile function: allow an error worth `tolerance` in its last coordinate."""
-
-    def allowance(values: Array, width: float) -> Array:
-        slope = np.diff(values) / (width * np.diff(chebyshev.nodes(values.shape[-1])))
-        least = np.maximum(slope.reshape(len(values), -1).min(axis=1), 0.0)
-        rounding = 16 * np.finfo(float).eps * np.abs(values).reshape(len(values), -1).max(axis=1)
-        return tolerance * least + rounding
-
-    return allowance
 
 
 def tabulate(
     function: Columns,
-    allowance: Allowance,
+    tolerance: float,
     *,
     n_dim: int,
     reach: float,
@@ -42,22 +28,25 @@ def tabulate(
     least_mass: float = 0.0,
     exact_to: float = np.inf,
 ) -> Table:
-    """Build a table, halving the cells that miss their allowance up to `depth` times.
+    """A table of a quantile function, good to `tolerance` in its last coordinate.
 
-    Cells farther out than `exact_to` pass with any error. After the first two halvings, cells with
-    a probability below `least_mass` stay as they are, and the likeliest cells are halved first
-    when `most_cells` runs short.
+    Cells that miss it are halved, up to `depth` times. Cells farther out than `exact_to` pass with
+    any error. After the first two halvings, cells with a probability below `least_mass` stay as
+    they are, and the likeliest cells are halved first when `most_cells` runs short.
     """
     index = np.array(list(itertools.product(range(n_roots), repeat=n_dim)))
     corners = np.array(list(itertools.product(range(2), repeat=n_dim)))
     width, size = 2 * reach / n_roots, 0
-    children, goods, blocks = [], [], []
+    children, doubts, blocks = [], [], []
     for level in range(depth + 1):
         distance = np.linalg.norm(np.abs((index + 0.5) * width - reach) - width / 2, axis=1)
         values = _sample(function, index, width, reach, n_nodes)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
             series, error = _fit(values)
-            good = (error <= allowance(values, width)) | ((distance > exact_to) & (error < np.inf))
+            slope, rounding = _least_slope(values, width), _rounding(values)
+            good = error <= tolerance * slope + rounding
+            good |= (distance > exact_to) & (error < np.inf)
+            shift = 10 * error / slope  # in the score; at a kink the last terms understate it
         defined = np.isfinite(values).reshape(len(values), -1).any(axis=1)
         size += len(index)
         mass = np.exp(-(distance**2) / 2) * (width / np.sqrt(2 * np.pi)) ** n_dim
@@ -67,13 +56,24 @@ def tabulate(
         child = np.full(len(index), -1, np.intc)
         child[bad] = size + len(corners) * np.arange(len(bad))
         children.append(child)
-        goods.append(good.view(np.uint8))
+        # A cell that is off by much may not even rise.
+        doubts.append(np.where(good, 0.0, np.where(shift < 0.1, shift * mass / width, np.inf)))
         blocks.append(series.reshape(len(index), -1))
         if not len(bad):
             break
         index, width = (2 * index[bad, None] + corners).reshape(-1, n_dim), width / 2
-    cells = np.concatenate(children), np.concatenate(goods), np.vstack(blocks)
+    cells = np.concatenate(children), np.concatenate(doubts), np.vstack(blocks)
     return Table(*cells, n_dim, n_nodes, n_roots, reach)
+
+
+def _least_slope(values: Array, width: float) -> Array:
+    """In each cell, along the last axis."""
+    slope = np.diff(values) / (width * np.diff(chebyshev.nodes(values.shape[-1])))
+    return np.maximum(slope.reshape(len(values), -1).min(axis=1), 0.0)
+
+
+def _rounding(values: Array) -> Array:
+    return 16 * np.finfo(float).eps * np.abs(values).reshape(len(values), -1).max(axis=1)
 
 
 def _sample(

@@ -19,6 +19,8 @@ from pyecx.estimate import Estimate
 from pyecx.models.base import Model
 
 MIN_RTOL = 1e-6
+#: The share of the tolerance that a model's tables may use up; the stated error does not count it.
+_MISPLACED = 1e-4
 
 
 class DensityContour(Contour):
@@ -125,8 +127,9 @@ def hd_contour(
         rtol = 1e-3 if d <= 2 else 1e-2
     rtol = _checks.number("rtol", rtol, MIN_RTOL, 0.5, closed=True)
     pool.thread_count(threads)
+    model._check_reach(min(alphas))
     with model.explaining():
-        field = Field(model.maps)
+        field = Field(model.maps.rough(_MISPLACED * rtol * min(alphas)))
         if d == 1:
             regions = [line_region(field, a) for a in alphas]
         elif d == 2:

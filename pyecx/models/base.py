@@ -11,6 +11,7 @@ from ecore.maps import Maps, UndefinedError, require_defined
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen
+from pyecx.models._warn import warn_caller
 
 if TYPE_CHECKING:
     from ecore.maps import Block
@@ -92,6 +93,15 @@ class Model(Frozen):
     def _rest(self, known: Sequence[int]) -> Maps | None:
         """The maps of the other columns given those `known`, which pass through unchanged."""
         return None
+
+    def _doubt(self, alpha: float) -> str | None:
+        """Why a result at this probability may be wrong, if it may."""
+        return None
+
+    def _check_reach(self, alpha: float) -> None:
+        """Warn if the model does not hold out to the probability that a result depends on."""
+        if doubt := self._doubt(alpha):
+            warn_caller(doubt)
 
     def explain(self, u: Array) -> NoReturn:
         """Raise the ValueError that says why standard normal points `u` have no image."""

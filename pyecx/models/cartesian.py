@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.maps import Block, Blockwise, Image, Maps, PlaneMaps, PlaneRest, Polar, require_defined
+from ecore.maps import Block, Blockwise, Maps, PlaneMaps, PlaneRest, Polar, Shells, require_defined
 from pyecx import _checks, _names
 from pyecx.models.base import Model
 from pyecx.models.derived import DerivedModel, check_total
@@ -27,7 +27,7 @@ def polar_of(model: Model, radius: str, angle: str) -> Polar:
     with model.explaining():
         origin = np.zeros((1, model.n_dim))
         require_defined(origin, model.maps.transport(origin))
-    image = Image(model.maps.transport, model.n_dim)
+    image = Shells(model.maps.transport, model.n_dim)
     if (least := image.extent(columns[0], 8.0)[0]) < 0:
         raise ValueError(f"radius must never be negative, but {radius} reaches {least:.4g}")
     low, high = image.extent(columns[1]).tolist()

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.maps import MAX_DIM, NumericMaps, Search, integrate
+from ecore.maps import MAX_DIM, NoDensityError, NumericMaps, integrate_density
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen
+from pyecx.dependence import floats
 from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model
 
@@ -20,6 +21,8 @@ from pyecx.models.base import Model
 _TOTAL_TOLERANCE = 1e-3
 #: A relative error of the total beyond which the quadrature has not converged.
 _UNRESOLVED = 1e-4
+#: The share of alpha that the bounds may cut off: the tightest default tolerance of any method.
+_CUT_SHARE = 1e-3
 
 
 class DensityModel(Model):
@@ -33,6 +36,8 @@ class DensityModel(Model):
     bounds: Mapping[str, tuple[float, float]]
     integral: float
     _density: "_Density"
+    #: The probability beyond the lower and the upper bound of each variable.
+    _cut_off: Array
 
     def __init__(
         self, pdf: Callable[..., ArrayLike], bounds: Mapping[str, tuple[float, float]]
@@ -49,8 +54,10 @@ class DensityModel(Model):
         names = _checks.variable_names(bounds, "bounds")
         limits = {name: _limits(name, bounds[name]) for name in names}
         density = _Density(pdf, names, np.array(list(limits.values())))
-        search = _search(density)
-        integrals = integrate(density, search.axes, range(len(names)))
+        try:
+            integrals, cut_off = integrate_density(density.logs, density, density.limits)
+        except NoDensityError as error:
+            raise ValueError(density.fault(error.point)) from None
         integral = math.exp(min(integrals.first.log_total, 709.0))
         if not integrals.converges:
             raise ValueError(f"pdf must have a finite integral within the bounds {limits}")
@@ -64,6 +71,19 @@ class DensityModel(Model):
             _warn(f"pdf is too rough to integrate to better than {integrals.first.error:.1g}")
         maps = NumericMaps(integrals)
         self._set(names=names, bounds=limits, integral=integral, maps=maps, _density=density)
+        self._set(_cut_off=cut_off)
+
+    def _doubt(self, alpha: float) -> str | None:
+        lost = float(self._cut_off.sum())
+        if lost <= _CUT_SHARE * alpha:
+            return None
+        column, side = divmod(int(self._cut_off.argmax()), 2)
+        name = self.names[column]
+        return (
+            f"the bounds of the DensityModel cut off a probability of about {lost:.1g}, most of it "
+            f"beyond {name} = {self.bounds[name][side]:g}, so a result at a probability of "
+            f"{alpha:.3g} may be wrong: widen the bounds, which may be infinite"
+        )
 
     def __repr__(self) -> str:
         return f"DensityModel({self._density.pdf!r}, {dict(self.bounds)!r})"
@@ -82,22 +102,6 @@ def _limits(name: str, pair: Any) -> tuple[float, float]:
     return float(ends[0]), float(ends[1])
 
 
-def _search(density: "_Density") -> Search:
-    search = Search(density.logs, density.limits)
-    if not search.found:
-        raise ValueError(
-            "pdf must be positive somewhere within the bounds, but no such place was found; "
-            "give bounds that fit it more closely"
-        )
-    if search.fault is not None:
-        place = ", ".join(f"{n} = {x:g}" for n, x in zip(density.names, search.fault, strict=True))
-        raise ValueError(
-            "pdf must be a non-negative number within the bounds, got "
-            f"{density.values(search.fault[None])[0]:g} at {place}"
-        )
-    return search
-
-
 class _Density(Frozen):
     """The log of a user's pdf. Far out, a formula may reach inf * 0: NaN there counts as 0."""
 
@@ -113,13 +117,26 @@ class _Density(Frozen):
     def values(self, x: Array) -> Array:
         try:
             with np.errstate(all="ignore"):
-                values = np.asarray(self.pdf(*np.array(x.T, order="C")), dtype=np.float64)
+                values = floats(self.pdf(*np.array(x.T, order="C")))
             return values if values.shape == (len(x),) else np.broadcast_to(values, len(x))
         except Exception as error:
             raise ValueError(
                 f"pdf must be a NumPy-vectorised function of {', '.join(self.names)}, but on "
                 f"arrays it gave {type(error).__name__}: {error}"
             ) from error
+
+    def fault(self, point: Array | None) -> str:
+        """The message for a `NoDensityError`."""
+        if point is None:
+            return (
+                "pdf must be positive somewhere within the bounds, but no such place was found; "
+                "give bounds that fit it more closely"
+            )
+        place = ", ".join(f"{n} = {x:g}" for n, x in zip(self.names, point, strict=True))
+        return (
+            "pdf must be a non-negative number within the bounds, got "
+            f"{self.values(point[None])[0]:g} at {place}"
+        )
 
     def logs(self, x: Array) -> Array:
         with np.errstate(all="ignore"):

@@ -1,26 +1,23 @@
 """What the models that are made from another model share."""
 
 import math
-import warnings
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ecore.maps import Integrals, shells
 from ecore.types import Array
-from pyecx.errors import AccuracyWarning
+from pyecx.models._warn import warn_caller
 from pyecx.models.base import Model
 
 
 def check_total(integrals: Integrals) -> None:
     """Warn if the numerical transform of a model has lost some of its probability."""
     if not integrals.total_is_one:
-        warnings.warn(
+        warn_caller(
             "the numerical Rosenblatt transform finds a total probability of "
             f"{math.exp(integrals.first.log_total):.9g}, not 1: the density has a feature too "
-            "narrow for it, or is undefined in places. IFORM and ISORM contours may be inaccurate",
-            AccuracyWarning,
-            stacklevel=2,
+            "narrow for it, or is undefined in places. IFORM and ISORM contours may be inaccurate"
         )
 
 
@@ -39,6 +36,9 @@ class DerivedModel(Model):
 
     def __hash__(self) -> int:
         return hash(self._definition())
+
+    def _doubt(self, alpha: float) -> str | None:
+        return self.model._doubt(alpha)
 
     def explain(self, u: Array) -> NoReturn:
         """Raise the ValueError of the original model, where it is that which is undefined."""
