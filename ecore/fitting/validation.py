@@ -7,6 +7,7 @@ import numpy as np
 from ecore.geometry.sphere import sphere_points
 from ecore.maps.protocol import Maps, require_defined
 from ecore.simd import ndtri
+from ecore.splines.rounding import spread
 from ecore.types import Array
 
 # The share of an even density that every model is mixed with, so that one impossible row does not
@@ -66,14 +67,18 @@ class HeldOut:
         self._directions = sphere_points(max(16 * (n_dim - 1), 2), n_dim) / deviation
         usable = _ALPHAS[_ALPHAS * self.total >= _FEWEST_ABOVE]
         self.alphas = usable[-2:] if len(usable) else _ALPHAS[:1]
+        if counts is not None:  # a scatter table's quantiles lie within its cells
+            filled, counts = spread(list(columns), counts, np.where(columns.min(axis=1) < 0, -np.inf, 0).tolist())
+            columns = np.array([column.values for column in filled])
         self._observed = _upper_quantiles(columns.T, counts, self._directions, self.alphas)
         # At least a deviation, since a skewed variable's quantile can lie at its mean.
         self._reach = np.maximum(self._observed - (self._directions @ mean)[:, None], 1.0)
         self._normal, self._weights = _normal_points(n_dim)
 
     def score(self, maps: Maps, order: Sequence[int]) -> tuple[float, float, float]:
-        """The mean log density, the mean squared relative error of the quantiles, and the share
-        of observations with no density. The model's variables are the columns in `order`.
+        """The log score, the quantiles' mean squared error, and the share with no density.
+
+        The model's variables are the columns in `order`.
         """
         log_density = maps.logpdf(self.points[:, order])
         impossible = ~np.isfinite(log_density)

@@ -15,6 +15,8 @@ from ecore.types import Array
 _COARSE = 0.24
 # Each redraw (a step of the EM algorithm) removes most of what is left of the rounding.
 _REDRAWS = 3
+# Independent observations in a thousand years. Larger counts only state proportions.
+_MOST = 1e6
 
 
 def fit_chain(
@@ -24,7 +26,7 @@ def fit_chain(
     wrapped = [variable.wrap(x) for variable, x in zip(variables, columns, strict=True)]
     floors = [0.0 if variable.kind == "positive" else -np.inf for variable in variables]
     points, weights = spread(wrapped, counts, floors)
-    weights = worth * weights
+    weights = weights * min(worth, _MOST / weights.sum())
     splines, earlier = [], list[Array]()
     for k, (variable, column) in enumerate(zip(variables, points, strict=True)):
         parents = [Parent(variables[j], earlier[j], weights, k) for j in range(k)]

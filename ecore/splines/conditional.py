@@ -103,11 +103,12 @@ def fit_conditional(
     else:
         if positive := variable.kind == "positive":
             # The middle of what rounds to 0, or of what is too small to have been seen.
-            calm = column.step / 4 or float(y.min(where=y > 0, initial=np.inf)) / 2
+            ends = y if column.intervals is None else column.intervals[1]
+            calm = float(ends.min(where=ends > 0, initial=np.inf)) / 2
             y = np.log(np.where(y > 0, y, calm))
         location, scale, w, divisor = _standardise(y, parents, weights)
         if rounding is not None:
-            rounding /= divisor * column.values if positive else divisor
+            rounding /= divisor * np.maximum(column.values, calm) if positive else divisor
         low, high = np.clip([w.min() - 0.1, w.max() + 0.1], *_REACH)
         knots = Knots(low, high, max(_CELLS[len(parents)], int((high - low) / _WIDEST_STEP)))
         stretch = positive * knots.step * scale

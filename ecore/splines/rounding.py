@@ -45,8 +45,9 @@ class Column:
 def _steps(levels: Array, counts: Array) -> Array | None:
     """The rounding step at each of the sorted distinct values, or None if they are not rounded."""
     common = np.flatnonzero(counts >= max(_SHARE * counts.sum(), _COUNT))
-    if len(common) < 3:  # a lone common value, such as a calm, is no sign of rounding
-        return None
+    if len(common) < 3:  # no sign of rounding, but calms stand for all that is too small to measure
+        calms = len(common) > 0 and levels[0] == 0 == common[0]
+        return 2 * levels[1] * (levels == 0) if calms else None
     gaps = np.diff(levels, prepend=-np.inf, append=np.inf)
     nearest = np.minimum(gaps[:-1], gaps[1:])
     distance = np.abs(levels[common, None] - levels[common])

@@ -19,7 +19,7 @@ from ecore.types import Array
 # On the squared slope and curvature of the log steps along the variable:
 _SLOPE, _CURVATURE = 2.0, 0.3
 # The same for a direction, whose density may fall by many powers of ten towards the land:
-_PERIODIC_SLOPE, _PERIODIC_CURVATURE = 0.3, 0.03
+_PERIODIC_SLOPE, _PERIODIC_CURVATURE = 0.1, 0.03
 # On the squared slope and curvature of the unknowns along a parent, with its span taken as 1:
 _CHANGE, _BENDING = 0.5, 0.005
 # The penalty on ripples two rounding steps long, as a multiple of the weight of the data.

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ecore.splines import Kind, Variable, fit_chain
 from ecore.types import Array
 from pyecx.fitting.fitted import FittedModel
@@ -14,10 +16,12 @@ from pyecx.models.flexible import SplineDistribution
 
 # A year of daily values passes both, and so does a month of hourly ones, with a warning.
 _FEWEST_OBSERVATIONS, _FEWEST_DAYS = 300, 25
+_FEWEST_LEVELS = 4
 # Sea states this far apart count as independent, so that hourly and 3-hourly records smooth alike.
 _INDEPENDENT_HOURS = 12.0
 # The conventional duration of a sea state, for data that do not tell theirs.
 _USUAL_HOURS = 3.0
+HOURS_A_YEAR = 8766.0
 
 _POSITIVE = ("hs", *PERIODS, "wind_speed")
 _SIGNED = re.compile(r"level|surge|tide|elevation|temperature", re.IGNORECASE)
@@ -36,19 +40,20 @@ def _kind(name: str, x: Array) -> Kind:
 
 
 def _turn(name: str, x: Array) -> tuple[float, float]:
-    """From 0, or centred on 0 if some directions are negative. Only theta may be in radians."""
+    """A turn that holds the directions: from 0 if it can. Only theta may be in radians."""
     full = math.tau if name == "theta" and abs(x).max() <= math.tau else 360.0
-    low = -full / 2 if x.min() < 0 else 0.0
-    if x.min() < low or x.max() > low + full:
-        raise ValueError(
-            f"{name} must lie from 0 to {full:g} or from {-full / 2:g} to {full / 2:g}, got "
-            f"{x.min():g} to {x.max():g}; drop any codes for missing values, and wrap the rest"
-        )
-    return low, low + full
+    least, most = float(x.min()), float(x.max())
+    for low in (0.0, -full / 2, least):
+        if low <= least and most <= low + full:
+            return low, low + full
+    raise ValueError(
+        f"{name} must lie within one turn, such as 0 to {full:g}, got {least:g} to {most:g}; "
+        "drop any codes for missing values, and wrap the rest"
+    )
 
 
 def _growth(name: str, parent: str) -> tuple[float, float]:
-    """The powers of its parent between which a variable grows, beyond the data."""
+    """The powers of its parent between which a variable grows, beyond the parent's data."""
     if name in PERIODS and parent == "hs":
         return 0.5, 0.5  # a constant steepness
     if name in _POSITIVE and parent in ("hs", "wind_speed"):
@@ -57,8 +62,12 @@ def _growth(name: str, parent: str) -> tuple[float, float]:
 
 
 def _variable(name: str, x: Array, earlier: Sequence[str]) -> Variable:
-    if x.min() == x.max():
-        raise ValueError(f"{name} must vary to be fitted, but is always {x[0]:g}")
+    # The first rows nearly always settle it, without a sort of them all.
+    if all(len(levels := np.unique(part)) < _FEWEST_LEVELS for part in (x[:1000], x)):
+        raise ValueError(
+            f"{name} must take at least {_FEWEST_LEVELS} different values to be fitted, but is "
+            f"always {' or '.join(f'{level:g}' for level in levels)}"
+        )
     kind = _kind(name, x)
     if kind == "periodic":
         return Variable(kind, _turn(name, x))
@@ -86,17 +95,29 @@ def _require_enough(data: Observations) -> None:
 
 def _doubts(data: Observations) -> Iterator[str]:
     if data.state_hours is None:
-        if data.total * _USUAL_HOURS < 0.9 * 8766:
+        if data.total * _USUAL_HOURS < 0.9 * HOURS_A_YEAR:
             yield (
                 f"The flexible model rests on only {data.total:,.0f} observations, so its tails "
                 "are mostly assumed."
             )
-    elif (years := data.total * data.state_hours / 8766) < 1.5:
+    elif (years := data.total * data.state_hours / HOURS_A_YEAR) < 1.5:
         lacks = "the seasons that it lacks" if years < 0.9 else "how years differ"
         yield (
             f"The record is short: from {years * 365.25:.0f} days of observations the flexible "
             f"model cannot know {lacks}, or any rarer storm than it has seen."
         )
+
+
+def _strays(data: Observations, variables: Sequence[Variable]) -> Iterator[str]:
+    for (name, x), variable in zip(data.columns.items(), variables, strict=True):
+        largest = x.max()
+        following = x.max(where=x < largest, initial=-np.inf)
+        if variable.kind != "periodic" and largest - following > following - x.min():
+            yield (
+                f"The largest {name}, {quantity(largest, name)}, is far above the next, "
+                f"{quantity(following, name)}, and stretches the model's tail. Drop it if it is "
+                "a fault or a code for a missing value."
+            )
 
 
 def fit_flexible(data: Observations) -> FittedModel:
@@ -118,4 +139,4 @@ def fit_flexible(data: Observations) -> FittedModel:
         if variable.kind != "periodic"
     ]
     remark = f"The data end at {' and '.join(largest)}; beyond that the model's tails are assumed."
-    return model._noted(_doubts(data), [remark] if largest else [])
+    return model._noted([*_doubts(data), *_strays(data, variables)], [remark] if largest else [])
