@@ -7,6 +7,7 @@ from ecore.types import Array
 class Interior:
     origin: Array
     sign: Array
+    radius: float
     def __init__(
         self,
         origin: Array,

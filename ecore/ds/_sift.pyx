@@ -17,7 +17,7 @@ cdef class Interior:
     cdef ec_interior table
     cdef const uint32_t[::1] columns
     cdef readonly object origin, sign
-    cdef double radius
+    cdef readonly double radius
     cdef tuple arguments
 
     def __init__(self, origin, sign, scale, shift, bins, columns, radius):

@@ -22,7 +22,7 @@ from ecore.ds._tree import Tree
 from ecore.ds.brackets import Brackets, Counts, Ranks, outer_points
 from ecore.ds.interior import interior, no_interior
 from ecore.geometry.axes import axis_directions
-from ecore.geometry.sphere import outside_ball
+from ecore.geometry.sphere import half_space_radius, outside_ball
 from ecore.samples._sources import Source
 from ecore.samples.populations import Population
 from ecore.simd._vector import ndtri
@@ -97,7 +97,7 @@ class _Search:
         if outer[best] <= most:
             wanted = np.array([[after[best]]], np.int64)
             floors = self._pilot(population, _RATIOS[best], directions, wanted)[:, 0, 0].copy()
-            table = self._interior(population, directions, floors)
+            table = self._interior(population, directions, floors, ranks)
             if kept := self._sift(population, table, most):
                 tree, faces = kept
                 found = _from_tree(tree, directions, ranks, floors, population)
@@ -111,10 +111,14 @@ class _Search:
         self.salt += 1
         return self.run(population.thinned(int(math.log2(ratio)), self.salt), directions, ranks)
 
-    def _interior(self, population: Population, directions: Array, floors: Array) -> Interior:
+    def _interior(
+        self, population: Population, directions: Array, floors: Array, ranks: Ranks
+    ) -> Interior:
         if not self.sketch.size:
             return no_interior(population.n_dim)
-        return interior(directions, floors, self.sketch, population.n, 0.0)
+        limit = half_space_radius(min((int(ranks.max()) + 1) / population.n, 0.5))
+        radius = population.inner_radius(np.column_stack([directions, floors]), limit)
+        return interior(directions, floors, self.sketch, population.n, radius)
 
     def _sift(
         self, population: Population, table: Interior, most: int
@@ -123,7 +127,8 @@ class _Search:
         parts, faces = list[Array](), np.zeros((2, population.n_dim), np.int64)
         left, kept = population.n, 0
         self.progress(0, left)
-        for rows, pieces in population.scan(partial(_outer, table, most // 4)):
+        drawn = float(outside_ball(table.radius, population.n_dim)) if table.radius else 1.0
+        for rows, pieces in population.scan(partial(_outer, table, most // 4), drawn=drawn):
             self.progress(rows)
             left, kept = left - rows, kept + sum(len(points) for points, _ in pieces or [])
             if pieces is None or kept > most:
@@ -147,7 +152,7 @@ class _Search:
         best = int(np.where(fits, cost, np.inf).argmin()) if fits[0] else 2
         wanted = np.column_stack([before[:, best], after[:, best]]).astype(np.int64)
         ends = self._pilot(population, _RATIOS[best], directions, wanted)
-        table = self._interior(population, directions, ends[:, :, 1].min(axis=1))
+        table = self._interior(population, directions, ends[:, :, 1].min(axis=1), ranks)
         high, low = ends.reshape(m * g, 2).T.copy()
         slots = np.repeat(directions, g, axis=0), low, high, np.tile(expected[:, best], m)
         found, faces = Brackets(*slots, table).resolve(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ecore.maps._chain import Chain
+from ecore.maps.enclosure import enclose_steps
 from ecore.simd._vector import all_finite
 from ecore.types import Array
 
@@ -58,6 +59,13 @@ class Maps:
     def rough(self, misplaced: float) -> "Maps":
         """Maps that may be faster, whose transport puts at most that probability out of place."""
         return self
+
+    def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        """The corners of boxes that are proved to hold `transport` of the boxes with these corners;
+        NaN where there is no proof."""
+        if self.chain is not None:
+            return enclose_steps(self.chain.steps, lower, upper)
+        return np.full(lower.shape, np.nan), np.full(lower.shape, np.nan)
 
 
 class ChainMaps(Maps):

@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from ecore.maps._chain cimport BLOCK, Chain
 from ecore.simd._vector cimport EC_EXP, EC_STRIP, kernels
-from ecore.samples._sources cimport Source
+from ecore.samples._sources cimport Source, block_rows
 
 import pickle
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from ecore.simd._vector import ndtri
 from ecore.maps.protocol import UndefinedError
+from ecore.samples.inner_ball import proved_radius
 
 cdef enum:
     # Streams of the generator: one for each variable, each pair of a direction's components, and
@@ -21,6 +22,7 @@ cdef enum:
     VARIABLE_STREAMS = 0
     DIRECTION_STREAMS = 16
     RADIUS_STREAMS = 32
+    RUN = 2 * EC_STRIP  # rows that share their positions
 
 
 def uniforms(uint64_t seed, uint32_t stream, const int64_t[::1] positions):
@@ -123,7 +125,7 @@ cdef class ModelSource(Source):
         cdef Py_ssize_t i, done = 0
         cdef int j
         cdef double* u
-        if start % (2 * EC_STRIP):
+        if start % RUN:
             return Source.fill(self, start, n, block)
         while done < n:
             for i in range(EC_STRIP):
@@ -131,9 +133,34 @@ cdef class ModelSource(Source):
             for j in range(self.n_dim):
                 u = block + j * BLOCK + done
                 self.pairs(j, EC_STRIP, positions, u, u + EC_STRIP)
-            done += 2 * EC_STRIP
+            done += RUN
         # Going the slow way again finds the points at fault.
         return self.transform(n, block) or Source.fill(self, start, n, block)
+
+    def inner_radius(self, planes, limit):
+        return proved_radius(self.maps, planes, limit, self.n)
+
+    cdef Py_ssize_t fill_outside(
+        self, double radius, int64_t* start, int64_t stop, double* block
+    ) except -1 nogil:
+        cdef int64_t* rows = block_rows(block, self.n_dim)
+        cdef Py_ssize_t count = 0
+        cdef unsigned survival = 0
+        cdef int j
+        if start[0] % RUN:
+            stop = min(stop, start[0] - start[0] % RUN + RUN)
+        if radius == 0 or stop - start[0] < RUN:
+            return Source.fill_outside(self, radius, start, stop, block)
+        for j in range(self.n_dim):
+            survival |= self.takes_survival(j) << j
+        while start[0] + RUN <= stop and count + RUN <= BLOCK:
+            count += kernels().sampling.beyond_radius(
+                self.seed, self.n_dim, survival, start[0], radius, rows + count
+            )
+            start[0] += RUN
+        if count:
+            self.gather(rows, count, block)
+        return count
 
     cdef int gather(self, int64_t* rows, Py_ssize_t n, double* block) except -1 nogil:
         self.draw(rows, n, block)
@@ -161,6 +188,9 @@ cdef class ShellSource(ModelSource):
         ModelSource.__init__(self, maps, ends[len(ends) - 1], seed)
         self.radii, self.ends, self.arguments = radii, ends, (radii, ends, seed)
         self.survival = False
+
+    def inner_radius(self, planes, limit):
+        return 0.0
 
     cdef int fill(self, int64_t start, Py_ssize_t n, double* block) except -1 nogil:
         return Source.fill(self, start, n, block)

@@ -53,6 +53,10 @@ cdef class Source:
         """Where a row is in memory, if rows lie one after another; otherwise NULL."""
         return NULL
 
+    def inner_radius(self, planes, limit):
+        """A radius up to `limit` for `fill_outside` that leaves out only points inside the planes."""
+        return 0.0
+
     def piece(self, start, stop):
         """(source, start, stop) for those rows, with no more than another process needs."""
         return self, start, stop

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 from ecore import pool
 from ecore.samples._sources import ArraySource, Source, ThinnedSource, kept_before
+from ecore.types import Array
 
 Result = TypeVar("Result")
 #: Works on rows `start` to `stop` of a source. It must pickle, and its result should be small.
@@ -27,8 +28,16 @@ class Population(Protocol):
     def thinned(self, shift: int, salt: int) -> "Population":
         """The rows that a ThinnedSource keeps."""
 
-    def scan(self, job: Job[Result], most_rows: int = ...) -> Iterator[tuple[int, Result]]:
-        """The job's results over all the rows, in order, each with its number of rows."""
+    def inner_radius(self, planes: Array, limit: float) -> float:
+        """As `Source.inner_radius`."""
+
+    def scan(
+        self, job: Job[Result], most_rows: int = ..., drawn: float = ...
+    ) -> Iterator[tuple[int, Result]]:
+        """The job's results over all the rows, in order, each with its number of rows.
+
+        `drawn` is the share of a model's rows that the job turns into points.
+        """
 
 
 def _apply(job: Job[Result], piece: tuple[Source, int, int]) -> tuple[int, Result]:
@@ -48,11 +57,17 @@ class Rows:
         executor = self.executor if worth_sending else None
         return Rows(source, self.threads, executor, stored=self.stored)
 
-    def scan(self, job: Job[Result], most_rows: int = 1 << 62) -> Iterator[tuple[int, Result]]:
+    def inner_radius(self, planes: Array, limit: float) -> float:
+        return self.source.inner_radius(planes, limit)
+
+    def scan(
+        self, job: Job[Result], most_rows: int = 1 << 62, drawn: float = 1.0
+    ) -> Iterator[tuple[int, Result]]:
         if self.executor is None:
             # Tasks of a few milliseconds: long beside their overhead, short beside Ctrl-C.
             shares = -(-self.n // (2 * pool.thread_count(self.threads)))
-            rows = max(min(1 << 22 if self.stored else 1 << 19, most_rows, shares), _LEAST_ROWS)
+            longest = 1 << 22 if self.stored else int((1 << 19) / max(drawn, 1 / 8))
+            rows = max(min(longest, most_rows, shares), _LEAST_ROWS)
         elif self.stored:
             rows = _STORED_ROWS_AWAY
         else:
@@ -108,7 +123,12 @@ class DaskRows:
             blocks = list(dask.persist(*blocks, **self.options))
         return DaskRows(blocks, edges, self.n_dim, self.threads, self.executor)
 
-    def scan(self, job: Job[Result], most_rows: int = 1 << 62) -> Iterator[tuple[int, Result]]:
+    def inner_radius(self, planes: Array, limit: float) -> float:
+        return 0.0
+
+    def scan(
+        self, job: Job[Result], most_rows: int = 1 << 62, drawn: float = 1.0
+    ) -> Iterator[tuple[int, Result]]:
         import dask
 
         shared = dask.delayed(partial(_on_block, job))

@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 
 cdef extern from "kernels.h" nogil:
@@ -36,6 +36,9 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct ec_sampling:
         void (*locate)(
             Py_ssize_t, int, const double*, Py_ssize_t, const ec_grid*, int32_t*
+        ) noexcept nogil
+        Py_ssize_t (*beyond_radius)(
+            uint64_t, int, unsigned, int64_t, double, int64_t*
         ) noexcept nogil
         Py_ssize_t (*sift)(
             Py_ssize_t, int, const double*, Py_ssize_t, const ec_interior*, double*, int64_t*

@@ -43,6 +43,11 @@ typedef struct {
     /* Each point's cell, numbered in C order. NaN falls in an axis's first bin. */
     void (*locate)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride, const ec_grid *grid,
                    int32_t *cell);
+    /* Draws the 2 * EC_STRIP rows of a model's sample from `start`, lists those that may lie beyond
+     * `radius` in standard normal space, and returns how many. Variable j has stream j, and is drawn
+     * as a survival probability if bit j of `survival` is set. */
+    ptrdiff_t (*beyond_radius)(uint64_t key, int d, unsigned survival, int64_t start, double radius,
+                               int64_t *rows);
     /* Writes the points that the table does not clear to `kept`, as rows, and returns how many.
      * With stride 0, `x` is in rows too. Adds the points at each axis's origin to `ties`. */
     ptrdiff_t (*sift)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride,

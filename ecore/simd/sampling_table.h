@@ -1,8 +1,8 @@
 /* Compiles the kernels of sampling_kernels.h. table.h includes it. */
-#include "philox.h"
 #include "rows.h"
 #include "sift.h"
+#include "philox.h"
 #include "select.h"
 #include "project.h"
 
-#define SAMPLING_KERNELS {locate, sift, project, select_ranks, overshoot}
+#define SAMPLING_KERNELS {locate, beyond_radius, sift, project, select_ranks, overshoot}

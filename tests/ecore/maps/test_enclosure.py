@@ -1,0 +1,91 @@
+"""Intervals and enclosures hold every value, and little more."""
+
+import numpy as np
+import pytest
+from hypothesis import given, strategies as st
+from scipy import special, stats
+
+import pyecx as ec
+from ecore.maps.enclosure import over
+from ecore.maps.interval import Interval
+from pyecx import dependence as dep
+
+
+def in_place(x):
+    alias = x
+    x *= 2
+    return alias
+
+
+#: Each reads its argument once, so its interval is its true range.
+EXPRESSIONS = {
+    "affine": lambda x: 3 - x * -2.5,
+    "even power": lambda x: x**2,
+    "odd power": lambda x: x**3,
+    "negative power": lambda x: x**-2,
+    "root": lambda x: x**0.3,
+    "exponent": lambda x: 0.5**x,
+    "quotient": lambda x: 1 / (x - 1),
+    "absolute": lambda x: abs(x),
+    "ridge": lambda x: np.exp(-np.square((x - 1) / 0.5)),
+    "log": lambda x: np.log1p(x),
+    "sine": lambda x: np.sin(3 * x),
+    "cosine": lambda x: np.cos(x),
+    "hinge": lambda x: np.maximum(x, 1),
+    "scipy": special.expit,
+    "in place": in_place,
+}
+
+
+@pytest.mark.parametrize("name", EXPRESSIONS)
+def test_an_interval_is_the_range_of_an_expression(name):
+    low, high = np.sort(np.random.default_rng(0).uniform(-4, 4, (2, 200)), axis=0)
+    found = over(EXPRESSIONS[name], Interval(low, high))
+    with np.errstate(all="ignore"):
+        values = EXPRESSIONS[name](np.linspace(low, high, 2001))
+    known = np.isfinite(found.low + found.high)
+    assert known.sum() > 30
+    assert ((found.low <= values) & (values <= found.high))[:, known].all()
+    np.testing.assert_allclose(found.low[known], values.min(axis=0)[known], atol=5e-3)
+    np.testing.assert_allclose(found.high[known], values.max(axis=0)[known], atol=5e-3)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: np.where(x > 1, 9, x),
+        lambda x: np.interp(x, [0, 1], [0, 1]),
+        lambda x: np.asarray(x),
+        lambda x: x if x else 0,
+        lambda x: np.ones(len(x)),
+        lambda x: x + np.arange(3),
+        np.floor,
+        np.tan,
+    ],
+)
+def test_what_cannot_be_bounded_is_unknown(function):
+    assert np.isnan(over(function, Interval(np.zeros(3), np.ones(3))))
+
+
+SECOND = [
+    ec.LogNormal(dep.Power(0.1, 1.5, 0.2), dep.Exponential(0.04, 0.2, -0.2), given="a"),
+    ec.Weibull(dep.Linear(1, 0.5), dep.Hyperbolic(1, 2, 0.3), dep.LogSqrt(1, 2), given="a"),
+    ec.ExponentiatedWeibull(2, dep.Logistic(1, 1, -1, 3), dep.Linear(0.5, 0.3), given="a"),
+    ec.Normal(dep.Fourier(1, [1, -0.5], [0.3, 2]), 0.5, given="a"),
+    ec.Gumbel(dep.FourierDegrees(1, [9], [-20]), lambda a: 1 + np.sqrt(a), given="a"),
+    ec.Uniform(lambda a: -a, lambda a: 1, given="a"),
+    stats.gamma(2),
+]
+
+
+@pytest.mark.parametrize("second", SECOND)
+@given(seed=st.integers(0, 99), width=st.floats(1e-3, 2))
+def test_a_chain_maps_boxes_into_their_enclosures(second, seed, width):
+    maps = ec.HierarchicalModel({"a": ec.Weibull(3, 1.5, 0.5), "b": second}).maps
+    random = np.random.default_rng(seed)
+    lower = random.uniform(-4, 2, (20, 2))
+    low, high = maps.enclose(lower, lower + width)
+    shares = np.vstack([[[0, 0], [0, 1], [1, 0], [1, 1]], random.random((50, 2))])
+    x = maps.transport((lower + width * shares[:, None]).reshape(-1, 2)).reshape(-1, 20, 2)
+    assert ((low <= x) & (x <= high)).all()
+    assert np.median((high - low) / np.ptp(x, axis=0)) < 2
