@@ -7,6 +7,7 @@ functions below it want coordinates of order one.
 import numpy as np
 from numpy.typing import NDArray
 
+from ecore.geometry._faces import FaceIndex
 from ecore.geometry._planes import convex_ring, overshoot
 from ecore.geometry.sphere import hull_triangles
 from ecore.types import Array
@@ -14,6 +15,8 @@ from ecore.types import Array
 #: A polytope whose largest inner ball is smaller than this has no inside to speak of. It is about
 #: the root of the rounding error, so that vertices found from poles keep half their digits.
 THIN = 1e-7
+#: Points times faces that cost about as much as an index of the faces, by dimension.
+_WORTH_INDEX = {2: 3e5, 3: 1e7, 4: 1e8, 5: 3e8}
 
 
 class Polytope:
@@ -32,10 +35,17 @@ class Polytope:
         self.empty = depth < -THIN
         #: Rows (pole, 1) of the faces, with pole . (x - centre) <= 1 inside.
         self.faces = np.column_stack([poles / widths, np.ones(len(poles))])
+        self._work = 0
+        self._index: FaceIndex | None = None
 
     def excess(self, x: Array) -> Array:
         """How far points lie beyond the surface, as a share of its distance from the centre."""
-        return overshoot(x - self.centre, self.faces)
+        if self._index is None:
+            self._work += len(x) * len(self.faces)
+            if self._work < _WORTH_INDEX.get(len(self.centre), np.inf) or len(self.faces) < 64:
+                return overshoot(x - self.centre, self.faces)
+            self._index = FaceIndex(self.faces, np.ptp(self.vertices, axis=0))
+        return self._index.overshoot(x, self.centre)
 
     def onto_surface(self, x: Array) -> Array:
         """Points moved to the surface along their rays from the centre."""

@@ -81,6 +81,7 @@ def ds_contour(
         pool.thread_count(threads)
         pool.check_executor(executor)
         plan = _ModelPlan(model_or_sample, alphas, n_samples, estimator, directions, seed)
+        model_or_sample._check_reach(min(alphas))
         with model_or_sample.explaining():
             contours = plan.contours(progress, threads, executor)
     else:
