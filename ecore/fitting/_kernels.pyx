@@ -94,3 +94,37 @@ def moments(const double[::1] x, const double[::1] counts):
             third += weight * step
     std = sqrt(second / total)
     return mean, std, third / total / (std * std * std) if std * std * std > 0 else 0.0
+
+
+def concordance(
+    const Py_ssize_t[::1] ranks, const double[::1] weights, const Py_ssize_t[::1] sizes
+):
+    """The weight of the concordant pairs of rows, less that of the discordant ones.
+
+    The rows ascend in one variable, in tied runs of `sizes`, and have `ranks` in the other.
+    """
+    cdef Py_ssize_t n = ranks.shape[0], start = 0, run, i, node
+    if not (weights.shape[0] == np.sum(sizes) == n and np.min(sizes) >= 0):
+        raise ValueError("weights and sizes must cover the ranks")
+    if not 0 <= np.min(ranks) <= np.max(ranks) < n:
+        raise ValueError(f"ranks must be from 0 to {n - 1}")
+    # The weight of the earlier runs at each rank, plain and as a Fenwick tree.
+    cdef double[::1] at = np.zeros(n), tree = np.zeros(n + 1)
+    cdef double seen = 0, balance = 0, below
+    with nogil:
+        for run in range(sizes.shape[0]):
+            for i in range(start, start + sizes[run]):
+                below, node = 0, ranks[i]
+                while node > 0:
+                    below += tree[node]
+                    node -= node & -node
+                balance += weights[i] * (2 * below + at[ranks[i]] - seen)
+            for i in range(start, start + sizes[run]):
+                seen += weights[i]
+                at[ranks[i]] += weights[i]
+                node = ranks[i] + 1
+                while node <= n:
+                    tree[node] += weights[i]
+                    node += node & -node
+            start += sizes[run]
+    return balance

@@ -21,6 +21,8 @@ Bounds = list[tuple[float, float]]
 _STEPS = np.linspace(0.0, 1.0, 65)
 #: As a ratio of mean squared errors.
 _MUCH_WORSE = 4
+#: As a part of the median value. A standard deviation of zero would make a density infinite.
+_PARABOLA_FLOOR = 0.05
 
 
 @dataclass(frozen=True)
@@ -127,6 +129,37 @@ def hyperbolic(points: Points, bounds: Bounds) -> Array:
     return _scan(points, lambda c: 1 / (1 + c * x), bounds, (low, high), unit)
 
 
+def limited_growth(points: Points, bounds: Bounds) -> Array:
+    """a (1 - exp(-b x))"""
+    x = points.x
+    require_nonnegative(x)
+    unit = 1 / (x.max() or 1.0)
+    # Beyond this rate the curve is level at every point.
+    fastest = 40 / x[x > 0].min(initial=1 / unit)
+    held = [(0.0, 0.0), *bounds]
+    return _scan(points, lambda b: -np.expm1(-b * x), held, (1e-6 * unit, fastest), unit)[1:]
+
+
+def positive_parabola(points: Points) -> Array:
+    """a + b x + c x**2 that is nowhere negative, and stays clear of zero for positive x."""
+    unit, root = float(np.abs(points.x).max()), np.sqrt(points.weights)
+    x = points.x / unit
+    free = np.polynomial.polynomial.polyfit(x, points.y, 2, w=root)
+    for floor in (0.0, _PARABOLA_FLOOR * float(np.median(points.y))):
+        a, b, c = free
+        if c <= 0 or b * b > 4 * c * (a - floor):
+            # The best one then touches the floor: it is the floor plus the square of a line.
+            bounds = [(floor, floor), (0.0, math.inf), (-math.pi / 2, math.pi / 2)]
+            _, size, angle = _scan(
+                points, lambda t: (np.cos(t) + np.sin(t) * x) ** 2, bounds, bounds[2], 10.0
+            )
+            p, q = math.cos(angle), math.sin(angle)
+            a, b, c = floor + size * p * p, 2 * size * p * q, size * q * q
+        if b >= 0:
+            break
+    return np.array([a, b / unit, c / unit**2])
+
+
 def logistic(points: Points, bounds: Bounds) -> Array:
     """a + b / (1 + exp(c (x - d)))"""
     x, span = points.x, np.ptp(points.x) or 1.0
@@ -148,6 +181,12 @@ def logistic(points: Points, bounds: Bounds) -> Array:
     cd = _descend(residuals, grid[_best(_affine(points, step(grid), bounds)[2])], ranges)
     a, b, _ = _affine(points, step(cd[None]), bounds)
     return np.array([a[0], b[0], *cd])
+
+
+def log_sqrt(points: Points, bounds: Bounds) -> Array:
+    """ln(a + b sqrt(x / 9.81))"""
+    require_nonnegative(points.x)
+    return log_linear(Points(np.sqrt(points.x / 9.81), points.y, points.weights), bounds)
 
 
 def log_linear(points: Points, bounds: Bounds) -> Array:
@@ -175,6 +214,11 @@ def fourier(points: Points, bounds: Bounds) -> Array:
             method="bvls",
         ).x
     return found
+
+
+def fourier_degrees(points: Points, bounds: Bounds) -> Array:
+    """As `fourier`, for x in degrees."""
+    return fourier(Points(np.radians(points.x), points.y, points.weights), bounds)
 
 
 def general(

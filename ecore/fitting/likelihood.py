@@ -8,6 +8,7 @@ import math
 import numpy as np
 import scipy
 
+from ecore.distributions import lonowe
 from ecore.fitting.sample import (
     EstimationError,
     Fixed,
@@ -20,6 +21,10 @@ from ecore.fitting.sample import (
 from ecore.types import Array
 
 _LARGEST_EXPONENT = 600.0
+# Values merged into this many bins give the same likelihood to about six digits.
+_BINS = 2048
+# Normal scores between which a joint may lie: each side keeps at least a thousandth of the values.
+_JOINTS = (-3.0, 3.0)
 
 
 def normal(sample: Sample, fixed: Fixed) -> Parameters:
@@ -35,6 +40,60 @@ def normal(sample: Sample, fixed: Fixed) -> Parameters:
 def lognormal(sample: Sample, fixed: Fixed) -> Parameters:
     """(mu, sigma)"""
     return normal(sample.of(np.log(sample.x)), fixed)
+
+
+def lognormal_mean_std(sample: Sample, fixed: Fixed) -> Parameters:
+    """(mean, std) of the values themselves."""
+    mean, std = fixed
+    centre, spread = lognormal(sample, (None, None))
+
+    def at(sigma: float) -> tuple[float, float]:
+        variation = math.sqrt(math.expm1(min(sigma**2, _LARGEST_EXPONENT)))
+        own = mean or (std / variation if std else math.exp(centre + sigma**2 / 2))
+        return own, own * variation
+
+    def cost(relative: float) -> float:
+        sigma = relative * spread
+        mu = math.log(at(sigma)[0]) - sigma**2 / 2
+        return math.log(sigma) + (spread**2 + (centre - mu) ** 2) / (2 * sigma**2)
+
+    return at(spread * (1 if mean is std is None else positive_minimum(cost, 1e-3, 1e3)))
+
+
+def inverse_gaussian(sample: Sample, fixed: Fixed) -> Parameters:
+    """(mean, shape)"""
+    x = sample.x
+    mean = fixed[0] or sample.mean(x)
+    return mean, fixed[1] or 1 / sample.mean((x / mean - 1) ** 2 / x)
+
+
+def lognormal_weibull(sample: Sample, fixed: Fixed) -> Parameters:
+    """(mu, sigma, joint). The likelihood can have several maxima, so the joint has three starts."""
+    logs = sample.of(np.log(sample.x))
+    centre, spread = normal(logs, (None, None))
+    bins = logs.binned(_BINS)
+    x = np.exp(bins.x)
+
+    def at(steps: Array) -> Parameters:
+        mu = centre + spread * steps[0] if fixed[0] is None else fixed[0]
+        sigma = fixed[1] or spread * math.exp(steps[1])
+        return mu, sigma, fixed[2] or math.exp(centre + spread * steps[2])
+
+    def cost(steps: Array) -> float:
+        value = -bins.mean(lonowe.logpdf(x, *map(np.asarray, at(steps))))
+        return value if math.isfinite(value) else 1e100
+
+    searches = (
+        scipy.optimize.minimize(
+            cost,
+            [0.0, 0.0, start],
+            method="SLSQP",
+            bounds=[(-3.0, 3.0), (-3.0, 3.0), _JOINTS],
+            options={"ftol": 1e-13},
+        )
+        for start in (-1.0, 0.5, 2.0)
+    )
+    return at(min(searches, key=lambda found: found.fun).x)
 
 
 def uniform(sample: Sample, fixed: Fixed) -> Parameters:
@@ -196,3 +255,10 @@ def von_mises(sample: Sample, fixed: Fixed) -> Parameters:
         length = max(sample.mean(np.cos(sample.x - mean)), 1e-9)
         kappa = positive_root(lambda k: length - scipy.special.i1e(k) / scipy.special.i0e(k), 1.0)
     return mean, kappa
+
+
+def von_mises_degrees(sample: Sample, fixed: Fixed) -> Parameters:
+    """(mean, kappa), for values and a mean in degrees."""
+    held = None if fixed[0] is None else math.radians(fixed[0])
+    mean, kappa = von_mises(sample.of(np.radians(sample.x)), (held, fixed[1]))
+    return math.degrees(mean), kappa

@@ -58,6 +58,13 @@ class Sample:
     def select(self, rows: np.ndarray | slice) -> "Sample":
         return Sample(self.x[rows], None if self.counts is None else self.counts[rows])
 
+    def binned(self, n: int) -> "Sample":
+        """The mean and the count of the values in each of n equal bins, where there are any."""
+        bins = ((self.x - self.x.min()) * ((n - 1) / (np.ptp(self.x) or 1.0))).astype(np.intp)
+        counts = np.bincount(bins, self.counts).astype(np.float64)
+        sums = np.bincount(bins, self.x if self.counts is None else self.x * self.counts)
+        return Sample(sums[counts > 0] / counts[counts > 0], counts[counts > 0])
+
     def positions(self) -> tuple["Sample", Array]:
         """The sorted sample and its plotting positions (i - 0.5) / n.
 

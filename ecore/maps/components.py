@@ -1,0 +1,102 @@
+"""The maps of two variables, where a model is given for their principal components."""
+
+import numpy as np
+
+from ecore.maps.fibres import Fibres
+from ecore.maps.protocol import Maps
+from ecore.types import Array
+
+
+class ComponentMaps(Maps):
+    """x1 and x2, where `base` is the model of c1 = a x1 + b x2 and of c2 = b x1 - a x2 given c1.
+
+    The second column of u chooses c1, and the first the place on the line of that c1. This is the
+    Rosenblatt transform of the components and not of the variables, so `order` is empty.
+
+    On each line, the share a x1 / c1 runs from 0 to 1 where both variables are positive. With
+    `margins`, whatever `base` puts below the first or within the second of 1 is compressed into
+    that margin, with a continuous density. Between them the model is unchanged.
+    """
+
+    n_dim = 2
+    order = ()
+
+    def __init__(self, base: Maps, a: float, b: float, margins: tuple[float, float] | None) -> None:
+        self.base, self.a, self.b, self.margins = base, a, b, margins
+
+    def _compressed(self, c1: Array, x1: Array) -> Array:
+        if self.margins is None:
+            return x1
+        (low, high), end = self.margins, c1 / self.a
+        share = x1 / end
+        x1 = np.where(share < low, end * low**2 / (2 * low - share), x1)
+        return np.where(share > 1 - high, end * (1 - high**2 / (2 * high - 1 + share)), x1)
+
+    def _expanded(self, c1: Array, x1: Array) -> tuple[Array, Array]:
+        """The inverse of `_compressed`, infinite beyond the ends, and its slope's square root."""
+        if self.margins is None:
+            return x1, np.ones_like(x1)
+        (low, high), end = self.margins, c1 / self.a
+        share = np.clip(x1 / end, 0.0, 1.0) + 0.0  # adding zero makes -0.0 positive
+        below, above = low / share, high / (1 - share)
+        x1 = np.where(below > 1, end * low * (2 - below), x1)
+        x1 = np.where(above > 1, end * (1 - high * (2 - above)), x1)
+        return x1, np.maximum(np.maximum(below, above), 1.0)
+
+    def line(self, u1: Array, u2: Array) -> tuple[Array, Array]:
+        """c1 and x1, at the standard normal values that choose the line and the place on it."""
+        c1, c2 = self.base.from_normal(np.column_stack([u1, u2])).T
+        with np.errstate(all="ignore"):
+            return c1, self._compressed(c1, self.a * c1 + self.b * c2)
+
+    def point(self, c1: Array, x1: Array) -> Array:
+        """The (n, 2) points in the plane."""
+        return np.column_stack([x1, (c1 - self.a * x1) / self.b])
+
+    def components(self, c1: Array, x1: Array) -> tuple[Array, Array]:
+        """The points of `base`, and the logarithm of the Jacobian that leads to them."""
+        with np.errstate(all="ignore"):
+            x1, root = self._expanded(c1, x1)
+            c2 = np.where(c1 > 0, (x1 - self.a * c1) / self.b, 0.0)
+            return np.column_stack([c1, c2]), 2 * np.log(root)
+
+    def _of(self, x: Array) -> tuple[Array, Array]:
+        return self.components(self.a * x[:, 0] + self.b * x[:, 1], x[:, 0])
+
+    def from_normal(self, u: Array) -> Array:
+        return self.point(*self.line(u[:, 1], u[:, 0]))
+
+    def to_normal(self, x: Array) -> Array:
+        return np.ascontiguousarray(self.base.to_normal(self._of(x)[0])[:, ::-1])
+
+    def logpdf(self, x: Array) -> Array:
+        points, log_jacobian = self._of(x)
+        logs = self.base.logpdf(points)
+        with np.errstate(invalid="ignore"):
+            return np.where(logs == -np.inf, logs, logs + log_jacobian)
+
+    def fibres(self) -> Fibres:
+        return _Lines(self)
+
+
+class _Lines(Fibres):
+    """The lines on which the first component is constant: `a` is c1 and `t` is x1."""
+
+    def __init__(self, maps: ComponentMaps) -> None:
+        self.plane, self.along, self.order = maps, Fibres(maps.base), [1, 0]
+
+    def locate(self, u1: Array, u2: Array) -> tuple[Array, Array]:
+        return self.plane.line(u1, u2)
+
+    def first(self, u1: Array) -> Array:
+        return self.along.first(u1)
+
+    def probit(self, a: Array, t: Array) -> Array:
+        return self.along.probit(a, self.plane.components(a, t)[0][:, 1])
+
+    def point(self, a: Array, t: Array) -> Array:
+        return self.plane.point(a, t)
+
+    def project(self, a: Array, directions: Array) -> tuple[Array, Array]:
+        second = directions[:, 1:] / self.plane.b
+        return second * a, directions[:, :1] - second * self.plane.a
