@@ -3,7 +3,10 @@
 from pyecx import dependence
 from pyecx.distributions import families
 from pyecx.distributions.base import Distribution
+from pyecx.distributions.degrees import VonMisesDegrees
 from pyecx.distributions.gengamma import GeneralizedGamma
+from pyecx.distributions.inverse_gaussian import InverseGaussian
+from pyecx.distributions.lognormals import LogNormalMeanStd, LogNormalWeibull
 from pyecx.distributions.vonmises import VonMises
 
 FAMILIES: dict[str, type[Distribution]] = {
@@ -12,10 +15,14 @@ FAMILIES: dict[str, type[Distribution]] = {
         families.ExponentiatedWeibull,
         GeneralizedGamma,
         families.Gumbel,
+        InverseGaussian,
         families.LogNormal,
+        LogNormalMeanStd,
+        LogNormalWeibull,
         families.Normal,
         families.Uniform,
         VonMises,
+        VonMisesDegrees,
         families.Weibull,
     )
 }
@@ -26,5 +33,10 @@ FORMS: dict[str, type[dependence.Form]] = {
 
 #: Classes that are stored by their constructor's arguments: the name in a file -> "module:Class".
 #: The class maps each argument, which is also an attribute, to its type in `stored`.
-STORED_MODELS: dict[str, str] = {}
-STORED_DISTRIBUTIONS: dict[str, str] = {"Spline": "pyecx.models.flexible:SplineDistribution"}
+STORED_MODELS: dict[str, str] = {"pca": "pyecx.models.components:PrincipalComponentModel"}
+STORED_DISTRIBUTIONS: dict[str, str] = {
+    "Copula": "pyecx.distributions.copula:Copula",
+    "Restrained": "pyecx.distributions.restrained:Restrained",
+    "Spline": "pyecx.models.flexible:SplineDistribution",
+    "SteepnessPeriod": "pyecx.distributions.steepness:SteepnessPeriod",
+}

@@ -12,7 +12,8 @@ import numpy as np
 from ecore.types import Array
 from pyecx import _checks, dependence
 from pyecx._catalogue import FAMILIES
-from pyecx.distributions.base import Distribution, Parameter, as_distribution
+from pyecx.distributions.base import Distribution, Parameter
+from pyecx.distributions.convert import as_distribution
 from pyecx.distributions.scipy_conditional import ConditionalSciPy
 from pyecx.errors import DataWarning
 from pyecx.fitting.curve import FittedFunction
@@ -31,7 +32,7 @@ _FAMILIES = {
         {"lambda_": "scale", "m": "shape", "c": "power"},
     ),
     "LogNormalDistribution": ("LogNormal", {"mu": "mu", "sigma": "sigma"}),
-    "LogNormalNormFitDistribution": ("LogNormal", {"mu_norm": "mu", "sigma_norm": "sigma"}),
+    "LogNormalNormFitDistribution": ("LogNormalMeanStd", {"mu_norm": "mean", "sigma_norm": "std"}),
     "NormalDistribution": ("Normal", {"mu": "mean", "sigma": "std"}),
     "VonMisesDistribution": ("VonMises", {"mu": "mean", "kappa": "kappa"}),
     "WeibullDistribution": ("Weibull", {"alpha": "scale", "beta": "shape", "gamma": "loc"}),
@@ -42,6 +43,7 @@ _FORMS: dict[Callable[..., dependence.Form], int] = {
     dependence.Power: 3,
     dependence.Exponential: 3,
     dependence.Hyperbolic: 3,
+    dependence.LimitedGrowth: 2,
     dependence.LogSqrt: 2,
     dependence.Logistic: 4,
 }
@@ -118,9 +120,6 @@ def _distribution(
     family, renamed = _FAMILIES[defining.__name__]
     if "lambda_" in values:
         values["lambda_"] = _derived(np.reciprocal, values["lambda_"])
-    if "mu_norm" in values:
-        moments = values["mu_norm"], values["sigma_norm"]
-        values = {"mu_norm": _derived(_mu, *moments), "sigma_norm": _derived(_sigma, *moments)}
     if family == "Normal" and callable(values["sigma"]):
         warnings.warn(
             f"The standard deviation of {name} follows its dependence function here. virocon 2.4 "
@@ -129,14 +128,6 @@ def _distribution(
             stacklevel=3,
         )
     return FAMILIES[family](**{new: values[old] for old, new in renamed.items()}, given=given)
-
-
-def _mu(mean: Array, std: Array) -> Array:
-    return np.log(mean) - np.log1p((std / mean) ** 2) / 2
-
-
-def _sigma(mean: Array, std: Array) -> Array:
-    return np.sqrt(np.log1p((std / mean) ** 2))
 
 
 def _derived(formula: Callable[..., Any], *parameters: Any) -> Any:

@@ -7,6 +7,7 @@ in both tails.
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -19,8 +20,23 @@ _EDGE = 37.0
 _MOST_STEPS = 40
 
 
+@dataclass(frozen=True)
 class Copula(ABC):
     """The second score given the first. Arrays broadcast."""
+
+    theta: float
+    #: What theta must be, in words.
+    rule: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def valid(self) -> bool:
+        """Whether theta keeps the rule."""
+
+    @classmethod
+    @abstractmethod
+    def from_tau(cls, tau: float) -> Self:
+        """The copula with this Kendall's tau, which lies between -1 and 1."""
 
     @abstractmethod
     def from_normal(self, u: Array, z1: Array) -> Array:
@@ -35,20 +51,27 @@ class Copula(ABC):
         """The logarithm of the copula's density."""
 
 
-@dataclass(frozen=True)
 class Gaussian(Copula):
-    """Scores that are jointly normal, with correlation `rho`."""
+    """Scores that are jointly normal, with correlation theta."""
 
-    rho: float
+    rule = "between -1 and 1"
+
+    @property
+    def valid(self) -> bool:
+        return abs(self.theta) < 1
+
+    @classmethod
+    def from_tau(cls, tau: float) -> Self:
+        return cls(math.sin(math.pi * tau / 2))
 
     def from_normal(self, u: Array, z1: Array) -> Array:
-        return self.rho * _bounded(z1) + math.sqrt(1 - self.rho**2) * u
+        return self.theta * _bounded(z1) + math.sqrt(1 - self.theta**2) * u
 
     def to_normal(self, z2: Array, z1: Array) -> Array:
-        return (z2 - self.rho * _bounded(z1)) / math.sqrt(1 - self.rho**2)
+        return (z2 - self.theta * _bounded(z1)) / math.sqrt(1 - self.theta**2)
 
     def log_density(self, z2: Array, z1: Array) -> Array:
-        return (z2**2 - self.to_normal(z2, z1) ** 2 - math.log1p(-(self.rho**2))) / 2
+        return (z2**2 - self.to_normal(z2, z1) ** 2 - math.log1p(-(self.theta**2))) / 2
 
 
 def _bounded(z: Array) -> Array:
@@ -63,10 +86,7 @@ def _log_expm1(x: Array) -> Array:
     return x + np.log(-np.expm1(-x))
 
 
-@dataclass(frozen=True)
 class _Archimedean(Copula):
-    theta: float
-
     @abstractmethod
     def _w(self, a: Array, b: Array) -> Array: ...
 
@@ -91,7 +111,17 @@ class _Archimedean(Copula):
 
 
 class Clayton(_Archimedean):
-    """C = (F1**-theta + F2**-theta - 1)**(-1 / theta), for theta above 0."""
+    """C = (F1**-theta + F2**-theta - 1)**(-1 / theta)"""
+
+    rule = "above 0"
+
+    @property
+    def valid(self) -> bool:
+        return self.theta > 0
+
+    @classmethod
+    def from_tau(cls, tau: float) -> Self:
+        return cls(2 * tau / (1 - tau))
 
     def _w(self, a: Array, b: Array) -> Array:
         theta = self.theta
@@ -107,10 +137,20 @@ class Clayton(_Archimedean):
 
 
 class Gumbel(_Archimedean):
-    """C = exp(-s) with s = (a**theta + b**theta)**(1 / theta), for theta from 1.
+    """C = exp(-s) with s = (a**theta + b**theta)**(1 / theta).
 
     With t = ln(s / a), w = a (exp(t) - 1) + (theta - 1) t.
     """
+
+    rule = "at least 1"
+
+    @property
+    def valid(self) -> bool:
+        return self.theta >= 1
+
+    @classmethod
+    def from_tau(cls, tau: float) -> Self:
+        return cls(1 / (1 - tau))
 
     def _t(self, a: Array, b: Array) -> Array:
         return np.logaddexp(0, self.theta * (np.log(b) - np.log(a))) / self.theta
@@ -134,4 +174,9 @@ class Gumbel(_Archimedean):
 
     def _log_slope(self, a: Array, b: Array) -> Array:
         t, log_a, log_b = self._t(a, b), np.log(a), np.log(b)
-        return np.log(np.exp(log_a + t) + (self.theta - 1)) + self.theta * (log_b - log_a - t) - log_b
+        return (
+            np.log(np.exp(log_a + t) + (self.theta - 1)) + self.theta * (log_b - log_a - t) - log_b
+        )
+
+
+KINDS: dict[str, type[Copula]] = {"gaussian": Gaussian, "gumbel": Gumbel, "clayton": Clayton}

@@ -1,10 +1,25 @@
-from .blocks import block_length as block_length, resample as resample
+from . import curves as curves, likelihood as likelihood, matching as matching
+from .blocks import block_length as block_length, leave_out as leave_out, resample as resample
+from .components import principal_components as principal_components
 from .coverage import envelopes as envelopes
+from .exceedances import n_episodes as n_episodes, poisson_tail as poisson_tail
+from .intervals import (
+    confidence_interval as confidence_interval,
+    expanded_tail as expanded_tail,
+    n_groups as n_groups,
+)
+from .ranks import kendall_tau as kendall_tau
+from .reporting import durations as durations, oversampling as oversampling
 from .sample import (
     EstimationError as EstimationError,
     Fixed as Fixed,
     Parameters as Parameters,
     Sample as Sample,
 )
-from .slices import Slices as Slices, adapt as adapt, round_width as round_width
+from .slices import (
+    Slices as Slices,
+    adapt as adapt,
+    round_width as round_width,
+    slice_quantiles as slice_quantiles,
+)
 from .validation import HeldOut as HeldOut, halve_counts as halve_counts

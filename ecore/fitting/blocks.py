@@ -39,3 +39,10 @@ def resample(columns: Sequence[Array], length: int, seed: int, index: int) -> li
     starts = generator.integers(n, size=-(-n // length))
     wrapped = (np.concatenate([x, x[: length - 1]]) for x in columns)
     return [sliding_window_view(x, length)[starts].ravel()[:n] for x in wrapped]
+
+
+def leave_out(columns: Sequence[Array], n_groups: int, index: int) -> list[Array]:
+    """The rows without part number `index` of `n_groups` equal, consecutive ones."""
+    n = len(columns[0])
+    part = slice(index * n // n_groups, (index + 1) * n // n_groups)
+    return [np.delete(x, part) for x in columns]

@@ -1,7 +1,7 @@
 """Weighted observations of one variable, and what the estimators share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from ecore.fitting import _kernels
+from ecore.simd._vector import ndtr, ndtri
 from ecore.types import Array
 
 #: A family's parameters in order: a number where one is held fixed, None where it is estimated.
@@ -45,11 +46,15 @@ class Sample:
         """Mean, standard deviation and skewness, without small-sample corrections."""
         return _kernels.moments(self.x, self.counts)
 
-    def median(self) -> float:
-        """The first value with half of the observations at or below it."""
+    def quantiles(self, probabilities: Sequence[float]) -> Array:
+        """The first values with these shares of the observations at or below them."""
         order = np.argsort(self.x)
         below = np.cumsum(np.ones(len(order)) if self.counts is None else self.counts[order])
-        return float(self.x[order[np.searchsorted(below, below[-1] / 2)]])
+        return self.x[order[np.searchsorted(below, below[-1] * np.array(probabilities))]]
+
+    def median(self) -> float:
+        """The first value with half of the observations at or below it."""
+        return float(self.quantiles([0.5])[0])
 
     def of(self, x: Array) -> "Sample":
         """Other values with the same counts."""
@@ -80,6 +85,16 @@ class Sample:
         above = np.cumsum(shares)
         p = np.minimum((above - shares / 2) / above[-1], np.nextafter(1.0, 0.0))
         return Sample(np.repeat(values, pieces), shares), p
+
+    def thinned_positions(self, n: int) -> tuple[Array, Array]:
+        """At most n of the sorted values, with their plotting positions.
+
+        Even steps in normal space thin the middle, and keep each value in the tails.
+        """
+        ordered, p = self.positions()
+        steps = ndtr(np.linspace(*ndtri(p[[0, -1]]), n))
+        rows = np.unique(np.minimum(np.searchsorted(p, steps * (1 - 1e-12)), len(p) - 1))
+        return ordered.x[rows], p[rows]
 
 
 def positive_root(decreasing: Callable[[float], float], start: float) -> float:

@@ -1,7 +1,10 @@
 """The maps of two variables, where a model is given for their principal components."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from ecore.distributions.compression import compress, expand, log_density
 from ecore.maps.fibres import Fibres
 from ecore.maps.protocol import Maps
 from ecore.types import Array
@@ -21,33 +24,24 @@ class ComponentMaps(Maps):
     n_dim = 2
     order = ()
 
-    def __init__(self, base: Maps, a: float, b: float, margins: tuple[float, float] | None) -> None:
-        self.base, self.a, self.b, self.margins = base, a, b, margins
+    def __init__(self, base: Maps, axis: Sequence[float], margins: Sequence[float] | None) -> None:
+        self.base, (self.a, self.b), self.margins = base, axis, margins
 
-    def _compressed(self, c1: Array, x1: Array) -> Array:
+    def _clips(self, c1: Array) -> list[tuple[Array, Array | float]]:
+        """The knee and the limit in x1, at each end of the lines."""
         if self.margins is None:
-            return x1
+            return []
         (low, high), end = self.margins, c1 / self.a
-        share = x1 / end
-        x1 = np.where(share < low, end * low**2 / (2 * low - share), x1)
-        return np.where(share > 1 - high, end * (1 - high**2 / (2 * high - 1 + share)), x1)
-
-    def _expanded(self, c1: Array, x1: Array) -> tuple[Array, Array]:
-        """The inverse of `_compressed`, infinite beyond the ends, and its slope's square root."""
-        if self.margins is None:
-            return x1, np.ones_like(x1)
-        (low, high), end = self.margins, c1 / self.a
-        share = np.clip(x1 / end, 0.0, 1.0) + 0.0  # adding zero makes -0.0 positive
-        below, above = low / share, high / (1 - share)
-        x1 = np.where(below > 1, end * low * (2 - below), x1)
-        x1 = np.where(above > 1, end * (1 - high * (2 - above)), x1)
-        return x1, np.maximum(np.maximum(below, above), 1.0)
+        return [(low * end, 0.0), ((1 - high) * end, end)]
 
     def line(self, u1: Array, u2: Array) -> tuple[Array, Array]:
         """c1 and x1, at the standard normal values that choose the line and the place on it."""
         c1, c2 = self.base.from_normal(np.column_stack([u1, u2])).T
+        x1 = self.a * c1 + self.b * c2
         with np.errstate(all="ignore"):
-            return c1, self._compressed(c1, self.a * c1 + self.b * c2)
+            for clip in self._clips(c1):
+                x1 = compress(x1, *clip)
+        return c1, x1
 
     def point(self, c1: Array, x1: Array) -> Array:
         """The (n, 2) points in the plane."""
@@ -55,10 +49,13 @@ class ComponentMaps(Maps):
 
     def components(self, c1: Array, x1: Array) -> tuple[Array, Array]:
         """The points of `base`, and the logarithm of the Jacobian that leads to them."""
+        log_jacobian = np.zeros(len(c1))
         with np.errstate(all="ignore"):
-            x1, root = self._expanded(c1, x1)
+            for clip in self._clips(c1):
+                x1, log_slope = expand(x1, *clip)
+                log_jacobian += log_slope
             c2 = np.where(c1 > 0, (x1 - self.a * c1) / self.b, 0.0)
-            return np.column_stack([c1, c2]), 2 * np.log(root)
+        return np.column_stack([c1, c2]), log_jacobian
 
     def _of(self, x: Array) -> tuple[Array, Array]:
         return self.components(self.a * x[:, 0] + self.b * x[:, 1], x[:, 0])
@@ -71,9 +68,8 @@ class ComponentMaps(Maps):
 
     def logpdf(self, x: Array) -> Array:
         points, log_jacobian = self._of(x)
-        logs = self.base.logpdf(points)
         with np.errstate(invalid="ignore"):
-            return np.where(logs == -np.inf, logs, logs + log_jacobian)
+            return log_density(self.base.logpdf(points), log_jacobian)
 
     def fibres(self) -> Fibres:
         return _Lines(self)

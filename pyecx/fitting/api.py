@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pyecx.errors import DataWarning
 from pyecx.fitting.fitted import Fitted
 from pyecx.fitting.observations import observe
+from pyecx.fitting.physical import ADVICE
 from pyecx.fitting.recipe import StructureLike, recipe_for
 from pyecx.fitting.support import outside_support
 
@@ -39,6 +40,6 @@ def fit(
     if warn:
         outside, message = outside_support(model, observations)
         misfit = observations.count(outside) > _TOLERATED_OUTSIDE * observations.total
-        for doubt in model._doubts + (message,) * misfit:
+        for doubt in model._doubts + (f"{message} {ADVICE}",) * misfit:
             warnings.warn(doubt, DataWarning, stacklevel=2)
     return model

@@ -17,6 +17,18 @@ from pyecx.distributions.base import Parameter
 
 _MAX_HARMONICS = 50
 _OPEN = (-math.inf, math.inf)
+_SERIES = (dependence.Fourier, dependence.FourierDegrees)
+_FITTERS = {
+    dependence.Exponential: curves.exponential,
+    dependence.Fourier: curves.fourier,
+    dependence.FourierDegrees: curves.fourier_degrees,
+    dependence.Hyperbolic: curves.hyperbolic,
+    dependence.LimitedGrowth: curves.limited_growth,
+    dependence.Linear: curves.linear,
+    dependence.LogSqrt: curves.log_sqrt,
+    dependence.Logistic: curves.logistic,
+    dependence.Power: curves.power,
+}
 
 
 class Curve(Frozen):
@@ -88,21 +100,17 @@ class Curve(Frozen):
             for name in self.coefficients
         ]
         form, on = self.form, self.on
-        if form is dependence.Fourier:
-            a0, *terms = curves.fourier(points, bounds)
+        if form in _SERIES:
+            a0, *terms = _FITTERS[form](points, bounds)
             half = len(terms) // 2
-            return dependence.Fourier(a0, terms[:half], terms[half:], on=on)
-        if form is dependence.LogSqrt:
-            curves.require_nonnegative(x)
-            root = curves.Points(np.sqrt(x / 9.81), y, points.weights)
-            return form(*curves.log_linear(root, bounds), on=on)
+            return form(a0, terms[:half], terms[half:], on=on)
         if form is dependence.ScaledPower:
             factor = dependence.ScaledPower(1, 0, 0, shape)(x)
             unscaled = curves.Points(x, y / factor, points.weights * factor**2)
             a, b, c = curves.power(unscaled, bounds)
             return dependence.ScaledPower(a, b, c, shape, on=on)
         if form in FORMS.values():
-            return form(*getattr(curves, form.__name__.lower())(points, bounds), on=on)
+            return form(*_FITTERS[form](points, bounds), on=on)
 
         start = np.array(list(self.start.values()))
         found = curves.general(points, lambda x, values: form(x, *values), start, bounds).tolist()
@@ -111,7 +119,7 @@ class Curve(Frozen):
     def __repr__(self) -> str:
         options = {"fixed": dict(self.fixed), "bounds": dict(self.bounds)}
         shown = options | {"relative": self.relative, "on": self.on}
-        if self.form is dependence.Fourier:
+        if self.form in _SERIES:
             shown["harmonics"] = len(self.coefficients) // 2
         words = [f"{key}={value!r}" for key, value in shown.items() if value]
         return f"Curve({', '.join([getattr(self.form, '__name__', repr(self.form)), *words])})"
@@ -139,7 +147,7 @@ class FittedFunction(Frozen):
 
 def _defaults(form: Any, harmonics: int | None) -> dict[str, float]:
     """The coefficients to fit, each with a first guess."""
-    if form is dependence.Fourier:
+    if form in _SERIES:
         n = _checks.count("harmonics", 2 if harmonics is None else harmonics, 1, _MAX_HARMONICS)
         terms = [f"{kind}{j}" for kind in ("cos", "sin") for j in range(1, n + 1)]
         return dict.fromkeys(["a0", *terms], 1.0)

@@ -6,18 +6,24 @@ import numpy as np
 
 from ecore.fitting import EstimationError, Fixed, Parameters, Sample, likelihood, matching
 from ecore.types import Array
+from pyecx.distributions.vonmises import VonMises
 from pyecx.fitting.structure import Variable
 
 _LIKELIHOOD: dict[str, Callable[[Sample, Fixed], Parameters]] = {
     "ExponentiatedWeibull": likelihood.exponentiated_weibull,
     "GeneralizedGamma": likelihood.generalized_gamma,
     "Gumbel": likelihood.gumbel,
+    "InverseGaussian": likelihood.inverse_gaussian,
     "LogNormal": likelihood.lognormal,
+    "LogNormalMeanStd": likelihood.lognormal_mean_std,
+    "LogNormalWeibull": likelihood.lognormal_weibull,
     "Normal": likelihood.normal,
     "Uniform": likelihood.uniform,
     "VonMises": likelihood.von_mises,
+    "VonMisesDegrees": likelihood.von_mises_degrees,
     "Weibull": likelihood.weibull,
 }
+_NO_FIXED_EDGE = ("Gumbel", "Normal", "Uniform", "VonMises", "VonMisesDegrees")
 
 
 def lower_edge(variable: Variable, fixed: Fixed) -> float | None:
@@ -25,7 +31,7 @@ def lower_edge(variable: Variable, fixed: Fixed) -> float | None:
     family = variable.family.__name__
     if family == "Weibull":
         return fixed[2]
-    return 0.0 if family in ("ExponentiatedWeibull", "GeneralizedGamma", "LogNormal") else None
+    return None if family in _NO_FIXED_EDGE else 0.0
 
 
 def estimate(variable: Variable, sample: Sample, fixed: Fixed) -> Parameters:
@@ -60,7 +66,7 @@ def _estimate(variable: Variable, sample: Sample, fixed: Fixed) -> Parameters:
         if not len(inside.x) or inside.x.min() == inside.x.max():
             raise EstimationError(f"the values above {edge:g} have no spread")
     likeliest = _LIKELIHOOD[name](inside, fixed)
-    if method == "likelihood" or name == "VonMises":
+    if method == "likelihood" or issubclass(family, VonMises):
         return likeliest
 
     def quantiles(u: Array, values: Parameters) -> Array:

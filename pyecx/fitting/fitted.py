@@ -46,6 +46,10 @@ class Fitted(Model):
         self._set(notes=(*self.notes, *doubts, *remarks), _doubts=self._doubts + doubts)
         return self
 
+    def _noted_as(self, part: "Fitted") -> Self:
+        """Take over the notes of a fit from which this model is made."""
+        return self._noted(part._doubts, (n for n in part.notes if n not in part._doubts))
+
 
 class FittedModel(Fitted, HierarchicalModel):
     """A fitted chain of conditional distributions: a `HierarchicalModel` that is `Fitted`.

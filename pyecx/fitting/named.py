@@ -36,7 +36,7 @@ class Kind:
             if len(periods) > 1 and not self.sizes:
                 raise ValueError(
                     f"{name} needs one period, and the data have both {' and '.join(periods)}: "
-                    "keep one, choose with variables=, or name dnv-hs-tp or dnv-hs-te"
+                    "keep one, or choose with variables="
                 )
             names = tuple(periods[0] if n in PERIODS else n for n in names)
         if not (missing := [variable for variable in names if variable not in have]):
@@ -132,6 +132,12 @@ _DESCRIPTIONS: dict[str, Description] = {
 KINDS: dict[str, Kind] = {
     **{name: Kind(d, tuple(d), any_period="tz" in d) for name, d in _DESCRIPTIONS.items()},
     "flexible": Kind("pyecx.fitting.flexible:fit_flexible", sizes=(2, 3)),
+    "lonowe-hs-tp": Kind({"hs": {"family": "LogNormalWeibull"}, "tp": _DNV_PERIOD}, ("hs", "tp")),
+    "steepness-hs-tz": Kind("pyecx.fitting.steepness:fit_steepness"),
+    "pca": Kind("pyecx.fitting.pca:fit_pca", sizes=(2,)),
+    "gaussian-copula": Kind("pyecx.fitting.copula:fit_gaussian", sizes=(2,)),
+    "gumbel-copula": Kind("pyecx.fitting.copula:fit_gumbel", sizes=(2,)),
+    "clayton-copula": Kind("pyecx.fitting.copula:fit_clayton", sizes=(2,)),
 }
 
 #: The names that `fit` accepts.

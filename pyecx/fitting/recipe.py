@@ -11,7 +11,10 @@ from pyecx.fitting.fitted import Fitted
 from pyecx.fitting.hierarchical import fit_structure
 from pyecx.fitting.named import KINDS, kind_of
 from pyecx.fitting.observations import Observations
+from pyecx.fitting.physical import require_possible_data
+from pyecx.fitting.repair import repaired
 from pyecx.fitting.structure import Structure
+from pyecx.fitting.uneven import evened
 
 StructureLike = str | Structure | Mapping[str, Any]
 
@@ -27,13 +30,16 @@ class Recipe:
 
     def fit(self, data: Observations) -> Fitted:
         """Fit observations of `names`. Raises ValueError with the cause where it cannot."""
+        require_possible_data(data)
+        data, doubts = evened(data)
         model: Fitted
         if isinstance(self.structure, Structure):
             model = fit_structure(data, self.structure)
         else:
             model = resolve_name(str(KINDS[self.structure].fitter))(data)
+        model = repaired(model, data)
         model._set(structure=self.structure, state_hours=data.state_hours)
-        return model
+        return model._noted(doubts)
 
 
 def recipe_for(
@@ -53,7 +59,7 @@ def recipe_for(
             )
         return Recipe(described, described.names)
 
-    kind, available = kind_of(structure), Table(data).names
+    kind, available = kind_of(structure), Table(data).variables
     if chosen is not None:
         names = kind.arranged(structure, chosen)
     else:

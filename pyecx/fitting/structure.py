@@ -7,7 +7,9 @@ from typing import Any, Literal, get_args
 from pyecx import _checks, dependence
 from pyecx._catalogue import FAMILIES
 from pyecx._frozen import Frozen
-from pyecx.distributions.base import Distribution, Given, as_distribution
+from pyecx.distributions.base import Distribution, Given
+from pyecx.distributions.convert import as_distribution
+from pyecx.distributions.vonmises import VonMises
 from pyecx.fitting.curve import Curve
 from pyecx.fitting.named import kind_of
 
@@ -47,7 +49,7 @@ class Variable(Frozen):
                 f"got {family!r}"
             )
         _checks.column(method, get_args(Method), "method")
-        if method == "wls" and resolved.__name__ == "VonMises":
+        if method == "wls" and issubclass(resolved, VonMises):
             raise ValueError("method must be likelihood or moments for angles, got 'wls'")
         parents = _checks.variable_names(given, "given") if given else ()
         for name in parameters:
@@ -89,6 +91,13 @@ class Variable(Frozen):
             trial = self.family(**others | {name: value}, given=self.given or "x")
             value = trial.parameters[name]
         return value
+
+    def _options(self) -> dict[str, Any]:
+        options = ("family", "method", "given", "slice_width", "min_points")
+        return {option: getattr(self, option) for option in options}
+
+    def _changed(self, **changes: Any) -> "Variable":
+        return Variable(**{**self._options(), **self.parameters, **changes})
 
     def _check_scaled_power(self) -> None:
         shape = self.parameters.get("shape", max)
@@ -196,8 +205,7 @@ class Structure(Frozen):
         old = self.variables[name]
         if not isinstance(old, Variable):
             raise ValueError(f"{name} is a ready distribution, with nothing to change")
-        options = ("family", "method", "given", "slice_width", "min_points")
-        arguments = {option: getattr(old, option) for option in options}
+        arguments = old._options()
         if changes.get("family", old.family) in (old.family, old.family.__name__):
             arguments |= old.parameters
         return Structure({**self.variables, name: arguments | changes})

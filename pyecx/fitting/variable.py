@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,18 @@ from ecore.types import Array
 from pyecx import dependence
 from pyecx._frozen import Frozen
 from pyecx.distributions.base import Distribution
+from pyecx.distributions.degrees import VonMisesDegrees
+from pyecx.distributions.families import Weibull
 from pyecx.distributions.vonmises import VonMises
 from pyecx.fitting.curve import Curve
 from pyecx.fitting.estimators import estimate, lower_edge
 from pyecx.fitting.observations import Observations
+from pyecx.fitting.physical import in_degrees
 from pyecx.fitting.structure import Variable
+from pyecx.fitting.support import quantity
+
+# A probability far below the alpha of any design contour.
+_NEGLIGIBLE = 1e-12
 
 
 class SliceEstimates(Frozen):
@@ -45,17 +53,40 @@ class SliceEstimates(Frozen):
         return f"<SliceEstimates: {len(self.counts)} slices of widths {dict(self.widths)}>"
 
 
+def _turn(variable: Variable) -> float:
+    """A full turn in the unit of a direction, or 0 for any other variable."""
+    return {VonMises: math.tau, VonMisesDegrees: 360.0}.get(variable.family, 0.0)  # type: ignore[call-overload]
+
+
+def _in_unit_of(name: str, variable: Variable, data: Observations) -> Variable:
+    """The variable with the family and the curves for degrees, where its angles are in degrees."""
+    changes: dict[str, Any] = {}
+    if variable.family is VonMises and in_degrees(name, data.columns[name]):
+        changes["family"] = VonMisesDegrees
+    for key, curve in variable.parameters.items():
+        if isinstance(curve, Curve) and curve.form is dependence.Fourier:
+            parent = curve.on or variable.given[0]
+            if in_degrees(parent, data.columns[parent]):
+                changes[key] = copy(curve)
+                changes[key]._set(form=dependence.FourierDegrees)
+    return variable._changed(**changes) if changes else variable
+
+
 class VariableFit:
     """The fit of one variable. `doubts` and `remarks` collect what its user should know."""
 
-    def __init__(self, name: str, variable: Variable, data: Observations) -> None:
-        self.name, self.variable, self.data = name, variable, data
+    def __init__(
+        self, name: str, variable: Variable, data: Observations, *, non_negative: bool = False
+    ) -> None:
+        self.name, self.variable, self.data = name, _in_unit_of(name, variable, data), data
         self.sample = Sample(data.columns[name], data.counts)
+        self.non_negative = non_negative
         self.doubts: list[str] = []
         self.remarks: list[str] = []
         self.estimates: SliceEstimates | None = None
 
     def run(self) -> Distribution:
+        """The fitted distribution. Raises ValueError with the cause where there is none."""
         variable = self.variable
         try:
             self._check_support()
@@ -65,7 +96,23 @@ class VariableFit:
                 f"cannot fit {self.name} ({variable.family.__name__} by {variable.method}): {error}"
             ) from None
         fitted = variable.family(**parameters, given=variable.given)
+        if self._starts_below_zero(fitted):
+            self.variable, self.doubts = variable._changed(loc=0), []
+            self.remarks = [
+                f"The loc of {self.name} is held at 0: the free fit puts it at "
+                f"{quantity(parameters['loc'], self.name)}, and {self.name} cannot be negative."
+            ]
+            return self.run()
         return self._on_observed_turn(fitted) if isinstance(fitted, VonMises) else fitted
+
+    def _starts_below_zero(self, fitted: Distribution) -> bool:
+        """Whether an estimated Weibull loc gives probability to values that cannot occur."""
+        if not (self.non_negative and isinstance(fitted, Weibull) and self.sample.x.min() >= 0):
+            return False
+        if self.variable.parameters["loc"] is not None or fitted.loc >= 0:  # type: ignore[operator]
+            return False
+        parents = [self.data.columns[name] for name in fitted.given]
+        return bool((fitted.cdf(0.0, *parents) > _NEGLIGIBLE).any())
 
     def _marginal(self) -> dict[str, Any]:
         fixed = self.variable.parameters
@@ -75,17 +122,21 @@ class VariableFit:
     def _on_observed_turn(self, fitted: VonMises) -> VonMises:
         """Directions keep the turn they were recorded on, if the one round the mean misses some."""
         x, parents = self.sample.x, [self.data.columns[name] for name in fitted.given]
-        if np.abs(x - fitted.parameter_values(*parents)["mean"]).max() > math.pi:
-            for start in (0.0, -math.pi, float(x.min() + x.max()) / 2 - math.pi):
-                if start <= x.min() and x.max() <= start + math.tau:
-                    return VonMises(fitted.mean, fitted.kappa, start=start, given=fitted.given)
+        half = _turn(self.variable) / 2
+        # Degrees always keep their turn: a compass has no 400.
+        if half == 180 or np.abs(x - fitted.parameter_values(*parents)["mean"]).max() > half:
+            for start in (0.0, -half, float(x.min() + x.max()) / 2 - half):
+                if start <= x.min() and x.max() <= start + 2 * half:
+                    return type(fitted)(fitted.mean, fitted.kappa, start=start, given=fitted.given)
         return fitted
 
     def _check_support(self) -> None:
         variable, x = self.variable, self.sample.x
-        if variable.family is VonMises and np.ptp(x) > 3 * math.tau:
+        # Radians may have been unwrapped over a few turns.
+        if (turn := _turn(variable)) and np.ptp(x) > (360 if turn == 360 else 3 * turn):
+            unit = "radians" if self.name == "theta" else "radians, or in degrees within one turn"
             raise EstimationError(
-                f"its values must be in radians, got some from {x.min():g} to {x.max():g}"
+                f"its values must be in {unit}, got some from {x.min():g} to {x.max():g}"
             )
         numbers = tuple(p if isinstance(p, float) else None for p in variable.parameters.values())
         edge = lower_edge(variable, numbers)
@@ -155,7 +206,7 @@ class VariableFit:
         sample = Sample(estimates[found], slices.totals[found])
         if family == "Uniform" and likeliest:
             return float(self.sample.x.min() if name == "low" else self.sample.x.max())
-        if (family, name) == ("VonMises", "mean"):
+        if _turn(self.variable) and name == "mean":
             return estimate(self.variable, self.sample, (None, 1.0))[0]
         median = sample.median()
         if (family, name) == ("Weibull", "loc") and likeliest:
@@ -183,8 +234,8 @@ class VariableFit:
             self.doubts.append(f"Left out of the fit of {self.name}: {lost}, where {reason}.")
         positions = dict(zip(variable.given, slices.positions[found].T, strict=True))
         columns = dict(zip(parameters, table[found].T, strict=True))
-        if variable.family is VonMises:
-            columns["mean"] = np.unwrap(columns["mean"])
+        if turn := _turn(variable):
+            columns["mean"] = np.unwrap(columns["mean"], period=turn)
         widths = dict(zip(variable.given, slices.widths, strict=True))
         self.estimates = SliceEstimates(widths, positions, slices.totals[found], columns)
 

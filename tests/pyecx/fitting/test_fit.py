@@ -262,6 +262,6 @@ def test_an_unknown_name_lists_the_structures():
         ec.fit(SEAS, "dnv")
 
 
-def test_directions_in_degrees_are_refused():
+def test_theta_in_degrees_is_refused():
     with pytest.raises(ValueError, match="must be in radians, got some from 0 to 359"):
         ec.fit(np.arange(360), {"theta": "VonMises"})

@@ -82,7 +82,7 @@ def test_three_variables_join_two_structures(hindcast):
     assert model.names == ("wind_speed", "hs", "tz")
 
 
-@pytest.mark.parametrize("structure", [name for name in STRUCTURES if name != "flexible"])
+@pytest.mark.parametrize("structure", STRUCTURES)
 def test_a_structure_recovers_the_model_that_it_describes(structure):
     rng = np.random.default_rng(1)
     wind = 11 * rng.weibull(2.2, 20_000)
