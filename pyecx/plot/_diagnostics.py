@@ -12,6 +12,7 @@ from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from pyecx import _checks, _names
+from pyecx.contours import methods
 from pyecx.plot._axes import axis_label, canvas, plain, show_legend
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from pyecx.fitting import SliceEstimates
     from pyecx.fitting.observations import Observations
     from pyecx.models.base import Model
+    from pyecx.storms import StormBand
     from pyecx.trust import Band
 
 _DATA, _MODEL = "#0072b2", "#222222"
@@ -27,24 +29,59 @@ _DATA, _MODEL = "#0072b2", "#222222"
 def diagnostics(
     model: Model, data: Any, *, weights: ArrayLike | str | None = None, figure: Figure | None = None
 ) -> Figure:
-    """A row for each variable: its marginal Q-Q plot, then its curves over the slice estimates.
+    """Show how well a model fits observations.
 
-    `data` and `weights` are as for `fit`, and need not be what the model was fitted to. The
-    panels go on `figure`, which is resized, or on a new pyplot figure.
+    Each variable has a marginal Q-Q plot. A conditional one also has its dependence curves over
+    their slice estimates or, in a fitted model without curves, its quantiles given the variable
+    before it.
+
+    Parameters
+    ----------
+    model : Model
+        Fitted or not.
+    data : Record, table or array
+        As for `fit`. It need not be what the model was fitted to.
+    weights : array or str, optional
+        As for `fit`.
+    figure : matplotlib.figure.Figure, optional
+        It is resized to hold the panels. By default, a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> from matplotlib.figure import Figure
+    >>> record = ec.presets.example_record(years=2)
+    >>> model = ec.fit(record, "omae2020-hs-tz")
+    >>> len(ec.plot.diagnostics(model, record, figure=Figure()).axes)
+    4
     """
     from pyecx.fitting.observations import observe
-    from pyecx.trust.comparison import quantile_pairs, slice_estimates
+    from pyecx.fitting.uneven import evened
+    from pyecx.trust.comparison import (
+        LEVELS,
+        conditional_quantiles,
+        quantile_pairs,
+        slice_estimates,
+    )
 
     _checks.model(model)
     if figure is not None and not isinstance(figure, Figure):
         raise TypeError(f"figure must be a Matplotlib Figure, got {type(figure).__name__}")
-    observations = observe(data, model.names, weights=weights)
+    observations = evened(observe(data, model.names, weights=weights))[0]
     pairs, estimates = quantile_pairs(model, observations), slice_estimates(model, observations)
     variables = getattr(model, "variables", {})
     curves = {
         name: [key for key, value in distribution.parameters.items() if callable(value)]
         for name, distribution in variables.items()
     }
+    spreads = {}
+    if getattr(model, "structure", None) and not any(curves.values()):
+        spreads = conditional_quantiles(model, observations)
+        curves = {name: ["quantiles"] for name in spreads}
     rows = [[(name, key) for key in (None, *curves.get(name, ()))] for name in model.names]
     if sum(map(len, rows)) <= 4:
         panels = [panel for row in rows for panel in row]
@@ -63,6 +100,8 @@ def diagnostics(
             ax = figure.add_subplot(len(rows), width, i * width + j + 1)
             if key is None:
                 _quantiles(ax, name, *pairs[name])
+            elif spreads:
+                _spread(ax, name, model.names[model.names.index(name) - 1], LEVELS, *spreads[name])
             else:
                 _dependence(ax, name, variables[name], key, estimates.get(name), observations)
             ax.grid(alpha=0.25)
@@ -75,6 +114,22 @@ def _quantiles(ax: Axes, name: str, modelled: np.ndarray, observed: np.ndarray) 
     unit = f" ({_names.unit(name)})" if _names.unit(name) else ""
     ax.set_title(plain(f"Q-Q plot of {name}"))
     ax.set(xlabel=f"Model quantile{unit}", ylabel=f"Observed quantile{unit}")
+
+
+def _spread(
+    ax: Axes,
+    name: str,
+    parent: str,
+    levels: tuple[float, ...],
+    modelled: np.ndarray,
+    observed: np.ndarray,
+) -> None:
+    ax.plot(modelled[:, 0], modelled[:, 1:], color=_MODEL, linewidth=1.5)[0].set_label("Model")
+    points = ax.plot(observed[:, 0], observed[:, 1:], "o", color=_DATA, markersize=4)
+    points[0].set_label("Observed")
+    ax.set_title(plain(f"{', '.join(f'{100 * p:g}' for p in levels)} % quantiles of {name}"))
+    ax.set(xlabel=axis_label(parent), ylabel=axis_label(name))
+    show_legend(ax)
 
 
 def _dependence(
@@ -103,21 +158,48 @@ def _dependence(
     show_legend(ax)
 
 
-def band(band: Band, *, x: str | None = None, ax: Axes | None = None, **style: Any) -> Axes:
-    """Shade a two-variable confidence band from `bootstrap`, with `x` along the horizontal.
+def band(
+    band: Band | StormBand, *, x: str | None = None, ax: Axes | None = None, **style: Any
+) -> Axes:
+    """Shade the confidence band of a contour in two variables.
 
-    `style` goes to Matplotlib's `PathPatch`: `color`, `alpha`, `label` and so on.
+    Parameters
+    ----------
+    band : Band or StormBand
+        From `bootstrap`, or from the ``band`` method of a Direct-IFORM contour.
+    x : str, optional
+        The variable along the horizontal.
+    ax : matplotlib.axes.Axes, optional
+        By default, new pyplot axes.
+    **style
+        For Matplotlib's ``PathPatch``: ``color``, ``alpha``, ``label`` and so on.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> from matplotlib.figure import Figure
+    >>> band = ec.bootstrap(ec.presets.example_record(years=2), "pca", 1e-4, n_refits=10)
+    >>> len(ec.plot.band(band, ax=Figure().add_subplot()).patches)
+    1
     """
+    from pyecx.storms import StormBand
     from pyecx.trust import Band
 
-    if not isinstance(band, Band):
-        raise TypeError(f"band must be one result of bootstrap, got {type(band).__name__}")
+    if not isinstance(band, Band | StormBand):
+        raise TypeError(
+            "band must be one result of bootstrap or of a contour's band(), "
+            f"got {type(band).__name__}"
+        )
     # Reversed, the inner rings cut holes in the outer ones.
     rings = band.outer + [ring[::-1] for ring in band.inner]
     view = canvas(ax, band.names, x)
     outlines = (np.column_stack(view.place(np.vstack([r, r[:1]]), band.names)) for r in rings)
     defaults: dict[str, Any] = {"alpha": 0.25, "zorder": 1.5}
-    defaults["label"] = f"{100 * band.level:g} % band, {band.contour.method.upper()}"
+    defaults["label"] = f"{100 * band.level:g} % band, {methods.title(band.contour.method)}"
     if not {"color", "facecolor", "fc"} & style.keys():
         defaults["facecolor"] = _DATA
     if not {"linewidth", "lw"} & style.keys():

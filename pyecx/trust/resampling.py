@@ -4,20 +4,20 @@ import warnings
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args, overload
+from typing import Any, TypedDict, Unpack, overload
 
-import pyecx
 from ecore import pool
-from ecore.fitting import block_length, resample
+from ecore.fitting import block_length, leave_out, n_groups, resample
 from pyecx import _checks, _progress
+from pyecx.contours import methods
 from pyecx.contours.base import Contour
 from pyecx.errors import DataWarning
 from pyecx.fitting.observations import Observations, observe
 from pyecx.fitting.recipe import Recipe, StructureLike, recipe_for
+from pyecx.fitting.uneven import evened
+from pyecx.models.base import Model
 from pyecx.trust.band import Band
 from pyecx.trust.record import HOURS_A_YEAR
-
-ContourMethod = Literal["iform", "isorm", "ds", "hd"]
 
 MAX_REFITS = 10_000
 # With fewer blocks than this, resamples are too alike to show the uncertainty.
@@ -32,25 +32,29 @@ class _Refits:
 
     data: Observations
     recipe: Recipe
-    method: ContourMethod
+    method: methods.Method
     alphas: tuple[float, ...]
     block_rows: int
+    #: The parts that the jackknife leaves out in turn.
+    n_groups: int
     seed: int
 
-    def contours(self, data: Observations) -> list[Contour]:
-        model = self.recipe.fit(data)
+    def contours(self, model: Model) -> list[Contour]:
         # Where DS samples, every refit gets the same draws, so they add little to the band.
-        options = {"seed": self.seed} if self.method == "ds" else {}
-        return getattr(pyecx, f"{self.method}_contour")(model, self.alphas, **options)
+        return self.method(model, self.alphas, seed=self.seed)
 
     def refit(self, index: int) -> list[Contour] | str:
-        """A resample's contours, or why it has none."""
-        columns = self.data.columns
-        resampled = resample(list(columns.values()), self.block_rows, self.seed, index)
+        """A resample's contours, or why it has none. A negative index is one of the jackknife."""
+        data = self.data
+        arrays = [*data.columns.values(), *([] if data.counts is None else [data.counts])]
+        if index < 0:
+            arrays = leave_out(arrays, self.n_groups, -1 - index)
+        else:
+            arrays = resample(arrays, self.block_rows, self.seed, index)
+        counts = None if data.counts is None else arrays.pop()
+        columns = dict(zip(data.columns, arrays, strict=True))
         try:
-            return self.contours(
-                replace(self.data, columns=dict(zip(columns, resampled, strict=True)))
-            )
+            return self.contours(self.recipe.fit(replace(data, columns=columns, counts=counts)))
         except (ValueError, ArithmeticError) as error:
             return str(error)
 
@@ -84,41 +88,27 @@ def _block_rows(data: Observations, block_hours: float | None) -> tuple[int, str
     )
 
 
+class _Options(TypedDict, total=False):
+    variables: Sequence[str] | None
+    n_refits: int
+    method: str
+    level: float
+    block_hours: float | None
+    state_hours: float | None
+    seed: int | None
+    threads: int | None
+    executor: Any
+    progress: bool
+    warn: bool
+
+
 @overload
 def bootstrap(
-    data: Any,
-    structure: StructureLike,
-    alpha: float,
-    *,
-    variables: Sequence[str] | None = ...,
-    n_refits: int = ...,
-    method: ContourMethod = ...,
-    level: float = ...,
-    block_hours: float | None = ...,
-    state_hours: float | None = ...,
-    seed: int | None = ...,
-    threads: int | None = ...,
-    executor: Any = ...,
-    progress: bool = ...,
-    warn: bool = ...,
+    data: Any, structure: StructureLike, alpha: float, **options: Unpack[_Options]
 ) -> Band: ...
 @overload
 def bootstrap(
-    data: Any,
-    structure: StructureLike,
-    alpha: Sequence[float],
-    *,
-    variables: Sequence[str] | None = ...,
-    n_refits: int = ...,
-    method: ContourMethod = ...,
-    level: float = ...,
-    block_hours: float | None = ...,
-    state_hours: float | None = ...,
-    seed: int | None = ...,
-    threads: int | None = ...,
-    executor: Any = ...,
-    progress: bool = ...,
-    warn: bool = ...,
+    data: Any, structure: StructureLike, alpha: Sequence[float], **options: Unpack[_Options]
 ) -> list[Band]: ...
 def bootstrap(
     data: Any,
@@ -127,7 +117,7 @@ def bootstrap(
     *,
     variables: Sequence[str] | None = None,
     n_refits: int = 200,
-    method: ContourMethod = "iform",
+    method: str = "iform",
     level: float = 0.95,
     block_hours: float | None = None,
     state_hours: float | None = None,
@@ -137,34 +127,80 @@ def bootstrap(
     progress: bool = False,
     warn: bool = True,
 ) -> Band | list[Band]:
-    """A confidence band round a contour, from refits of `structure` to resampled `data`.
+    """A confidence band round a contour, from refits of a structure to resampled data.
 
-    Rows are resampled in consecutive blocks, which keeps their serial correlation. A block is
-    `block_hours` long: by default a year in a record of 8 years or more, and otherwise 20 times
-    the data's correlation time. Rows without times must be in time order. Several alphas share
-    the refits and give a list. The result depends on `seed`, never on `threads` or `executor`.
+    Rows are resampled in consecutive blocks, which keeps their serial correlation.
 
-    Failed refits are listed in the band's `failures`. They and any doubt about the blocks are in
-    its `notes`, each also a DataWarning unless `warn` is False.
+    Parameters
+    ----------
+    data : Record, table or array
+        As for `fit`. Rows without times must be in time order, so a scatter table will not do.
+    structure : str, Structure or dict
+        As for `fit`.
+    alpha : float or sequence of float
+        The contour's exceedance probability. Several share the refits.
+    variables : sequence of str, optional
+        As for `fit`.
+    n_refits : int, default 200
+        At most 10,000. Up to 40 more fits, and never more than these, measure the skewness.
+    method : {"iform", "isorm", "ds", "hd"}, default "iform"
+        The kind of contour.
+    level : float, default 0.95
+        The confidence level.
+    block_hours : float, optional
+        The length of a block. By default a year in a record of 8 years or more, and otherwise 20
+        times the data's correlation time.
+    state_hours : float, optional
+        The duration of a sea state, for data without times.
+    seed : int or None, default 0
+        None draws one. The result depends on it, and never on ``threads`` or ``executor``.
+    threads : int, optional
+        By default, all cores.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Runs the refits.
+    progress : bool, default False
+        Show a progress bar.
+    warn : bool, default True
+        Raise each of the band's ``notes`` as a `DataWarning`.
+
+    Returns
+    -------
+    Band or list of Band
+        A list for a sequence of alphas. Refits that failed are in its ``failures``.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> record = ec.presets.example_record(years=2)
+    >>> band = ec.bootstrap(record, "omae2020-hs-tz", 1e-4, n_refits=20)
+    >>> low, high = band.largest["hs"]
+    >>> bool(low < band.contour.bounds[0, 1] < high)
+    True
     """
     alphas, single = _checks.alphas(alpha)
     n_refits = _checks.count("n_refits", n_refits, 2, MAX_REFITS)
-    _checks.column(method, get_args(ContourMethod), "method")
+    contour = methods.named(method)
     level, seed = _checks.number("level", level, 0, 1), _checks.seed(seed)
     pool.thread_count(threads)
     pool.check_executor(executor)
     recipe = recipe_for(data, structure, variables)
     observations = observe(data, recipe.names, state_hours=state_hours)
-    block_rows, doubt = _block_rows(observations, block_hours)
+    if observations.counts is not None:
+        raise ValueError("data must be rows in time order to be bootstrapped, got a scatter table")
+    rows, notes = evened(observations)
+    block_rows, doubt = _block_rows(rows, block_hours)
+    n_blocks = max(rows.n_rows / block_rows, 2.0)
 
-    rows = Observations(observations.columns, state_hours=observations.state_hours)
-    task = _Refits(rows, recipe, method, alphas, block_rows, seed)
-    centres = task.contours(observations)
-    results = _run(task, n_refits, threads, executor, progress)
+    groups = min(n_groups(n_blocks), n_refits)
+    task = _Refits(replace(rows, time=None), recipe, contour, alphas, block_rows, groups, seed)
+    centres = task.contours(recipe.fit(observations))
+    results = _run(task, range(-groups, n_refits), threads, executor, progress)
+    jackknife = [result for result in results[:groups] if not isinstance(result, str)]
+    results = results[groups:]
     failures = [(i, result) for i, result in enumerate(results) if isinstance(result, str)]
     refitted = [result for result in results if not isinstance(result, str)]
 
-    notes = [doubt] if doubt else []
+    notes += [doubt] if doubt else []
     if failures:
         failed = f"{len(failures):,} of the {n_refits:,} refits failed"
         if len(refitted) < 2:
@@ -176,29 +212,31 @@ def bootstrap(
     bands = [
         Band(
             centre,
-            own,
+            [contours[i] for contours in refitted],
             failures=failures,
             notes=notes,
             level=level,
             block_rows=block_rows,
             seed=seed,
+            n_blocks=n_blocks,
+            jackknife=[contours[i] for contours in jackknife],
         )
-        for centre, own in zip(centres, zip(*refitted, strict=True), strict=True)
+        for i, centre in enumerate(centres)
     ]
     return bands[0] if single else bands
 
 
 def _run(
-    task: _Refits, n_refits: int, threads: int | None, executor: Any, progress: bool
+    task: _Refits, indices: range, threads: int | None, executor: Any, progress: bool
 ) -> list[list[Contour] | str]:
     size = 1 if executor is None else _REMOTE_BATCH
-    batches = [range(n_refits)[start : start + size] for start in range(0, n_refits, size)]
+    batches = [indices[start : start + size] for start in range(0, len(indices), size)]
     if pool.is_dask_client(executor):
         # The data travel once. Unlike a scattered value, a task's result outlives its worker.
         task = executor.submit(copy, task, pure=False)
     results: list[list[Contour] | str] = []
-    with _progress.bar(progress, n_refits, "Bootstrap") as advance:
+    with _progress.bar(progress, indices.stop, "Bootstrap") as advance:
         for batch in pool.run(task, batches, threads=threads, executor=executor):
             results += batch
-            advance(len(batch))
+            advance(min(len(batch), max(indices.start + len(results), 0)))
     return results
