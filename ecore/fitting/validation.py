@@ -68,7 +68,9 @@ class HeldOut:
         usable = _ALPHAS[_ALPHAS * self.total >= _FEWEST_ABOVE]
         self.alphas = usable[-2:] if len(usable) else _ALPHAS[:1]
         if counts is not None:  # a scatter table's quantiles lie within its cells
-            filled, counts = spread(list(columns), counts, np.where(columns.min(axis=1) < 0, -np.inf, 0).tolist())
+            filled, counts = spread(
+                list(columns), counts, np.where(columns.min(axis=1) < 0, -np.inf, 0).tolist()
+            )
             columns = np.array([column.values for column in filled])
         self._observed = _upper_quantiles(columns.T, counts, self._directions, self.alphas)
         # At least a deviation, since a skewed variable's quantile can lie at its mean.

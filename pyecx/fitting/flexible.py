@@ -13,6 +13,7 @@ from pyecx.fitting.named import PERIODS
 from pyecx.fitting.observations import Observations
 from pyecx.fitting.support import quantity
 from pyecx.models.flexible import SplineDistribution
+from pyecx.probability import HOURS_PER_YEAR
 
 # A year of daily values passes both, and so does a month of hourly ones, with a warning.
 _FEWEST_OBSERVATIONS, _FEWEST_DAYS = 300, 25
@@ -21,7 +22,6 @@ _FEWEST_LEVELS = 4
 _INDEPENDENT_HOURS = 12.0
 # The conventional duration of a sea state, for data that do not tell theirs.
 _USUAL_HOURS = 3.0
-HOURS_A_YEAR = 8766.0
 
 _POSITIVE = ("hs", *PERIODS, "wind_speed")
 _SIGNED = re.compile(r"level|surge|tide|elevation|temperature", re.IGNORECASE)
@@ -95,12 +95,12 @@ def _require_enough(data: Observations) -> None:
 
 def _doubts(data: Observations) -> Iterator[str]:
     if data.state_hours is None:
-        if data.total * _USUAL_HOURS < 0.9 * HOURS_A_YEAR:
+        if data.total * _USUAL_HOURS < 0.9 * HOURS_PER_YEAR:
             yield (
                 f"The flexible model rests on only {data.total:,.0f} observations, so its tails "
                 "are mostly assumed."
             )
-    elif (years := data.total * data.state_hours / HOURS_A_YEAR) < 1.5:
+    elif (years := data.total * data.state_hours / HOURS_PER_YEAR) < 1.5:
         lacks = "the seasons that it lacks" if years < 0.9 else "how years differ"
         yield (
             f"The record is short: from {years * 365.25:.0f} days of observations the flexible "
