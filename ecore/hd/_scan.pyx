@@ -5,9 +5,13 @@ that the first interval has two neighbours, and gains nodes wherever a crossing 
 where the model is undefined holds NaN, which counts as below every level.
 """
 
+cimport cython
+
 import numpy as np
 
-from libc.math cimport fabs, fmax, fmin, isfinite
+from libc.math cimport copysign, fabs, isfinite, sqrt
+from libc.string cimport memcpy
+
 
 cdef enum:
     MAX_NODES = 1500  # on one ray
@@ -18,18 +22,47 @@ cdef double DIP = 0.04
 cdef double JUMP = 2.0
 
 
+cdef inline double fmin(double a, double b) noexcept nogil:
+    """As the C library's, which passes over NaN, but inline."""
+    return a if a < b or b != b else b
+
+
+cdef inline double fmax(double a, double b) noexcept nogil:
+    return a if a > b or b != b else b
+
+
 cdef struct Cut:
     Py_ssize_t ray, start, n_new
     Py_ssize_t in_gap  # whether u is too coarse, so that only x can be cut
 
 
+cdef class Brackets:
+    """Intervals of some rays. Pairs along the first axis have the inside end first."""
+
+    cdef readonly object counts, starts_inside, directions  # of each ray
+    cdef readonly object nodes, u, g  # of the ends
+    cdef readonly object guess  # the interpolated crossing, as a share of the way out
+    cdef double[:, ::1] t
+
+    def distances(self, const double[:] share):
+        """From the centre, to that share of the way out of each interval."""
+        result = np.empty(share.shape[0])
+        cdef double[::1] out = result
+        cdef Py_ssize_t i
+        for i in range(share.shape[0]):
+            out[i] = self.t[0, i] + share[i] * (self.t[1, i] - self.t[0, i])
+        return result
+
+
+@cython.final
 cdef class Scan:
     """Rays from `field.centre`. Methods take the numbers of rays, counted in order of `add`."""
 
     cdef object field
     cdef const double[::1] centre, spread
     cdef Py_ssize_t n_dim, stride, size
-    cdef double finest
+    cdef double finest, radius
+    cdef bint box
     cdef double[::1] step, t, g
     # Where `axis` is not -1, x may move along it by at most `limit` on the way to the next node.
     cdef double[::1] limit
@@ -40,9 +73,10 @@ cdef class Scan:
     cdef readonly bint resolved
     """False once a ray has run out of nodes."""
 
-    def __init__(self, field, Py_ssize_t n_steps, double finest):
-        """Rays start with `n_steps` intervals, and none is cut that is shorter than `finest`."""
-        self.field, self.finest = field, finest
+    def __init__(self, field, double radius, bint box, Py_ssize_t n_steps, double finest):
+        """Rays end on the box or the ball of that radius. They start with `n_steps` intervals, and
+        none is cut that is shorter than `finest`."""
+        self.field, self.radius, self.box, self.finest = field, radius, box, finest
         self.centre, self.spread = field.centre, field.spread
         self.n_dim = self.centre.shape[0]
         self.stride = n_steps + 2
@@ -52,17 +86,18 @@ cdef class Scan:
         self.directions = self.x = np.empty((0, self.n_dim))
         self.after = self.head = self.n_nodes = np.empty(0, dtype=np.intp)
 
-    def add(self, const double[:, ::1] directions, const double[::1] lengths):
+    def add(self, const double[:, ::1] directions):
         """Sample new rays along unit `directions`, and return their numbers."""
         cdef Py_ssize_t n = directions.shape[0], first = self.size, i, k, ray, node
         cdef double[:, ::1] u = np.empty((n * self.stride, self.n_dim))
         self.reserve(self.n_rays + n, first + n * self.stride)
-        self.directions[self.n_rays:self.n_rays + n] = directions
+        if n:
+            memcpy(&self.directions[self.n_rays, 0], &directions[0, 0], n * self.n_dim * 8)
         with nogil:
             for i in range(n):
                 ray, node = self.n_rays + i, first + i * self.stride
                 self.head[ray], self.n_nodes[ray] = node, self.stride
-                self.step[ray] = lengths[i] / (self.stride - 2)
+                self.step[ray] = self.length(ray) / (self.stride - 2)
                 for k in range(self.stride):
                     self.t[node + k] = (k - 1) * self.step[ray]
                     self.after[node + k], self.axis[node + k] = node + k + 1, -1
@@ -74,6 +109,16 @@ cdef class Scan:
                 self.find_jumps(ray)
         self.n_rays += n
         return np.arange(self.n_rays - n, self.n_rays)
+
+    cdef double length(self, Py_ssize_t ray) noexcept nogil:
+        cdef double along, steepest = 0, shift = 0, offset = 0
+        cdef Py_ssize_t j
+        for j in range(self.n_dim):
+            along = self.directions[ray, j]
+            steepest = max(steepest, along / (copysign(self.radius, along) - self.centre[j]))
+            shift += along * self.centre[j]
+            offset += self.centre[j] * self.centre[j]
+        return 1 / steepest if self.box else sqrt(self.radius ** 2 + shift ** 2 - offset) - shift
 
     cdef void reserve(self, Py_ssize_t n_rays, Py_ssize_t size):
         if n_rays > self.head.shape[0]:
@@ -87,8 +132,9 @@ cdef class Scan:
 
     def store(self, const double[:, ::1] x, const double[::1] g):
         """Record the points and log densities of the newest nodes."""
-        self.x[self.size:self.size + g.shape[0]] = x
-        self.g[self.size:self.size + g.shape[0]] = g
+        if g.shape[0]:
+            memcpy(&self.x[self.size, 0], &x[0, 0], g.shape[0] * self.n_dim * 8)
+            memcpy(&self.g[self.size], &g[0], g.shape[0] * 8)
         self.size += g.shape[0]
 
     cdef inline void place(self, Py_ssize_t ray, double t, double* u) noexcept nogil:
@@ -128,6 +174,8 @@ cdef class Scan:
             most = 0
             for j in range(self.n_dim):
                 move = self.move(b, b + 1, j)
+                if not move > 0.02 * self.spread[j]:
+                    continue
                 # Two jumps may lie side by side, so the next interval but one counts as well.
                 before, beyond = self.move(b - 1, b, j), self.move(b + 1, b + 2, j)
                 if b > first + 1:
@@ -246,22 +294,34 @@ cdef class Scan:
         return s if 0 <= s <= 1 else linear
 
     def brackets(self, double level, const Py_ssize_t[::1] rays):
-        """The intervals in which `level` is crossed, in order along each ray in turn.
-
-        Returns how many each ray has; their (2, n) nodes, the inside ones first; the interpolated
-        crossings, as fractions of the way out; and whether each ray starts inside.
-        """
-        cdef Py_ssize_t most = self.count_nodes(rays), i, a, b, c, n = 0
-        counts_array = np.zeros(rays.shape[0], dtype=np.intp)
-        nodes_array, guess_array = np.empty((most, 2), dtype=np.intp), np.empty(most)
-        starts_array = np.empty(rays.shape[0], dtype=np.uint8)
+        """The intervals in which `level` is crossed, in order along each ray in turn."""
+        cdef Py_ssize_t i, j, k, a, b, c, n = 0
+        cdef Brackets found = Brackets.__new__(Brackets)
+        found.counts = counts_array = np.zeros(rays.shape[0], dtype=np.intp)
         cdef Py_ssize_t[::1] counts = counts_array
-        cdef Py_ssize_t[:, ::1] nodes = nodes_array
-        cdef double[::1] guess = guess_array
-        cdef unsigned char[::1] starts_inside = starts_array
         cdef bint inside
         with nogil:
             for i in range(rays.shape[0]):
+                b = self.after[self.head[rays[i]]]
+                while self.after[b] >= 0:
+                    counts[i] += (self.g[b] >= level) != (self.g[self.after[b]] >= level)
+                    b = self.after[b]
+                n += counts[i]
+        found.nodes, found.guess = np.empty((2, n), dtype=np.intp), np.empty(n)
+        found.u, found.g = np.empty((2, n, self.n_dim)), np.empty((2, n))
+        found.starts_inside = np.empty(rays.shape[0], dtype=np.uint8)
+        found.directions = np.empty((rays.shape[0], self.n_dim))
+        found.t = np.empty((2, n))
+        cdef Py_ssize_t[:, ::1] nodes = found.nodes
+        cdef double[::1] guess = found.guess
+        cdef double[:, ::1] g = found.g, directions = found.directions
+        cdef double[:, :, ::1] u = found.u
+        cdef unsigned char[::1] starts_inside = found.starts_inside
+        n = 0
+        with nogil:
+            for i in range(rays.shape[0]):
+                for j in range(self.n_dim):
+                    directions[i, j] = self.directions[rays[i], j]
                 a = self.head[rays[i]]
                 b = self.after[a]
                 c = self.after[b]
@@ -269,20 +329,45 @@ cdef class Scan:
                 while c >= 0:
                     if (self.g[c] >= level) != inside:
                         guess[n] = self.interpolate(a, b, c, level)
-                        if inside:
-                            nodes[n, 0], nodes[n, 1] = b, c
-                        else:
-                            nodes[n, 0], nodes[n, 1], guess[n] = c, b, 1 - guess[n]
-                        counts[i] += 1
+                        guess[n] = guess[n] if inside else 1 - guess[n]
+                        nodes[1 - inside, n], nodes[inside, n] = b, c
+                        for k in range(2):
+                            found.t[k, n], g[k, n] = self.t[nodes[k, n]], self.g[nodes[k, n]]
+                            self.place(rays[i], found.t[k, n], &u[k, n, 0])
                         n += 1
                         inside = not inside
                     a, b, c = b, c, self.after[c]
-        return counts_array, nodes_array[:n].T, guess_array[:n], starts_array
+        return found
+
+    def boundary(self, Brackets found, const Py_ssize_t[::1] rays, const double[:] share):
+        """The points at those shares of the brackets, and the end of each ray that ends inside.
+
+        Returns how many each ray has, the points in order along each ray in turn, and the row of
+        each bracket's point.
+        """
+        cdef const Py_ssize_t[::1] crossed = found.counts
+        cdef const unsigned char[::1] starts_inside = found.starts_inside
+        cdef const double[:, :, ::1] ends = found.u
+        cdef Py_ssize_t i, j, k = 0, n = 0
+        counts_array, rows_array = np.empty_like(found.counts), np.empty(share.shape[0], np.intp)
+        u_array = np.empty((share.shape[0] + rays.shape[0], self.n_dim))
+        cdef Py_ssize_t[::1] counts = counts_array, rows = rows_array
+        cdef double[:, ::1] u = u_array
+        for i in range(rays.shape[0]):
+            for _ in range(crossed[i]):
+                for j in range(self.n_dim):
+                    u[n, j] = ends[0, k, j] + share[k] * (ends[1, k, j] - ends[0, k, j])
+                rows[k], k, n = n, k + 1, n + 1
+            counts[i] = crossed[i] + (crossed[i] + starts_inside[i]) % 2
+            if counts[i] > crossed[i]:
+                self.place(rays[i], self.length(rays[i]), &u[n, 0])
+                n += 1
+        return counts_array, u_array[:n], rows_array
 
     @property
-    def nodes(self):
-        """Every node's distance from the centre, point and log density, until the next change."""
-        return np.asarray(self.t), np.asarray(self.x), np.asarray(self.g)
+    def points(self):
+        """Every node's image, until the next change."""
+        return np.asarray(self.x)
 
 
 cdef list grown(tuple arrays, Py_ssize_t used, Py_ssize_t size):

@@ -1,12 +1,14 @@
 """A model's log density as a function of standard normal u, where probability is easy to sum."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 from ecore.geometry.sphere import normalise, sphere_points
 from ecore.maps.protocol import Maps, require_defined
 from ecore.search._roots import solve
+from ecore.simd._vector import all_finite
 from ecore.types import Array, Indices
 
 #: Where a point on a wall of the box is tried next, on its way to the end of the support.
@@ -37,12 +39,19 @@ def _settle(maps: Maps, x: Array, g: Array) -> None:
 def log_density(maps: Maps, x: Array) -> Array:
     """The log density. Where it is infinite, on the edge of a support, the value just inside."""
     g = maps.logpdf(x)
-    rows = np.flatnonzero(g == np.inf)
+    (rows,) = (g == np.inf).nonzero()
     if len(rows):
         edge = g[rows]
         _settle(maps, x[rows], edge)
         g[rows] = edge
     return g
+
+
+@cache
+def _starts(d: int) -> tuple[Array, Array]:
+    """Some points near the origin and off every axis; then they and a small step from each."""
+    u = 0.43 * normalise(sphere_points(4 * d, d) + 0.09 * np.sqrt(np.arange(2, d + 2)))
+    return u, (u + 1e-3 * np.eye(d + 1, d, -1)[:, None]).reshape(-1, d)
 
 
 class Field:
@@ -57,15 +66,14 @@ class Field:
     def __init__(self, maps: Maps) -> None:
         self.maps = maps
         self.n_dim = d = maps.n_dim
-        u = 0.43 * normalise(sphere_points(4 * d, d) + 0.09 * np.sqrt(np.arange(2, d + 2)))
-        near = (u + 1e-3 * np.eye(d + 1, d, -1)[:, None]).reshape(-1, d)
+        u, near = _starts(d)
         x, g = self.evaluate(near)
         require_defined(near, np.where(np.isnan(g)[:, None], np.nan, x))
         x, g = x.reshape(d + 1, len(u), d), g[: len(u)]
         self.centre: Array = u[g.argmax()].copy()
         speeds = np.sort(np.abs(x[1:] - x[0]).max(axis=0), axis=0) / 1e-3
         self.spread: Array = np.maximum(speeds[(len(u) - 1) // 2], 1e-300)
-        self._peak = float(np.clip(g.max(), -1e3, 1e3))
+        self._peak = min(max(float(g.max()), -1e3), 1e3)
 
     def guess(self, alpha: float) -> float:
         """A first level to try: the right one for two normal variables."""
@@ -73,18 +81,8 @@ class Field:
 
     def evaluate(self, u: Array) -> tuple[Array, Array]:
         """The points x and their log densities."""
-        x = np.ascontiguousarray(self.maps.transport(u))
-        if not np.isfinite(x).all():
-            rows = np.flatnonzero(np.isfinite(x).all(axis=1))
-            defined = x[rows]
-            x, g = np.full_like(x, np.nan), np.full(len(x), np.nan)
-            if len(rows):
-                values = self.maps.logpdf(defined)
-                _settle(self.maps, defined, values)
-                x[rows], g[rows] = defined, values
-            return x, g
-        g = np.ascontiguousarray(self.maps.logpdf(x))
-        if not np.isfinite(g).all():
+        x, g = self.maps.transport_logpdf(u)
+        if not all_finite(g):
             _settle(self.maps, x, g)
         return x, g
 

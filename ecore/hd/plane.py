@@ -4,12 +4,13 @@ The fan is first refined until the probability outside, an integral over the ang
 With the level fixed, it is refined further until the chords between its crossings follow the curve.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ecore.geometry.sphere import outside_ball
-from ecore.hd import _chords
+from ecore.hd import _chords, _sectors
 from ecore.hd.field import Field
 from ecore.hd.level import Outside, correct_level, find_level
 from ecore.hd.rays import Crossings, Rays, reach
@@ -20,13 +21,9 @@ from ecore.types import Array, Indices
 #: Angles are in turns, and are binary fractions, so that one alpha meets the rays of another.
 _FIRST = np.arange(128) / 128
 _MIN_SPAN = 2.0**-46
-#: A sector in which the curve turns back is narrowed to this, whatever its chords look like.
-_TURNING_SPAN = 2.0**-13
 MAX_RAYS = 1 << 17
 #: Shares of the tolerance: for the probability beyond the rays, the integral and the polygon.
 _BEYOND, _INTEGRAL, _POLYGON = 0.02, 0.1, 0.7
-#: How far a chord may stray from the curve, and at an extreme of a variable; in the curve's extent.
-_DEPTH, _DEPTH_AT_EXTREME = 4e-5, 2e-8
 
 
 class _Fan:
@@ -44,7 +41,7 @@ class _Fan:
         """The numbers of the rays at these distinct angles."""
         place = self._turns.searchsorted(turns)
         rays, fresh = self._numbers[place], self._turns[place] != turns
-        if fresh.any():
+        if np.count_nonzero(fresh):
             # The offset keeps rays off the axes and diagonals, along which models are special.
             directions = np.exp(2j * np.pi * turns[fresh] + 0.0137j).view(np.float64)
             rays[fresh] = self.rays.add(directions.reshape(-1, 2))
@@ -55,58 +52,20 @@ class _Fan:
         return rays
 
 
-def _spans(turns: Array) -> Array:
-    return np.concatenate([turns[1:], [1.0]]) - turns
-
-
-def _integral(spans: Array, values: Array) -> tuple[float, Array]:
-    """The integral of a periodic function, and its error in each sector.
-
-    Each sector takes the mean of the two parabolas through its ends and one neighbour.
-    """
-    h = np.concatenate([spans[-1:], spans, spans[:1]])
-    y = np.concatenate([values[-1:], values, values[:2]])
-    slopes = (y[1:] - y[:-1]) / h
-    bends = (slopes[1:] - slopes[:-1]) / (h[1:] + h[:-1])
-    # Next to a much narrower sector, a parabola would magnify a step without limit.
-    weights = spans**3 / 12
-    trapezoids = spans * (y[1:-2] + y[2:-1]) / 2
-    correction = np.minimum(np.maximum(weights * (bends[1:] + bends[:-1]), -trapezoids), trapezoids)
-    errors = np.minimum(weights * np.abs(bends[1:] - bends[:-1]), trapezoids)
-    return float((trapezoids - correction).sum()), errors
-
-
-def _pieces(errors: Array, budget: float, order: int) -> Array:
-    """Into how many pieces to cut each sector, to meet the budget with the fewest rays."""
-    if errors.sum() <= budget or budget <= 0:
-        return np.ones(len(errors))
-    roots = errors ** (1 / (order + 1))
-    return roots * (roots.sum() / budget) ** (1 / order)
-
-
-def _split(turns: Array, spans: Array, pieces: Array) -> Array:
-    """The new angles that cut each sector into at least `pieces`, up to 16."""
-    wanted = np.flatnonzero((pieces > 1) & (spans > _MIN_SPAN))
-    if not len(wanted):
-        return turns[:0]
-    counts = np.exp2(np.ceil(np.log2(np.minimum(pieces[wanted], 16)))).astype(np.intp)
-    owner = np.repeat(np.arange(len(wanted)), counts - 1)
-    place = np.arange(1, len(owner) + 1) - (np.cumsum(counts - 1) - counts + 1)[owner]
-    return turns[wanted][owner] + (spans[wanted] / counts)[owner] * place
-
-
 def _outside(fan: _Fan, turns: Array) -> Outside:
-    rays, spans = fan.at(turns), _spans(turns)
-    return lambda level, *, exact: _integral(spans, fan.rays.outside(level, rays, exact=exact))[0]
+    rays, spans = fan.at(turns), _sectors.spans(turns)
+    return lambda level, *, exact: _sectors.integral(
+        spans, fan.rays.outside(level, rays, exact=exact)
+    )[0]
 
 
 def _integrate(fan: _Fan, turns: Array, level: float, rtol: float) -> tuple[Array, float]:
     """Add angles until the probability outside the level is accurate. Returns them and it."""
     masses = fan.rays.outside(level, fan.at(turns))
     while True:
-        spans = _spans(turns)
-        total, errors = _integral(spans, masses)
-        new = _split(turns, spans, _pieces(errors, rtol * total, 3))
+        spans = _sectors.spans(turns)
+        total, errors = _sectors.integral(spans, masses)
+        new = _sectors.split(turns, spans, _sectors.pieces(errors, rtol * total, True), _MIN_SPAN)
         if not len(new) or len(turns) + len(new) > MAX_RAYS // 4:
             return turns, total
         turns = np.concatenate([turns, new])
@@ -127,7 +86,7 @@ class _Outline:
         """Add rays until the chords follow the curve; return the probability between the two."""
         while True:
             error, pieces = self._judge(budget)
-            new = _split(self.turns[self.order], self.spans, pieces)
+            new = _sectors.split(self.turns[self.order], self.spans, pieces, _MIN_SPAN)
             hopeless = len(new) > MAX_RAYS // 16 and np.minimum(pieces, 256).sum() > MAX_RAYS
             if not len(new) or hopeless or len(self.turns) + len(new) > MAX_RAYS:
                 return error
@@ -144,43 +103,29 @@ class _Outline:
     def _link(self) -> None:
         counts, x = self.found.counts, self.found.x
         self.order = order = self.turns.argsort(kind="stable")
-        self.spans = _spans(self.turns[order])
-        self.extent = np.array([np.ptp(column) or 1.0 for column in x.T]) if len(x) else np.ones(2)
-        self._unit = x / self.extent
+        self.spans = _sectors.spans(self.turns[order])
+        self.extent, self._unit = _chords.scaled(x)
         first = np.cumsum(counts) - counts
         self.after, self._sector = _chords.link(first[order], counts[order], self._unit)
 
     def _judge(self, budget: float) -> tuple[float, Array]:
         """The probability between chords and curve, and the pieces that each sector needs."""
-        x, after, sector = self.found.x, self.after, self._sector
-        area, depth = _chords.slivers(self._unit, after, self.spans[sector], _MIN_SPAN)
-        middle = self._fan.rays.field.log_density_at((x + x[after]) / 2)
-        # A parabolic sliver's mean density is 2/5 of the way from the curve's to the chord's.
-        height = np.exp(np.fmin(np.fmax(middle - self.level, -50.0), 100.0))
-        weight = np.where(self.found.on_wall & (height > 1), height, 0.6 + 0.4 * height)
-        errors = area * weight * np.exp(self.level + np.log(self.extent).sum())
-
-        allowed = np.full(len(x), _DEPTH)
-        for column in self._unit.T:
-            ahead = column[after]
-            for nearest in (np.maximum(column, ahead), -np.minimum(column, ahead)):
-                allowed[nearest + depth >= nearest.max()] = _DEPTH_AT_EXTREME
+        found, after, sector = self.found, self.after, self._sector
+        errors, depth = _chords.slivers(self._unit, after, self.spans[sector], _MIN_SPAN)
+        middle = self._fan.rays.field.log_density_at((found.x + found.x.take(after, axis=0)) / 2)
+        scale = math.exp(self.level + math.log(self.extent[0]) + math.log(self.extent[1]))
+        error = _chords.weigh(errors, middle, found.on_wall.view(np.uint8), self.level, scale)
         # Rounding up to a power of two gains enough to aim a little above the budget.
-        wanted = _pieces(errors, budget, 2) * (0.85 if errors.sum() > 2 * budget else 1.0)
-        pieces = np.ones(len(self.spans))
-        np.maximum.at(pieces, sector, np.maximum(wanted, np.sqrt(depth / allowed)))
-        counts = self.found.counts[self.order]
-        pieces[
-            (counts != np.concatenate([counts[1:], counts[:1]])) & (self.spans > _TURNING_SPAN)
-        ] = 16
-        return float(errors.sum()), pieces
+        wanted = _sectors.pieces(errors, budget, False) * (0.85 if error > 2 * budget else 1.0)
+        turning = found.counts[self.order], self.spans
+        return error, _chords.needs(self._unit, after, sector, depth, wanted, *turning)
 
 
 def _region(fan: _Fan, alpha: float, rtol: float) -> Region:
     turns, field = _FIRST, fan.rays.field
     rays = fan.at(turns)
     level, _ = find_level(
-        lambda trial: float(fan.rays.outside(trial, rays, exact=False).mean()),
+        lambda trial: float(fan.rays.outside(trial, rays, exact=False).sum()) / len(rays),
         alpha,
         field.guess(alpha),
         1e-6,
@@ -193,7 +138,7 @@ def _region(fan: _Fan, alpha: float, rtol: float) -> Region:
         outline = _Outline(fan, level, turns)
         polygon_error = outline.refine(np.inf if flat else _POLYGON * rtol * alpha)
         turns = outline.turns[outline.order]
-        outside, errors = _integral(outline.spans, outline.found.masses[outline.order])
+        outside, errors = _sectors.integral(outline.spans, outline.found.masses[outline.order])
         # Otherwise the polygon's rays have come across something that the integral's missed.
         if (flat and outside < alpha) or abs(outside - alpha) <= _INTEGRAL * rtol * alpha:
             break

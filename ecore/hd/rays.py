@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecore.geometry.sphere import outside_ball
 from ecore.hd import _mass
-from ecore.hd._scan import Scan
+from ecore.hd._scan import Brackets, Scan
 from ecore.hd.field import Field
 from ecore.maps.protocol import UndefinedError
 from ecore.search._roots import solve
@@ -41,12 +40,11 @@ class Rays:
     """A growing set of rays that end on the box, or else the ball, of a given radius."""
 
     def __init__(self, field: Field, radius: float, *, box: bool = True) -> None:
-        self.field, self.radius, self._box = field, radius, box
+        self.field, self.radius = field, radius
         # A step in u this short holds less probability than the rays leave beyond their ends.
         self._finest = max(0.1 * math.exp(-(radius**2) / 2), 5e-16 * radius)
         n_steps = math.ceil(_STEPS_PER_UNIT * radius * (1.1 if box else 1.0))
-        self._scan = Scan(field, n_steps, self._finest)
-        self._directions, self._lengths = np.empty((0, field.n_dim)), np.empty(0)
+        self._scan = Scan(field, radius, box, n_steps, self._finest)
 
     @property
     def resolved(self) -> bool:
@@ -55,17 +53,7 @@ class Rays:
 
     def add(self, directions: Array) -> Indices:
         """Sample rays along unit vectors, and return their numbers."""
-        centre = self.field.centre
-        if self._box:
-            lengths = 1 / reduce(
-                np.maximum, (directions / (np.copysign(self.radius, directions) - centre)).T
-            )
-        else:
-            shift = directions @ centre
-            lengths = np.sqrt(self.radius**2 + shift**2 - centre @ centre) - shift
-        self._directions = np.concatenate([self._directions, directions])
-        self._lengths = np.concatenate([self._lengths, lengths])
-        return self._scan.add(np.ascontiguousarray(directions), lengths)
+        return self._scan.add(np.ascontiguousarray(directions))
 
     def outside(self, level: float, rays: Indices, *, exact: bool = True) -> Array:
         """For each ray, the probability below `level` if all rays were like it.
@@ -74,55 +62,43 @@ class Rays:
         """
         if exact:
             self._scan.refine(level, rays)
-        counts, nodes, share, starts_inside = self._scan.brackets(level, rays)
-        directions, t = self._directions[rays], self._scan.nodes[0][nodes]
-        if exact:
-            share = self._narrow(level, directions.repeat(counts, axis=0), nodes, share, True)[1][0]
-        roots = t[0] + share * (t[1] - t[0])
-        return _mass.outside(self.field.centre, directions, starts_inside, counts, roots)
+        found = self._scan.brackets(level, rays)
+        return self._masses(found, self._narrow(level, found, True)[0][0] if exact else found.guess)
+
+    def _masses(self, found: Brackets, share: Array) -> Array:
+        rays = found.directions, found.starts_inside, found.counts
+        return _mass.outside(self.field.centre, *rays, found.distances(share))
 
     def crossings(self, level: float, rays: Indices) -> Crossings:
         """The boundary on these rays; UndefinedError if it runs where the model is undefined."""
-        field = self.field
         self._scan.refine(level, rays)
-        counts, nodes, guess, starts_inside = self._scan.brackets(level, rays)
-        directions, t = self._directions[rays], self._scan.nodes[0][nodes]
-        ends, share, heights = self._narrow(level, directions.repeat(counts, axis=0), nodes, guess)
-        roots = t[0] + share[0] * (t[1] - t[0])
-        masses = _mass.outside(field.centre, directions, starts_inside, counts, roots)
-        brackets = ends[0] + share[:, :, None] * (ends[1] - ends[0])
-        u = brackets[0]
+        found = self._scan.brackets(level, rays)
+        share, heights = self._narrow(level, found, False)
+        counts, u, rows = self._scan.boundary(found, rays, share[0])
 
         undefined = np.isnan(heights[1])
-        if undefined.any():
-            undefined &= np.linalg.norm(u, axis=1) < self.radius
+        if np.count_nonzero(undefined):
+            undefined &= np.linalg.norm(u[rows], axis=1) < self.radius
             if undefined.any():
-                raise UndefinedError(ends[1, undefined])
+                raise UndefinedError(found.u[1, undefined])
 
-        on_wall = (counts + starts_inside) % 2 == 1
-        wall = field.centre + self._lengths[rays[on_wall], None] * directions[on_wall]
-        n = len(u)
-        u = np.concatenate([u, wall])
-        x = field.evaluate(u)[0] if len(u) else u
-        rough = np.flatnonzero((heights[0] > _OFF_LEVEL) | (share[0] == 0))
+        x = self.field.evaluate(u)[0] if len(u) else u
+        (rough,) = ((heights[0] > _OFF_LEVEL) | (share[0] == 0)).nonzero()
         if len(rough):
-            x[rough] = self._across_gap(
-                level, brackets[:, rough], nodes[:, rough], share[:, rough], heights[:, rough]
+            ends, part = found.u[:, rough], share[:, rough]
+            brackets = ends[0] + part[:, :, None] * (ends[1] - ends[0])
+            x[rows[rough]] = self._across_gap(
+                level, brackets, found.nodes[:, rough], part, heights[:, rough]
             )
-        owners = np.concatenate([np.arange(len(rays)).repeat(counts), np.flatnonzero(on_wall)])
-        order = owners.argsort(kind="stable")
-        return Crossings(counts + on_wall, u[order], x[order], order >= n, masses)
+        on_wall = np.ones(len(u), bool)
+        on_wall[rows] = False
+        return Crossings(counts, u, x, on_wall, self._masses(found, share[0]))
 
-    def _narrow(
-        self, level: float, directions: Array, nodes: Indices, guess: Array, estimate: bool = False
-    ) -> tuple[Array, Array, Array]:
-        """The (2, n, d) ends of brackets in u, followed by `solve`'s results for them."""
-        t, _, g = self._scan.nodes
-        ends = self.field.centre + np.ascontiguousarray(t[nodes])[:, :, None] * directions
-        at = g[nodes[0]], g[nodes[1]]
-        return ends, *solve(
-            self.field.log_density, level, ends[0], ends[1], *at, guess, self._finest, estimate
-        )
+    def _narrow(self, level: float, found: Brackets, estimate: bool) -> tuple[Array, Array]:
+        """`solve`'s results for the brackets."""
+        options = found.guess, self._finest, estimate
+        u, g = found.u, found.g
+        return solve(self.field.log_density, level, u[0], u[1], g[0], g[1], *options)
 
     def _across_gap(
         self, level: float, brackets: Array, nodes: Indices, share: Array, heights: Array
@@ -130,7 +106,7 @@ class Rays:
         """Roots that u is too coarse to locate, as between distant modes, found in x instead."""
         x = self.field.evaluate(np.concatenate(brackets))[0].reshape(brackets.shape)
         # A node that was put in a gap is not the image of its u.
-        x = np.where((share == [[0.0], [1.0]])[:, :, None], self._scan.nodes[1][nodes], x)
+        x = np.where((share == [[0.0], [1.0]])[:, :, None], self._scan.points[nodes], x)
         inside: Array = x[0].copy()
         outside: Array = np.where(np.isnan(x[1]), x[0], x[1]).copy()
         g = [np.ascontiguousarray(row) + level for row in heights]

@@ -23,10 +23,15 @@ cdef class Chain:
     cdef readonly int n_dim
     cdef Step* compiled
     cdef list held
+    cdef Py_ssize_t batch
 
     cdef int step(
         self, int operation, int j, const double* block, Py_ssize_t stride, Py_ssize_t n,
         double* scratch, double* out
+    ) except -1 nogil
+    cdef int run(
+        self, int operation, int j, const double* block, Py_ssize_t stride, Py_ssize_t n,
+        double* scratch, double* out, double* logs
     ) except -1 nogil
     cdef int call(
         self, int j, int slot, const double* block, Py_ssize_t stride, Py_ssize_t n, double* out
@@ -35,7 +40,7 @@ cdef class Chain:
     cdef int transform(
         self, double* block, Py_ssize_t n, double* scratch, bint survival
     ) except -1 nogil
-    cdef evaluate(self, int operation, points)
+    cdef evaluate(self, int operation, points, bint with_logs)
 
 
 cdef double[::1] aligned(Py_ssize_t n)

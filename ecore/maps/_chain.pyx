@@ -6,8 +6,8 @@ a tuple, a ``(form, column, coefficients)`` triple, or a function of the parents
 are called once a block and everything else runs without the GIL.
 """
 
-from libc.math cimport INFINITY, isinf, isnan
-from libc.stdlib cimport calloc, free, malloc
+from libc.math cimport INFINITY, NAN, isfinite, isinf, isnan
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from ecore.distributions._family cimport Family, allocate, call_python
@@ -70,7 +70,7 @@ cdef class Chain:
         cdef Family kernel
         self.steps = tuple(steps)
         self.n_dim = len(self.steps)
-        self.held = []
+        self.held, self.batch = [], 2 * EC_STRIP  # within the L1 cache, unless Python is called
         self.compiled = <Step*>calloc(self.n_dim, sizeof(Step))
         if self.compiled == NULL:
             raise MemoryError
@@ -80,6 +80,7 @@ cdef class Chain:
             if len(parameters) != kernel.n_parameters:
                 raise ValueError(f"step {j} needs {kernel.n_parameters} parameters")
             self.held.append(kernel)
+            self.batch = max(self.batch, min(kernel.batch, <Py_ssize_t>BLOCK))
             step.family, step.kernel = FAMILIES.index(family) if closed else CALLBACK, <void*>kernel
             step.n_parameters = len(parameters)
             step.parameters = <Parameter*>allocate((len(parameters) + FEW) * sizeof(Parameter))
@@ -87,7 +88,7 @@ cdef class Chain:
                 parameter = &step.parameters[slot]
                 value = parameters[slot] if slot < len(parameters) else 0.0
                 if callable(value):
-                    parameter.kind = CALLBACK
+                    parameter.kind, self.batch = CALLBACK, BLOCK
                     continue
                 if not isinstance(value, tuple):
                     parameter.kind = CONSTANT
@@ -125,6 +126,13 @@ cdef class Chain:
         double* scratch, double* out
     ) except -1 nogil:
         """Apply step j to column j of the block. `scratch` holds three more columns."""
+        return self.run(operation, j, block, stride, n, scratch, out, NULL)
+
+    cdef int run(
+        self, int operation, int j, const double* block, Py_ssize_t stride, Py_ssize_t n,
+        double* scratch, double* out, double* logs
+    ) except -1 nogil:
+        """As `step`; unless `logs` is NULL, it gets the log density at the results."""
         cdef Step* step = &self.compiled[j]
         cdef const double* few[FEW]
         cdef const double** values = few
@@ -151,6 +159,8 @@ cdef class Chain:
                     )
                 else:
                     (<Family>step.kernel).apply(operation, count, x + start, values, out + start)
+                if logs != NULL:
+                    (<Family>step.kernel).apply(EC_LOGPDF, count, out + start, values, logs + start)
                 start += count
         finally:
             if m > FEW:
@@ -173,18 +183,20 @@ cdef class Chain:
             self.step(operation, j, block, BLOCK, n, scratch, block + j * BLOCK)
         return 0
 
-    cdef evaluate(self, int operation, points):
+    cdef evaluate(self, int operation, points, bint with_logs):
+        """The (n, d) results of an operation, the (n,) log densities, or both."""
         cdef const double[:, :] x = np.asarray(points, dtype=np.float64)
-        cdef Py_ssize_t n = x.shape[0], stride = min(<Py_ssize_t>BLOCK, n), start = 0, count, i
-        cdef int d = self.n_dim, j, width = 1 if operation == EC_LOGPDF else d
+        cdef Py_ssize_t n = x.shape[0], stride = min(self.batch, n), start = 0, count, i
+        cdef int d = self.n_dim, j
         if x.shape[1] != d:
             raise ValueError(f"points must have {d} columns, got {x.shape[1]}")
-        result = np.empty(n * width)
-        cdef double[::1] out = result
-        cdef double* block = <double*>malloc((2 * d + 3) * stride * sizeof(double) + 1)
-        if block == NULL:
-            raise MemoryError
-        cdef double* values = block if operation == EC_FROM_NORMAL else block + d * stride
+        cdef bint mapped = operation != EC_LOGPDF
+        result, densities = np.empty((n, d)) if mapped else None, np.empty(n) if with_logs else None
+        cdef double[:, ::1] out = result
+        cdef double[::1] logs = densities
+        cdef double* block = <double*>allocate((2 * d + 3) * stride * sizeof(double))
+        cdef double* second = block + d * stride
+        cdef double* values = block if operation == EC_FROM_NORMAL else second
         try:
             with nogil:
                 while start < n:
@@ -192,31 +204,49 @@ cdef class Chain:
                     for j in range(d):
                         for i in range(count):
                             block[j * stride + i] = x[start + i, j]
-                        self.step(
+                        self.run(
                             operation, j, block, stride, count, block + 2 * d * stride,
-                            values + j * stride
+                            values + j * stride,
+                            second + j * stride if mapped and with_logs else NULL
                         )
-                    if operation == EC_LOGPDF:
-                        add_logs(values, stride, d, count, &out[start])
-                    else:
-                        if operation == EC_TO_NORMAL:
-                            settle_outside(values, stride, d, count)
-                        for j in range(d):
-                            for i in range(count):
-                                out[(start + i) * d + j] = values[j * stride + i]
+                    if with_logs:
+                        add_logs(second, stride, d, count, &logs[start])
+                    if mapped and with_logs:
+                        blank_undefined(values, stride, d, count, &logs[start])
+                    if operation == EC_TO_NORMAL:
+                        settle_outside(values, stride, d, count)
+                    if mapped:
+                        kernels().join(count, d, values, stride, &out[start, 0])
                     start += count
         finally:
             free(block)
-        return result if operation == EC_LOGPDF else result.reshape(n, d)
+        return (result, densities) if mapped and with_logs else result if mapped else densities
 
     def from_normal(self, u):
-        return self.evaluate(EC_FROM_NORMAL, u)
+        return self.evaluate(EC_FROM_NORMAL, u, False)
+
+    def from_normal_logpdf(self, u):
+        """`from_normal` and the log density there, both NaN in a row that is not finite."""
+        return self.evaluate(EC_FROM_NORMAL, u, True)
 
     def to_normal(self, x):
-        return self.evaluate(EC_TO_NORMAL, x)
+        return self.evaluate(EC_TO_NORMAL, x, False)
 
     def logpdf(self, x):
-        return self.evaluate(EC_LOGPDF, x)
+        return self.evaluate(EC_LOGPDF, x, True)
+
+
+cdef void blank_undefined(
+    double* x, Py_ssize_t stride, int d, Py_ssize_t n, double* logs
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef int j, k
+    for j in range(d):
+        for i in range(0 if kernels().all_finite(n, x + j * stride) else n):
+            if not isfinite(x[j * stride + i]):
+                logs[i] = NAN
+                for k in range(d):
+                    x[k * stride + i] = NAN
 
 
 cdef void add_logs(

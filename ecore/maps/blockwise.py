@@ -107,5 +107,8 @@ class Blockwise(Maps):
     def transport(self, u: Array) -> Array:
         return self.source.transport(u)
 
+    def transport_logpdf(self, u: Array) -> tuple[Array, Array]:
+        return self.source.transport_logpdf(u)
+
     def fibres(self) -> Fibres:
         return fibres_of(self.source)

@@ -56,6 +56,19 @@ class Maps:
         """The cheapest continuous one-to-one map that takes standard normal points to the model."""
         return self.from_normal(u)
 
+    def transport_logpdf(self, u: Array) -> tuple[Array, Array]:
+        """`transport`, and the log density there, as contiguous arrays.
+
+        Both are NaN throughout a row whose image is not finite.
+        """
+        x = np.ascontiguousarray(self.transport(u))
+        if all_finite(x):
+            return x, np.ascontiguousarray(self.logpdf(x))
+        defined, logs = np.isfinite(x).all(axis=1), np.full(len(x), np.nan)
+        if defined.any():
+            logs[defined] = self.logpdf(x[defined])
+        return np.where(defined[:, None], x, np.nan), logs
+
     def rough(self, misplaced: float) -> "Maps":
         """Maps that may be faster, whose transport puts at most that probability out of place."""
         return self
@@ -86,3 +99,6 @@ class ChainMaps(Maps):
 
     def logpdf(self, x: Array) -> Array:
         return self.chain.logpdf(x)
+
+    def transport_logpdf(self, u: Array) -> tuple[Array, Array]:
+        return self.chain.from_normal_logpdf(u)

@@ -138,7 +138,7 @@ class DensityGrid:
         return resolved and all(len(peaks) == 1 for peaks in self.peaks)
 
     def beyond(self, logpdf: PointMap) -> Array:
-        """(d, 2): the probability beyond each bound, if the density went on falling as it does there.
+        """(d, 2): the probability beyond each bound, if the density fell on as it does there.
 
         Infinite where it does not fall, as at the edge of a support.
         """
