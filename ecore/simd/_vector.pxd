@@ -8,6 +8,7 @@ cdef extern from "kernels.h" nogil:
         EC_STRIP
         EC_MAX_DIM
         EC_LANES
+        EC_BATCH
         EC_EXP
         EC_LOG
         EC_NDTR
@@ -41,6 +42,10 @@ cdef extern from "kernels.h" nogil:
         int (*all_finite)(Py_ssize_t, const double*) noexcept nogil
         void (*to_polar)(Py_ssize_t, const double*, const double*, double*, double*) noexcept nogil
         ec_sampling sampling
+        void (*block_maxima)(
+            int, const double*, Py_ssize_t, const Py_ssize_t*, Py_ssize_t, const double*,
+            double*, double*
+        ) noexcept nogil
 
     const ec_kernels* ec_path(int path)
 

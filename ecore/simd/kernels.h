@@ -15,6 +15,8 @@
 #define EC_MAX_DIM 5
 /* The widest vector, in doubles. A list that a kernel writes needs this much room to spare. */
 #define EC_LANES 8
+/* The directions that share one pass over a series. */
+#define EC_BATCH 16
 
 enum { EC_EXP, EC_LOG, EC_NDTR, EC_LOG_NDTR, EC_NDTRI, EC_NDTRI_EXP, EC_SIN, EC_FUNCTIONS };
 enum { EC_WEIBULL, EC_LOGNORMAL, EC_NORMAL, EC_UNIFORM, EC_EXP_WEIBULL, EC_GUMBEL, EC_FAMILIES };
@@ -48,6 +50,9 @@ typedef struct {
     /* The radius and the angle, from -pi to pi, of points in the plane. */
     void (*to_polar)(ptrdiff_t n, const double *x, const double *y, double *radius, double *angle);
     ec_sampling sampling;
+    void (*block_maxima)(int d, const double *x, ptrdiff_t stride, const ptrdiff_t *starts,
+                         ptrdiff_t n_blocks, const double *directions, double *maxima,
+                         double *places);
 } ec_kernels;
 
 enum { EC_PORTABLE, EC_AVX2, EC_AVX512, EC_PATHS };

@@ -5,6 +5,7 @@
 #include "families.h"
 #include "forms.h"
 #include "sampling_table.h"
+#include "block_maxima.h"
 
 #define FAMILY(name) {name##_from_normal, name##_to_normal, name##_logpdf}
 
@@ -16,4 +17,5 @@ const ec_kernels TABLE = {
     uniforms, normals, weibull_from_survival,
     split_doubles, split_floats, join, all_finite, to_polar,
     SAMPLING_KERNELS,
+    block_maxima,
 };

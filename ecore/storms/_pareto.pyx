@@ -113,6 +113,8 @@ cdef (double, double) _maximum(const Sample* s) noexcept nogil:
     # The likelihood of the uniform distribution, 1, is only approached as t falls without end.
     if s.low <= -1 and height[0] < 0:
         return -1, s.largest
+    if fabs(theta[0]) < 1e-12:  # on a bound of 0, but for rounding
+        return 0, scale[0] * s.largest
     return theta[0] * scale[0], scale[0] * s.largest
 
 

@@ -5,12 +5,12 @@ from ecore.types import Array, Indices
 
 BATCH: int
 
-def block_starts(seconds: NDArray[np.int64], separation: float) -> Indices: ...
+def block_starts(seconds: NDArray[np.int64], separation: int) -> Indices: ...
 def find_peaks(
     x: Array,
     seconds: NDArray[np.int64],
     starts: Indices,
-    separation: float,
+    separation: int,
     directions: Array,
     peaks: Array,
 ) -> Indices: ...

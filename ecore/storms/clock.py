@@ -16,6 +16,8 @@ _RUN = 8
 _MATERIAL = 0.02
 #: A longer step can hide a whole storm, so it is a gap however often it recurs.
 _DAY = 86400
+#: This many steps show a share of them to about 1 %.
+_SAMPLE = 4096
 
 
 class Observed(NamedTuple):
@@ -43,21 +45,25 @@ def _stretches(steps: NDArray[np.int64]) -> tuple[NDArray[np.intp], Array]:
     counts = np.diff(starts, append=len(steps))
     means = np.add.reduceat(steps, starts) / counts
     kept = (counts >= _RUN) & (means <= _DAY)
-    return starts[kept], means[kept]
+    # Stamps that are a little off leave a mean step a little off its whole minutes.
+    minutes = 60 * np.rint(means / 60)
+    return starts[kept], np.where(np.abs(means - minutes) < 0.01 * means, minutes, means)[kept]
 
 
 def observed_time(seconds: NDArray[np.int64]) -> Observed:
     """Each of two or more rows stands for the step then in force, so gaps count for nothing."""
     n, steps = len(seconds), np.diff(seconds)
     starts, held = _stretches(steps)
-    # Any odd sample of the steps shows the usual one, and a median of all would cost a copy.
-    sample = steps[:: max(n >> 16, 1) | 1]
-    step = float(np.quantile(sample, 0.5, method="lower"))
+    # An odd stride does not keep in step with a daily pattern.
+    sample = steps[:: n // _SAMPLE | 1]
     if len(held):
         starts[0] = 0
         rows = np.diff(starts, append=n)
         order = np.argsort(held)
         step = float(held[order][np.searchsorted(rows[order].cumsum(), n / 2)])
+    else:
+        values, counts = np.unique(sample, return_counts=True)
+        step = float(values[counts.argmax()])
     mixed = None
     if len(held) and rows @ np.abs(held - step) > _MATERIAL * n * step:
         mixed = float(held.min()), float(held.max())
@@ -71,7 +77,7 @@ def observed_time(seconds: NDArray[np.int64]) -> Observed:
     edges = np.searchsorted(seconds, months.astype("datetime64[s]").astype(np.int64))
     elapsed = np.interp(edges, np.append(starts, n), np.append(0, (rows * held).cumsum()))
     by_month = np.bincount(months[:-1].astype(np.int64) % 12, np.diff(elapsed), 12)
-    short = steps <= _DAY
-    bridged = steps.sum(where=short) + step * (n - np.count_nonzero(short))
+    long_gaps = steps[steps > _DAY]
+    bridged = seconds[-1] - seconds[0] - long_gaps.sum() + step * (len(long_gaps) + 1)
     total = float(elapsed[-1])
     return Observed(total, float(bridged - total), step, mixed, uneven, np.asarray(by_month, float))

@@ -15,12 +15,12 @@ _CHUNK = 1 << 13
 class Series:
     """Finite columns `x`, (d, n), at increasing `seconds`, whose peaks are `separation` apart."""
 
-    def __init__(self, x: Array, seconds: NDArray[np.int64], separation: float) -> None:
+    def __init__(self, x: Array, seconds: NDArray[np.int64], separation: int) -> None:
         self.x, self.seconds, self.separation = x, seconds, separation
         self._starts = block_starts(seconds, separation)
         #: Each variable's smallest and largest value.
         self.least, self.most = x.min(axis=1), x.max(axis=1)
-        spans = int((seconds[-1] - seconds[0]) / separation) + 1
+        spans = int(seconds[-1] - seconds[0]) // separation + 1
         #: No direction can have more peaks.
         self.most_peaks = min(spans, len(self._starts) - 1)
 
@@ -39,10 +39,19 @@ class Series:
         spreads = np.linalg.eigvalsh(products)
         return ranges * np.sqrt(products.diagonal() / n), bool(spreads[0] < 1e-13 * spreads[-1])
 
+    def _exact(self, directions: Array) -> Array:
+        reach = np.abs(directions) * (self.most - self.least)
+        return np.where(reach < _NEGLIGIBLE * reach.max(axis=1)[:, None], 0.0, directions)
+
+    def visits(self, direction: Array) -> int:
+        """In how many spans of the separation the projection takes its largest value."""
+        values = np.einsum("j,jn->n", self._exact(direction[None])[0], self.x)
+        spans = self.seconds[values == values.max()] // self.separation
+        return 1 + int(np.count_nonzero(spans[1:] != spans[:-1]))
+
     def peaks(self, directions: Array) -> tuple[Array, Indices]:
         """Rows that start with each direction's ascending peaks, and how many those are."""
-        reach = np.abs(directions) * (self.most - self.least)
-        exact = np.where(reach < _NEGLIGIBLE * reach.max(axis=1)[:, None], 0.0, directions)
+        exact = self._exact(directions)
         peaks = np.full((len(directions), self.most_peaks), np.inf)
         counts = find_peaks(self.x, self.seconds, self._starts, self.separation, exact, peaks)
         peaks[:, : counts.max()].sort(axis=1)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecore import pool
 from ecore.storms._excesses import to_excesses
@@ -15,6 +16,8 @@ from ecore.storms._posterior import Posterior
 from ecore.storms.series import Series
 from ecore.types import Array, Indices
 
+#: With fewer storms above the threshold, the prior would say more of the shape than they do.
+LEAST_STORMS = 10
 #: The likelihood's bounds on the shape, as Direct-IFORM was published.
 _PUBLISHED_BOUNDS = (-1.0, 0.0)
 #: The posterior's. Tails of the sea lie well within them.
@@ -52,6 +55,9 @@ class Tails(NamedTuple):
     n_distinct: Indices
     #: The highest peak.
     largest: Array
+    #: Whether the series often rests at that value, as in calms. It then has too few peaks to fit,
+    #: and every level is that limit.
+    at_limit: NDArray[np.bool_]
     thresholds: Array
     #: Of the generalised Pareto distribution; for a predictive tail, their posterior means.
     shapes: Array
@@ -69,6 +75,10 @@ def _fit(
     rows, n_peaks = series.peaks(directions)
     largest = rows[np.arange(len(rows)), n_peaks - 1]
     thresholds, counts, distinct = to_excesses(rows, n_peaks, method.quantile, method.predictive)
+    at_limit = (distinct == 1) & (counts < max(LEAST_STORMS, 1 / lengths.min()))
+    for k in np.flatnonzero(at_limit):
+        at_limit[k] = series.visits(directions[k]) >= LEAST_STORMS
+    thresholds[at_limit], counts[at_limit] = largest[at_limit], 0
     # Where ties leave too few storms above it, the threshold itself is passed rarely enough.
     log_storms = np.log(np.maximum(counts[:, None] * lengths, 1.0))
     bounds = method.bounds or _BOUNDS
@@ -84,7 +94,7 @@ def _fit(
         ends = np.stack([np.minimum(ends[0], levels), np.maximum(ends[1], levels)])
     base = thresholds[:, None]
     return Tails(
-        n_peaks, counts, distinct, largest, thresholds, shapes, scales, base + levels,
+        n_peaks, counts, distinct, largest, at_limit, thresholds, shapes, scales, base + levels,
         np.moveaxis(base + ends, 0, -1),
     )  # fmt: skip
 

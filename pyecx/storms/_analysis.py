@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ecore.storms import Series, TailMethod, Tails, fit_tails
+from ecore.storms import LEAST_STORMS, Series, TailMethod, Tails, fit_tails
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.errors import DataWarning
@@ -16,16 +16,14 @@ from pyecx.finding import Finding
 
 Tail = Literal["predictive", "likelihood"]
 
-#: With fewer storms above the threshold, the prior would say more of the shape than they do.
-_LEAST_STORMS = 10
-#: With fewer, the shape's standard error is above 0.2.
+#: With fewer storms above the threshold, the shape's standard error is above 0.2.
 _FEW_STORMS = 25
 #: Fewer distinct values than this show nothing of a tail's shape.
 _FEW_VALUES = 5
 #: A return period of more than this many record lengths rests mostly on the fitted shape.
 _REACH = 4
 #: These hold for most records, so they are listed with a result but raise no warning.
-_USUAL = ("short_record", "too_steep", "some_tied_peaks", "mixed_steps")
+_USUAL = ("short_record", "too_steep", "some_tied_peaks", "mixed_steps", "cut_tip")
 
 
 class TooFewStormsError(ValueError):
@@ -43,9 +41,9 @@ def return_periods(value: Any) -> tuple[tuple[float, ...], bool]:
     return values, single
 
 
-def separation_seconds(hours: Any) -> float:
+def separation_seconds(hours: Any) -> int:
     """From a second to a year."""
-    return 3600 * _checks.number("separation_hours", hours, 1 / 3600, 8766, closed=True)
+    return round(3600 * _checks.number("separation_hours", hours, 1 / 3600, 8766, closed=True))
 
 
 def tail_method(threshold: Any, tail: Any, shape_bounds: Any) -> TailMethod:
@@ -94,18 +92,20 @@ class Analysis:
     def fit(self, directions: Array, periods: Sequence[float], **options: Any) -> Tails:
         """The same, or an error that says what would do."""
         tails = self.tails(directions, periods, **options)
-        n_peaks = int(tails.n_peaks.min())
-        storms = int(self._above(tails).min())
+        if tails.at_limit.all():
+            return tails
+        n_peaks = int(tails.n_peaks[~tails.at_limit].min())
+        storms = int(self._above(tails)[~tails.at_limit].min())
         where = " in some directions" if len(directions) > 1 else ""
-        if storms < _LEAST_STORMS:
-            years = self.years * (_LEAST_STORMS + 1) / (1 - self.method.quantile) / n_peaks
+        if storms < LEAST_STORMS:
+            years = self.years * (LEAST_STORMS + 1) / (1 - self.method.quantile) / n_peaks
             advice = f"about {_rounded(1.1 * years, math.ceil):g} years of data"
-            if n_peaks >= 2 * _LEAST_STORMS:
-                advice += f", or threshold={self._threshold_for(_LEAST_STORMS, n_peaks):g} or lower"
+            if n_peaks >= 2 * LEAST_STORMS:
+                advice += f", or threshold={self._threshold_for(LEAST_STORMS, n_peaks):g} or lower"
             raise TooFewStormsError(
                 f"the record has too few storms: its {self.years:.3g} years hold {n_peaks:,} "
                 f"peaks{where}, {storms} of them above the threshold, and a tail needs at least "
-                f"{_LEAST_STORMS}. Use {advice}"
+                f"{LEAST_STORMS}. Use {advice}"
             )
         if min(periods) * storms < self.years:
             advice = f"a return_period of at least {_rounded(self.years / storms, math.ceil):g}"
@@ -130,10 +130,10 @@ class Analysis:
     def findings(self, tails: Tails, period: float) -> Iterator[Finding]:
         """Reasons to doubt the fits."""
         above, many = self._above(tails), len(tails.n_peaks) > 1
-        if above.min() < _FEW_STORMS:
+        if (fewest := above[~tails.at_limit].min(initial=_FEW_STORMS)) < _FEW_STORMS:
             yield Finding(
                 "few_storms",
-                f"The record is short: only {above.min():.0f} storms lie above the threshold"
+                f"The record is short: only {fewest:.0f} storms lie above the threshold"
                 f"{' in some directions' * many}, too few to show the shape of the tail.",
             )
         if period > _REACH * self.years * 1.01:

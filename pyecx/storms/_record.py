@@ -46,6 +46,8 @@ def _table(data: Any) -> Any:
 
 def available(data: Any) -> tuple[str, ...]:
     """The names of the variables."""
+    if hasattr(data, "maps"):
+        raise TypeError("data must be a record, not a model: storms are counted in a time series")
     names = Table(_table(data)).variables
     if not names:
         raise TypeError(

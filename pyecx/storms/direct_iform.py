@@ -19,6 +19,9 @@ from pyecx.storms import _analysis, _record
 from pyecx.storms._analysis import Analysis, Tail
 from pyecx.storms.contour import StormContour
 
+#: A tip that is short by this share of the contour's size is worth a finding.
+_CUT = 0.03
+
 
 class _Options(TypedDict, total=False):
     variables: Sequence[str] | None
@@ -150,10 +153,10 @@ def direct_iform_contour(
         alpha = exceedance_probability(period, rows.state_hours)
         planes = np.column_stack([vectors, offsets])
         contour = StormContour(alpha, names, planes, widths, period, floors)
-        findings = (*rows.findings, *analysis.findings(tails, period), *_findings(contour))
-        contour._set(directions=vectors, offsets=offsets.copy(), findings=findings, tail=tail)
+        contour._set(directions=vectors, offsets=offsets.copy(), tail=tail, **_by_direction(tails))
         contour._set(years=rows.years, state_hours=rows.state_hours, _analysis=analysis)
-        contour._set(**_by_direction(tails))
+        findings = (*rows.findings, *analysis.findings(tails, period), *_findings(contour))
+        contour._set(findings=findings)
         contours.append(contour)
     if warn:
         _analysis.warn_of(finding for contour in contours for finding in contour.findings)
@@ -174,6 +177,14 @@ def _findings(contour: StormContour) -> Iterator[Finding]:
             f"{title} is empty: no point lies in every half-space. Its offsets hold, but its "
             "points only mark the place that comes nearest. Use a longer return period.",
         )
+    for row, j in np.argwhere(contour.directions == 1):
+        (low, high), own = contour.bounds[j], contour.offsets[row]
+        if own - high > _CUT * (high - low):
+            yield Finding(
+                "cut_tip",
+                f"{title} reaches {names[j]} = {high:.4g}, but the return value of {names[j]} "
+                f"alone is {own:.4g}: the fits in nearby directions cut off its tip.",
+            )
     for period in (name for name in LIMITS if name in names and "hs" in names):
         ring = contour.points[:, [names.index("hs"), names.index(period)]]
         if len(names) == 2:  # a straight side passes over the hollow, though its ends do not
