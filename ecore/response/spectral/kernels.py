@@ -5,6 +5,9 @@ A table of moments is (headings, shapes, 2, periods): m0 and m2 for a system of 
 
 import math
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from ecore.response.jit import kernel
 from ecore.types import Array
@@ -14,6 +17,8 @@ PARTS = 4
 #: What `exceedance` writes after the parts: two derivatives in log level, the level above which
 #: every node is skipped, and the node and heading that contribute most.
 SLOPE, CURVATURE, REACH, NODE, HEADING, N_SUMS = range(PARTS, PARTS + 6)
+#: Numba checks every signed index for a count from the end, which doubles the time of a look-up.
+_index: Any = np.uintp
 
 
 @partial(kernel, fastmath={"contract"})
@@ -72,7 +77,7 @@ def tabulate(
                     out[k] += c0 * s0[k] + c1 * s1[k] + c2 * s2[k] + c3 * s3[k]
 
 
-@kernel
+@partial(kernel, forceinline=True)
 def _lagrange(t: float) -> tuple[float, float, float, float, float, float]:
     """The weights at t of the points -2 to 3."""
     low, middle, high = (t + 2) * (t + 1), t * (t - 1), (t - 2) * (t - 3)
@@ -86,21 +91,22 @@ def _lagrange(t: float) -> tuple[float, float, float, float, float, float]:
     )
 
 
-@partial(kernel, forceinline=True)
+@partial(kernel, inline="always")
 def _moments(
     table: Array, heading: int, scale: Array, period: Array, shape: Array, state: int
 ) -> tuple[float, float]:
     m0 = m2 = 0.0
+    h = _index(heading)
     for system in range(scale.shape[1]):
         k, row = int(period[state, system]), int(shape[state, system])
         along, between = _lagrange(period[state, system] - k), shape[state, system] - row
         for r in range(6 if between else 1):
-            at = row + r - 2 if between else row
+            at = _index(row + r - 2 if between else row)
             factor = scale[state, system] * (_lagrange(between)[r] if between else 1.0)
             zeroth = second = 0.0
             for p in range(6):
-                zeroth += along[p] * table[heading, at, 0, k + p - 2]
-                second += along[p] * table[heading, at, 1, k + p - 2]
+                zeroth += along[p] * table[h, at, 0, _index(k + p - 2)]
+                second += along[p] * table[h, at, 1, _index(k + p - 2)]
             m0 += factor * zeroth
             m2 += factor * second
     # Far out on a spectrum's flank, interpolation can fall below zero.
@@ -117,6 +123,44 @@ def moments(table: Array, scale: Array, period: Array, shape: Array, out: Array)
 
 
 @kernel
+def mixture(shares: Array, rates: Array, log_cycles: Array, targets: Array, squares: Array) -> None:
+    """Solve log(-log(F)) = target in each state, for the squared level z.
+
+    F is the mean over the headings of exp(-exp(log_cycles - rate z)). `squares` holds the largest
+    of the headings' own solutions, and gets the mixture's. The left side is nearly linear in z, so
+    Newton's method needs few steps; halving the bracket alone would need 60.
+    """
+    for state in range(len(squares)):
+        low, high, z, target = 0.0, squares[state], squares[state], targets[state]
+        for _ in range(60 if high > 0 else 0):
+            below = above = density = 0.0
+            for h in range(len(shares)):
+                exponent = log_cycles[h, state] - rates[h, state] * z
+                if exponent < min(target, 0.0) - 36:  # less than rounding
+                    below += shares[h]
+                    continue
+                t = math.exp(exponent)
+                none = 1 - t * (1 - t * (0.5 - t * (1 / 6))) if t < 2e-4 else math.exp(-t)
+                below += shares[h] * none
+                above += shares[h] * (t * (1 - t * (0.5 - t * (1 / 6))) if t < 2e-4 else 1 - none)
+                density += shares[h] * none * t * rates[h, state]
+            hazard = -math.log(below) if below < 0.5 else -math.log1p(-above)
+            excess = math.log(hazard) - target
+            low, high = (z, high) if excess > 0 else (low, z)
+            step = excess * hazard * below / density
+            if low <= z + step <= high:
+                z += step
+                if abs(excess) < 1e-7:  # the step squares the error
+                    break
+            else:
+                z = 0.5 * (low + high) if low else high / 16
+            if z < 1e-16 * squares[state]:  # calm headings hold the probability that is asked for
+                z = 0.0
+                break
+        squares[state] = z
+
+
+@partial(kernel, fastmath={"contract"})
 def exceedance(
     table: Array,
     shares: Array,
@@ -137,18 +181,19 @@ def exceedance(
     skipped if its weight times the probability for one cycle is below exp(-margin).
     """
     half_square, largest, reach = 0.5 * level * level, 0.0, 0.0
-    last = table.shape[1] - 1
+    several = table.shape[1] > 1
     for heading in range(len(table)):
         for part in range(PARTS):
             total = slope = curvature = 0.0
-            for node in range(int(starts[part]), int(starts[part + 1])):
+            for node in range(_index(starts[part]), _index(starts[part + 1])):
                 bound = 0.0
                 for system in range(scale.shape[1]):
-                    k, row = int(period[node, system]), int(shape[node, system])
-                    most = max(table[heading, row, 0, k], table[heading, row, 0, k + 1])
-                    if row < last:
-                        row += 1
-                        most = max(most, table[heading, row, 0, k], table[heading, row, 0, k + 1])
+                    k, row = _index(period[node, system]), _index(shape[node, system])
+                    after = k + _index(1)
+                    most = max(table[heading, row, 0, k], table[heading, row, 0, after])
+                    if several:
+                        row += _index(1)
+                        most = max(most, table[heading, row, 0, k], table[heading, row, 0, after])
                     bound += scale[node, system] * most
                 # Between its points the table is never a fiftieth above them.
                 bound *= 1.02 * (log_weight[node] + margin)

@@ -11,8 +11,6 @@ from ecore.response.spectral import kernels, spectra
 from ecore.simd import ndtr, ndtri
 from ecore.types import Array
 
-#: Newton's method takes about six steps; halving the bracket alone would take this many.
-_MAX_STEPS = 60
 #: Sea states times headings that are worked on at once, which keeps them in the cache.
 _BLOCK = 2**15
 
@@ -64,11 +62,6 @@ class Transfer:
         m0[m0 == 0] = np.finfo(np.float64).tiny
         return 2 * m0, self.seconds / (2 * math.pi) * np.sqrt(m2 / m0)
 
-    def _tails(self, crossings: Array) -> tuple[Array, Array]:
-        """The probabilities of no crossing and of some, given the mean number at each heading."""
-        shares = self.shares[:, None]
-        return (shares * np.exp(-crossings)).sum(0), -(shares * np.expm1(-crossings)).sum(0)
-
     def normal_value(self, hs: Array, tp: Array) -> Callable[[float], Array]:
         """The inverse of `quantile`, as a function of the level."""
         spread, cycles = self._rayleigh(self._moments(hs, tp, self._table))
@@ -77,7 +70,9 @@ class Transfer:
             if level < 0:
                 return np.full(len(hs), -np.inf)
             with np.errstate(over="ignore"):
-                below, above = self._tails(cycles * np.exp(-level * level / spread))
+                crossings = cycles * np.exp(-level * level / spread)
+            below = (self.shares[:, None] * np.exp(-crossings)).sum(axis=0)
+            above = -(self.shares[:, None] * np.expm1(-crossings)).sum(axis=0)
             return np.where(below < 0.5, 1, -1) * ndtri(np.minimum(below, above))
 
         return at
@@ -107,26 +102,15 @@ class Transfer:
 
     def _quantile(self, hs: Array, tp: Array, normal: Array) -> Array:
         spread, cycles = self._rayleigh(self._moments(hs, tp, self._table))
-        with np.errstate(all="ignore"):
-            target = _log_hazard(ndtr(normal), ndtr(-normal))
-            each = spread * np.maximum(np.log(cycles) - target, 0)
-            low, high = each.min(axis=0), each.max(axis=0)
-            # The headings' own quantiles bracket the mixture's. Its log hazard is nearly linear
-            # in the squared level.
-            square = high
-            for _ in range(_MAX_STEPS if len(each) > 1 else 0):
-                crossings = cycles * np.exp(-square / spread)
-                below, above = self._tails(crossings)
-                hazard = _log_hazard(below, above)
-                density = (self.shares[:, None] * np.exp(-crossings) * crossings / spread).sum(0)
-                short = hazard > target
-                low, high = np.where(short, square, low), np.where(short, high, square)
-                step = square + (hazard - target) * np.exp(hazard) * below / density
-                step = np.where((low <= step) & (step <= high), step, (low + high) / 2)
-                done, square = np.all(np.abs(step - square) <= 1e-13 * square), step
-                if done:
-                    break
-        return np.sqrt(square)
+        tail = ndtr(-np.abs(normal))
+        with np.errstate(divide="ignore"):
+            # log(-log(F)), from whichever of F and 1 - F has the digits.
+            target = np.log(np.where(normal < 0, -np.log(tail), -np.log1p(-tail)))
+            log_cycles = np.log(cycles)
+        squares = (spread * np.maximum(log_cycles - target, 0)).max(axis=0)
+        if len(self.shares) > 1:
+            kernels.mixture(self.shares, 1 / spread, log_cycles, target, squares)
+        return np.sqrt(squares)
 
     def cut_off(
         self, hs: float, tp: float, heading: int | None = None, table: Array | None = None
@@ -146,8 +130,3 @@ class Transfer:
             return 0.0, 0.0
         variance = float(shares @ moments[0, :, 0])
         return 16 * sum(beyond) / hs**2, more / variance if variance else math.inf
-
-
-def _log_hazard(below: Array, above: Array) -> Array:
-    """log(-log(below)), from whichever of two complementary probabilities has the digits."""
-    return np.log(np.where(below < 0.5, -np.log(below), -np.log1p(-above)))
