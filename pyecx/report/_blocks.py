@@ -15,6 +15,16 @@ _SUPERSCRIPTS = str.maketrans(
 NONE = "\N{EN DASH}"
 
 
+def power_of_ten(power: int) -> str:
+    return "10" + str(power).translate(_SUPERSCRIPTS)
+
+
+def in_ascii(text: str) -> str:
+    """Figures as a program would read them."""
+    digits = {raised: plain for plain, raised in _SUPERSCRIPTS.items()}
+    return text.replace("\N{MULTIPLICATION SIGN}10", "e").translate(digits).replace(NONE, "-")
+
+
 def figure(value: float | None, digits: int = 3) -> str:
     """A number to the digits that mean something, with a power of ten if it is large or small."""
     if isinstance(value, Integral):
@@ -24,7 +34,7 @@ def figure(value: float | None, digits: int = 3) -> str:
     mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
     if -4 < int(power) < 5:
         return f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - int(power), 0)}f}"
-    return f"{mantissa}\N{MULTIPLICATION SIGN}10{str(int(power)).translate(_SUPERSCRIPTS)}"
+    return f"{mantissa}\N{MULTIPLICATION SIGN}{power_of_ten(int(power))}"
 
 
 def with_unit(title: str, unit: str) -> str:

@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import pyecx as ec
-from pyecx.contours.methods import METHODS
+from pyecx._breaking import LIMITS, breaking_height
+from pyecx.contours.methods import METHODS, title as method_title
 from pyecx.records import PERIODS
 from pyecx.report import _figures
 from pyecx.report._blocks import (
@@ -30,10 +31,9 @@ from pyecx.report._record import round_steps
 from pyecx.report._results import Results
 from pyecx.report.tables import Conditions, stem, years_text
 from pyecx.report.views import keep_in_view, observed
-from pyecx.trust.steepness import LIMITS, breaking_height
 
 _METHODS = {
-    "direct-iform": "DIRECT-IFORM, the storm contour, needs no model: one storm "
+    "direct-iform": "Direct-IFORM, the storm contour, needs no model: one storm "
     "in the return period crosses each of its sides.",
     "iform": "IFORM is the model's contour that design codes name.",
     "ds": "DS, direct sampling, gives every straight line that touches it the same "
@@ -71,10 +71,10 @@ def _picture(results: Results, contours: list[ec.Contour], period: float) -> Blo
         drawn = ec.plot.overview(contours, data, state_hours=brief.state_hours, figure=Figure())
         return _figures.picture(drawn, caption)
     ax = _figures.panel(_figures.PANEL[0], 4.0)
-    labels = [contour.method.upper() for contour in contours]
+    labels = [method_title(contour.method) for contour in contours]
     ec.plot.contours(contours, data, labels=labels, legend=False, ax=ax)
     for line in ax.lines:
-        if line.get_label() == "DIRECT-IFORM":
+        if line.get_label() == method_title("direct-iform"):
             line.set(linewidth=2.4, zorder=2.5)
     if len(names) == 2:
         if (band := results.bands.get(period)) is not None:
@@ -135,12 +135,17 @@ def _overview(results: Results, counts: dict[tuple[str, float], dict[str, Any]])
         if beside and (top := period_at_top(contour)):
             values = [largest["hs"], top[1], largest[beside]]
         outside = counts[key].get("outside"), counts[key].get("expected_outside")
-        rows.append([key[0].upper(), Cell(key[1], f"{key[1]:,.10g}"), *values, *outside])
+        rows.append([method_title(key[0]), Cell(key[1], f"{key[1]:,.10g}"), *values, *outside])
     titles = [f"Largest {titled(name)}" for name in (("hs", beside) if beside else names)]
     if beside:
         titles.insert(1, f"at {titled(beside)}")
     header = ["Contour", "Years", *titles, "Sea states outside", "Model expects"]
     note = "One storm can put many sea states outside, so the counts scatter widely."
+    if any(not METHODS[method].from_model for method, _ in results.contours):
+        note += (
+            " The storm contour can stop short of a design value, where its other sides cut off "
+            "the corner."
+        )
     return Table("contours", "Each contour's extremes.", header, rows, note)
 
 
@@ -171,7 +176,7 @@ def _upper_sides(contours: list[ec.Contour], period: float) -> Table:
     return Table(
         f"design_conditions_{years_text(period)}y",
         f"{years(period)}: the largest hs (m) at each {along}.",
-        [titled(along), *(contour.method.upper() for contour in contours)],
+        [titled(along), *(method_title(contour.method) for contour in contours)],
         rows,
         f"{_STEEP} Steeper than DNV's breaking limit." * steep,
         "compact",
@@ -183,7 +188,7 @@ def _points(contour: ec.Contour, period: float, asked: Conditions) -> Table:
     assert points is not None
     return Table(
         f"{stem(contour.method, period)}_design",
-        f"{contour.method.upper()}, {years(period)}.",
+        f"{method_title(contour.method)}, {years(period)}.",
         [titled(name) for name in contour.names],
         [[Cell(x, figure(x, 4)) for x in point] for point in points.tolist()],
         style="compact",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 import pyecx as ec
 from pyecx import _names
+from pyecx.contours.methods import title as method_title
 from pyecx.report import _figures
 from pyecx.report._blocks import (
     NONE,
@@ -21,6 +23,7 @@ from pyecx.report._blocks import (
     Table,
     Text,
     figure,
+    power_of_ten,
     with_unit,
     years,
 )
@@ -33,6 +36,8 @@ _EXPLANATION = (
     "fitted to the record's storm peaks, and allows for the uncertainty of that fit. The model's "
     "value counts every sea state above the level, as contours of independent sea states do."
 )
+#: An interval that reaches this many times its value is wider than any usual factor on a load.
+_WIDE = 1.5
 _EXAMPLE = "This record is synthetic and describes no real place. Design nothing with it."
 _ALWAYS = (
     "The intervals allow only for the record's length. They leave out errors in the measurements "
@@ -90,12 +95,25 @@ def _periods(results: Results) -> str:
     if method is None or len(found) > 6:
         return ""
     listed = ", ".join(f"{figure(top[1])} s for {years(period)}" for period, top in found)
-    return f"At the top of the {method.upper()} contour, {found[0][1][0]} is {listed}."
+    return f"At the top of the {method_title(method)} contour, {found[0][1][0]} is {listed}."
+
+
+def _scaled(found: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Loads in millions or more of their unit, so that a row needs no powers of ten."""
+    scaled = []
+    for entry in found:
+        least = min(abs(e["value"]) for e in found if e["quantity"] == entry["quantity"])
+        power = 3 * (int(math.log10(least)) // 3) if least >= 1e5 else 0
+        keys = [key for key in ("value", "low", "high", "from_model") if entry[key] is not None]
+        unit = f"{power_of_ten(power)} {entry['unit']}".strip() if power else entry["unit"]
+        scaled.append(entry | {key: entry[key] / 10**power for key in keys} | {"unit": unit})
+    return scaled
 
 
 def _table(found: list[dict[str, Any]], remark: str) -> Table:
-    header, *rows = lines(found)
-    shown, above = [], None
+    header, *rows = lines(_scaled(found))
+    shown: list[list[Any]] = []
+    above = None
     for (quantity, period, value, *rest), entry in zip(rows, found, strict=True):
         if quantity != above:
             title = _names.label(entry["quantity"])
@@ -104,9 +122,8 @@ def _table(found: list[dict[str, Any]], remark: str) -> Table:
         above = quantity
         shown.append([period, Cell(0, value, style="key"), *(Cell(0, text) for text in rest)])
     flat = _FLAT, [list(entry.values()) for entry in found]
-    return Table(
-        "design_values", "", header[1:], shown, f"{remark} {note(found)}".strip(), "design", flat
-    )
+    remark = f"{remark} {note(found)}".strip()
+    return Table("design_values", "", header[1:], shown, remark, "design", flat)
 
 
 def _return_levels(results: Results) -> Block:
@@ -137,6 +154,18 @@ def picture(results: Results) -> list[Block]:
             "The plot of return values", lambda: _return_levels(results), about=None
         )
     ]
+
+
+def wide_intervals(found: list[dict[str, Any]]) -> Iterator[str]:
+    wide = [e for e in found if e["high"] is not None and e["high"] > _WIDE * e["value"] > 0]
+    if wide:
+        entry = min(wide, key=lambda e: e["return_period"])
+        yield (
+            f"The record leaves {len(wide)} of the {len(found)} design values very uncertain: "
+            f"{entry['quantity']} for {years(entry['return_period'])} could be anywhere from "
+            f"{figure(entry['low'])} to {figure(entry['high'])} {entry['unit']}".rstrip()
+            + ". A few storms set the tail, so use a longer record or hindcast."
+        )
 
 
 def disagreements(quantities: list[Levels]) -> Iterator[str]:

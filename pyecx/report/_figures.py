@@ -81,7 +81,7 @@ def return_levels(
                 seen[shown], peaks[shown], "o", color=INK, markersize=2.5, label="Observed storms"
             )
     if model is not None:
-        ax.plot(*model, "--", color="#c2571a", linewidth=1.3, label="From the model")
+        ax.plot(*model, "--", color="0.35", linewidth=1.3, label="From the model")
     ax.set(xscale="log", xlabel="Return period (years)", ylabel=plain(label))
     ax.xaxis.set_major_formatter(ticker.FuncFormatter(lambda years, _: f"{years:,.10g}"))
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())

@@ -154,7 +154,9 @@ def _scatter(brief: Brief) -> Table:
         "lower limit."
     )
     header = [f"{down} \\ {across}", *_classes(edges[1]), "Total"]
-    return Table("scatter", caption, header, rows, style="grid")
+    # A spreadsheet would take a range with a dash for a date, but the page needs the room.
+    short = [title.replace(" to ", "\N{EN DASH}") for title in header]
+    return Table("scatter", caption, short, rows, style="grid", flat=(header, rows))
 
 
 def _wave_rose(brief: Brief, record: ec.Record) -> Row:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyecx as ec
 from pyecx import _names
-from pyecx.contours.methods import METHODS
+from pyecx.contours.methods import METHODS, title as method_title
 from pyecx.report._blocks import Missing, years
 from pyecx.report._log import Log
 from pyecx.report.brief import Brief
@@ -104,7 +104,7 @@ class Results:
         before = len(self.log.missing)
         for name in self.brief.methods:
             if self.model is not None or not METHODS[name].from_model:
-                what = f"The {name.upper()} contour"
+                what = f"The {method_title(name)} contour"
                 found = each_period(
                     self.log, what, self.brief.periods, partial(self._contours, name)
                 )

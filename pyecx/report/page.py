@@ -10,8 +10,17 @@ import jinja2
 
 import pyecx as ec
 from pyecx import _names
-from pyecx.report import _contours, _design, _figures, _model, _provenance, _record, _responses
-from pyecx.report._blocks import NONE, Block, Missing, Row, Table, years
+from pyecx.report import (
+    _contours,
+    _design,
+    _figures,
+    _loads,
+    _model,
+    _provenance,
+    _record,
+    _responses,
+)
+from pyecx.report._blocks import Block, Missing, Row, Table, in_ascii, years
 from pyecx.report._log import Log
 from pyecx.report._results import Results
 from pyecx.report.brief import Brief
@@ -66,14 +75,7 @@ def _html(brief: Brief, sections: dict[str, list[Block]]) -> bytes:
 
 
 def _printed(found: list[dict[str, Any]]) -> str:
-    def plain(text: str) -> str:
-        """Powers of ten as a program would read them."""
-        digits = str.maketrans(
-            "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079", "-0123456789"
-        )
-        return text.replace("\N{MULTIPLICATION SIGN}10", "e").translate(digits).replace(NONE, "-")
-
-    rows = [[row[0], *map(plain, row[1:])] for row in _design.lines(found)]
+    rows = [[row[0], *map(in_ascii, row[1:])] for row in _design.lines(found)]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
     return "\n".join([*lines, _design.note(found)]).rstrip() if found else ""
@@ -115,9 +117,10 @@ def compose(brief: Brief, doubts: list[str], step: Callable[[str], None]) -> Don
     results.check()
     counts = _contours.entries(results)
     step("Responses")
-    outcomes = [_responses.compute(results, load) for load in brief.loads]
+    outcomes = [_loads.compute(results, load) for load in brief.loads]
     log.doubt(*_design.disagreements([outcome.levels for outcome in outcomes]))
     found = _design.entries([*results.variables, *(o.levels for o in outcomes)], brief.periods)
+    log.doubt(*_design.wide_intervals(found))
 
     sections: dict[str, list[Block]] = {"Design values": []}
 
