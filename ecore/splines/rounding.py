@@ -56,7 +56,7 @@ def _steps(levels: Array, counts: Array) -> Array | None:
     # A level that towers over all others has only its nearest neighbour to go by.
     own = np.where(np.isfinite(own), own, nearest[common])
     # Periods from a spectrum's frequencies widen gradually; a leap is a gap between two peaks.
-    own = np.minimum(own, 4 * np.median(own))
+    own = np.minimum(own, 4 * np.average(own, weights=counts[common]))
     # Rare levels are far apart because they are rare, so they borrow the step of common ones.
     steps = np.minimum(nearest, 2 * np.interp(levels, levels[common], own))
     steps[common] = own

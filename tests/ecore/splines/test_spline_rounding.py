@@ -3,7 +3,7 @@ import pytest
 
 from ecore.splines.rounding import spread
 
-X = np.random.default_rng(0).gamma(3.0, 0.5, 20_000)
+X = np.random.default_rng(0).gamma(3.0, 0.5, 200_000)
 
 
 def test_unrounded_values_stay():
@@ -27,8 +27,8 @@ def test_mixed_resolutions_each_keep_their_step():
     (column,), weights = spread([mixed], None, [0.0])
     edges = np.arange(0.705, 1.3, 0.02)
     counts, _ = np.histogram(column.values, edges, weights=weights)
-    # Unspread, every fifth bin holds three times as many. A count of 200 varies by 7 %.
-    np.testing.assert_allclose(counts, np.histogram(X, edges)[0], rtol=0.21)
+    # Unspread, every fifth bin holds three times as many. A count of 2,000 varies by 2 %.
+    np.testing.assert_allclose(counts, np.histogram(X, edges)[0], rtol=0.08)
 
 
 def test_calms_fill_the_gap_below_the_smallest_measurement():

@@ -27,7 +27,7 @@ def by_hand(frame, first):
 
 
 def test_years_are_held_out_and_without_times_blocks():
-    odd = np.asarray((TIME.year - (TIME.dayofyear <= 181)) % 2 == 1)
+    odd = np.asarray((TIME.year - (TIME.day_of_year <= 181)) % 2 == 1)
     blocks = np.arange(len(TIME)) * 12 // len(TIME) % 2 == 1
     frame = FRAME.mul(np.where(odd, 1.3, 1.0), axis=0)
     for data, first, words in ((frame, odd, "years"), (frame.to_numpy(), blocks, "blocks")):
