@@ -1,4 +1,4 @@
-"""Numbers as people type them. pandas reads the plain ones; only the rest come here."""
+"""Numbers as people type them. ecore reads the plain ones; only the rest come here."""
 
 import re
 import unicodedata

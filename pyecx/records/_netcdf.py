@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ecore.types import Array
+from pyecx._columns import as_written
 from pyecx.records import _axes, _labels, _providers, _variables
 from pyecx.records._categories import CategoryReader
 from pyecx.records._options import WITHOUT_TIMES
@@ -108,7 +109,7 @@ def _numbers(series: _axes.Series, label: str) -> Column:
     values = series.values(label)
     if values.dtype.kind not in "fiu":
         raise FileError(f"{label!r} does not hold numbers")
-    return Column.of(label, np.array(values, np.float64))
+    return Column.of(label, np.array(as_written(values)))
 
 
 def _read(dataset: Any, request: Request, file_name: str) -> Table:

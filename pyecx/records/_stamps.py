@@ -19,8 +19,8 @@ from pyecx.records._table import NO_TIME, Seconds
 ORDERS = ("dmy", "mdy", "ymd")
 
 _WIDTH = 48
-# Cells come as strings or, with no Python object for each, as UTF-8 in this type.
-BYTES = f"S{_WIDTH}"
+_BYTES = f"S{_WIDTH}"
+# Cells come as strings or, with no Python object for each, as UTF-8.
 Texts = Sequence[str] | NDArray[np.bytes_]
 
 _MONTHS = {
@@ -76,6 +76,8 @@ def _interpret(shape: str) -> re.Match[str] | None:
 
 
 def _ascii(cell: str) -> str:
+    if cell.isascii():
+        return cell
     text = unicodedata.normalize("NFKC", cell).replace("\u2013", "-").replace("\u2011", "-")
     text = re.sub("[年月]", "-", text).replace("日", "")
     return text.encode("ascii", "replace").decode()
@@ -93,12 +95,15 @@ def is_time_of_day(cell: str) -> bool:
 def from_parts(year: Any, month: Any, day: Any, clock: Any = 0) -> Seconds:
     """Seconds since 1970, or NO_TIME where there is no such date. `clock` is in seconds."""
     year = np.where(year < 100, year + np.where(year < 50, 2000, 1900), year)
-    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    first = months.astype("datetime64[D]").view(np.int64)
-    length = (months + np.timedelta64(1, "M")).astype("datetime64[D]").view(np.int64) - first
     valid = (year >= 1000) & (year <= 9999) & (month >= 1) & (month <= 12)
-    valid &= (day >= 1) & (day <= length) & (clock != NO_TIME)
-    return np.where(valid, (first + day - 1) * 86400 + clock, NO_TIME)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0)
+    # NumPy's calendar is slow, so it is asked once for each month.
+    earliest = months.min(initial=0)
+    starts = np.arange(earliest, months.max(initial=0) + 2, dtype=np.int64).view("datetime64[M]")
+    starts = starts.astype("datetime64[D]").view(np.int64)
+    months -= earliest
+    valid &= (day >= 1) & (day <= np.diff(starts)[months]) & (clock != NO_TIME)
+    return np.where(valid, (starts[months] + day - 1) * 86400 + clock, NO_TIME)
 
 
 def from_clock(hour: Any, minute: Any = 0, second: Any = 0) -> Seconds:
@@ -113,9 +118,9 @@ def _by_shape(cells: Texts) -> Iterator[tuple[str, Any, NDArray[np.uint8]]]:
     if isinstance(cells, np.ndarray):
         text = np.ascontiguousarray(cells)
         if text.view(np.uint8).max(initial=0) > 127:
-            text = np.array([_ascii(cell.decode(errors="replace")) for cell in text], BYTES)
+            text = np.array([_ascii(cell.decode(errors="replace")) for cell in text], _BYTES)
     else:
-        text = np.array([_ascii(cell) for cell in cells], BYTES)
+        text = np.array([_ascii(cell) for cell in cells], _BYTES)
     characters = text.view(np.uint8).reshape(len(text), text.itemsize)
     digits = characters - np.uint8(48)
     shapes = characters - digits * (digits < 10)
@@ -130,10 +135,13 @@ def _by_shape(cells: Texts) -> Iterator[tuple[str, Any, NDArray[np.uint8]]]:
 
 
 def _field(match: re.Match[str], name: str, characters: NDArray[np.uint8]) -> Integers:
-    value = np.zeros(len(characters), np.int64)
+    if not match[name]:
+        return np.zeros(1, np.int64)
+    # No field has more than four digits.
+    value = np.zeros(len(characters), np.int16)
     for position in range(*match.span(name)):
-        value = value * 10 + (characters[:, position] - 48)
-    return value
+        value = value * np.int16(10) + (characters[:, position] - 48)
+    return value.astype(np.int64)
 
 
 def _clock(match: re.Match[str], characters: NDArray[np.uint8]) -> Seconds:

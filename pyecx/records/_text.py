@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from ecore.text import Fields, UnclosedQuote
 from ecore.types import Array
 from pyecx.records import _cells, _units
 from pyecx.records._categories import CategoryReader
-from pyecx.records._fields import Cells, Splitter, factorize, filled
-from pyecx.records._labels import distinct, key
+from pyecx.records._labels import key
 from pyecx.records._layout import COMMENT, Layout, find_layout
 from pyecx.records._options import option
 from pyecx.records._plan import Plan
@@ -35,6 +35,8 @@ _FOOTER = re.compile(
     r'^(?:```|["\s,;]*(?:(?:grand )?totals?|sum|mean|average|max(?:imum)?|min(?:imum)?)["\s,;:]).*',
     re.IGNORECASE,
 )
+# The most bytes that are read of a time, and of any other cell.
+_STAMP, _CELL = 48, 96
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+")
 
 
@@ -42,34 +44,39 @@ class _Numbers:
     """Reads one column's numbers from each block."""
 
     def __init__(self, index: int, layout: Layout, request: Request) -> None:
-        self.label = distinct(layout.labels)[index]
+        self.index = index
         self.other_labels = {label for label in layout.labels if label != layout.labels[index]}
         self.decimal = request.decimal
         self.units: set[str] = set()
         self.example: str | None = None
 
-    def read(self, cells: Cells, lines: Seconds) -> tuple[Array, Faults]:
-        if cells.dtype.kind in "fi":
-            values = np.array(cells, dtype=np.float64)
-            return values, np.isnan(values).astype(np.uint8) * np.uint8(Fault.MISSING)
-        # Measurements have few digits, so a block has few distinct cells.
-        codes, texts = factorize(cells)
+    def read(self, fields: Fields, usual_decimal: str, lines: Seconds) -> tuple[Array, Faults]:
+        values = fields.numbers(self.index, usual_decimal)
+        faults = np.zeros(len(values), np.uint8)
+        if len(rows := np.flatnonzero(np.isnan(values))):
+            values[rows], faults[rows] = self._parse(
+                fields.texts(self.index, _CELL, rows), lines[rows]
+            )
+        return values, faults
+
+    def _parse(self, cells: NDArray[np.bytes_], lines: Seconds) -> tuple[Array, Faults]:
+        """The cells that are not plain numbers, of which few are distinct."""
+        kinds, codes = np.unique(cells, return_inverse=True)
+        texts = [kind.decode(errors="replace") for kind in kinds.tolist()]
         parsed = [_cells.parse(text, self.decimal) for text in texts]
         self.units |= {unit for _, _, unit in parsed if unit}
-        for code, (text, (_, fault, _)) in enumerate(zip(texts, parsed, strict=True)):
-            if fault != Fault.UNREADABLE:
-                continue
-            moved = text.strip() in self.other_labels
-            if moved or self.example is None:
-                line = lines[np.argmax(codes == code)]
-                self.example = f"{text.strip()[:40]!r} on line {line}"
-            if moved:
-                raise FileError(
-                    f"a second header on line {line} has other columns than the first; "
-                    "give the parts as separate files"
-                )
-        values = np.array([value for value, _, _ in parsed])
-        return values[codes], np.array([fault for _, fault, _ in parsed], np.uint8)[codes]
+        faults = np.array([fault for _, fault, _ in parsed], np.uint8)[codes]
+        unreadable = faults == Fault.UNREADABLE
+        moved = unreadable & np.array([text.strip() in self.other_labels for text in texts])[codes]
+        if moved.any():
+            raise FileError(
+                f"a second header on line {lines[np.argmax(moved)]} has other columns than the "
+                "first; give the parts as separate files"
+            )
+        if self.example is None and unreadable.any():
+            row = np.argmax(unreadable)
+            self.example = f"{texts[codes[row]].strip()[:40]!r} on line {lines[row]}"
+        return np.array([value for value, _, _ in parsed])[codes], faults
 
 
 def _decimal(layout: Layout, columns: dict[str, int], request: Request) -> str:
@@ -128,6 +135,16 @@ def _check_quotes(block: str, layout: Layout, line: int) -> None:
                 raise FileError(f"the quotation mark on line {opening} is not closed in its row")
 
 
+def _fields(block: str, layout: Layout, wanted: list[int], line: int) -> Fields:
+    try:
+        fields = Fields(block.replace("\0", "\ufffd").encode(), layout.separator, wanted)
+    except UnclosedQuote:
+        raise FileError("it cannot be read as a table: a quotation mark is never closed") from None
+    if fields.has_multiline_fields:
+        _check_quotes(block, layout, line)
+    return fields
+
+
 def _sample(layout: Layout, column: int) -> Array:
     cells = [row[column] for row in layout.sample if column < len(row)]
     return np.array([_cells.parse(cell, None)[0] for cell in cells])
@@ -137,7 +154,7 @@ def read_text(
     blocks: Iterator[str], request: Request, name: str, separator: str | None = None
 ) -> Table:
     head = next(blocks, "")
-    if head.count("\n") < 2000:
+    if head.count("\n", 0, 2**18) < 2000:
         head += next(blocks, "")
     layout = find_layout(head, request, separator)
     headings = [
@@ -150,13 +167,13 @@ def read_text(
 
     numeric = sorted({*plan.numeric, *(times.numbers.values() if times else ())})
     stamps = list(times.texts.values() if times else ())
+    # A column past the header's last shows the rows with too many fields.
+    overflow = len(layout.labels)
+    wanted = [*numeric, *stamps, *plan.categorical, overflow]
     # Between blanks, a value that is left out shifts the rest, and the last field goes missing.
-    last = None
-    if layout.separator == " ":
-        optional = key(layout.labels[-1]) == plan.provider.late_column
-        last = min(layout.width, len(layout.labels) - optional) - 1
+    late = key(layout.labels[-1]) == plan.provider.late_column
+    least = min(layout.width, overflow - late) if layout.separator == " " else 0
     decimal = _decimal(layout, plan.variables, request)
-    splitter = Splitter(layout, numeric, stamps, plan.categorical, last, decimal)
     readers = {i: _Numbers(i, layout, request) for i in numeric}
     categories = {i: CategoryReader() for i in plan.categorical}
     # A bytearray grows in place, where joining the blocks' arrays would hold everything twice.
@@ -166,20 +183,12 @@ def read_text(
     line = layout.start + 1
     body = head.split("\n", layout.start)[-1]
     for block in filter(None, _whole_records(itertools.chain([body], blocks))):
-        block = _without_remarks(block, layout.headings)
-        n_lines = block.count("\n")
-        fields, malformed = splitter.split(block, n_lines)
-        if len(malformed) < n_lines:
-            _check_quotes(block, layout, line)
-        rows = np.flatnonzero(np.any([malformed, *map(filled, fields.values())], axis=0))
-        if len(rows) < len(malformed):
-            fields, malformed = {i: cells[rows] for i, cells in fields.items()}, malformed[rows]
-        lines = rows + line
-        if last is not None:
-            malformed |= _too_short(block, ~filled(fields[last]), rows, last + 1)
+        fields = _fields(_without_remarks(block, layout.headings), layout, wanted, line)
+        lines = fields.lines.astype(np.int64) + line
+        malformed = fields.filled(overflow) | (fields.widths < least)
         if malformed.any():
             examples.setdefault(Fault.MALFORMED, f"line {lines[np.argmax(malformed)]}")
-        numbers = {i: reader.read(fields[i], lines) for i, reader in readers.items()}
+        numbers = {i: reader.read(fields, decimal, lines) for i, reader in readers.items()}
         for i, (all_values, all_faults) in buffers.items():
             values, faults = numbers[i]
             values[malformed], faults[malformed] = np.nan, Fault.MALFORMED
@@ -187,12 +196,13 @@ def read_text(
             all_faults.extend(faults.data)
         for i, category in categories.items():
             # A damaged row has anything in any column, which is no second station.
-            category.read(np.where(malformed, b"", fields[i]))
+            category.read(np.where(malformed, b"", fields.texts(i, _CELL)))
         if times:
-            lacking = times.read({i: values for i, (values, _) in numbers.items()}, fields, lines)
+            texts = {i: fields.texts(i, _STAMP) for i in stamps}
+            lacking = times.read({i: values for i, (values, _) in numbers.items()}, texts, lines)
             if lacking.any():
                 examples.setdefault(Fault.NO_TIME, f"line {lines[np.argmax(lacking)]}")
-        line += n_lines
+        line += fields.n_lines
 
     if not buffers[plan.numeric[0]][0]:
         raise NoSeaStates("it has a header but no rows of data")
@@ -216,14 +226,3 @@ def read_text(
     )
     table.examples |= examples
     return table
-
-
-def _too_short(
-    block: str, suspect: NDArray[np.bool_], rows: Seconds, width: int
-) -> NDArray[np.bool_]:
-    """Of the rows whose last field has no value, those that lack the field itself."""
-    short = np.zeros(len(rows), bool)
-    if suspect.any():
-        lines = block.split("\n")
-        short[suspect] = [len(lines[row].split()) < width for row in rows[suspect].tolist()]
-    return short

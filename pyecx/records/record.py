@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecore.types import Array
+from pyecx._columns import Table, as_written
 from pyecx._frozen import Frozen
 from pyecx.records._spacing import checked_hours, usual_hours
 
@@ -60,13 +61,16 @@ class Record(Frozen):
         dropped: Mapping[str, int] | None = None,
         notes: Sequence[str] = (),
     ) -> None:
-        values = _stacked(variables)
+        table = Table(variables, "variables")
+        values = _stacked(table)
+        if time is None and table.variables != table.names:
+            time = table.times
         stamps = None if time is None else _stamps(time, values.shape[1])
         hours = checked_hours(state_hours)
         if hours is None and stamps is not None:
             hours = usual_hours(stamps.view(np.int64))
         self._set(
-            names=tuple(variables),
+            names=table.variables,
             time=stamps,
             state_hours=hours,
             notes=tuple(notes),
@@ -138,24 +142,22 @@ class Record(Frozen):
         return f"<Record: {'; '.join(facts)}>"
 
 
-def _stacked(variables: Mapping[str, ArrayLike]) -> Array:
+def _stacked(table: Table) -> Array:
     """A (d, n) copy of the variables."""
-    if not hasattr(variables, "keys"):
-        raise TypeError(f"variables must map names to arrays, got {type(variables).__name__}")
-    arrays = {
-        name: np.ma.filled(np.ma.asarray(variables[name], dtype=np.float64), np.nan)
-        for name in variables
-    }
-    shapes = {name: array.shape for name, array in arrays.items()}
-    if len(set(shapes.values())) != 1 or any(len(s) != 1 or s == (0,) for s in shapes.values()):
-        raise ValueError(f"variables must be 1-D, not empty and of one length, got shapes {shapes}")
-    for name, array in arrays.items():
+    if table.names is None:
+        raise TypeError(f"variables must map names to arrays, got {type(table.data).__name__}")
+    for name in table.data if isinstance(table.data, Mapping) else ():
         if not isinstance(name, str):
             raise TypeError(f"the names of variables must be strings, got {name!r}")
-        if not np.isfinite(array).all():
-            row = int(np.argmin(np.isfinite(array)))
-            raise ValueError(f"{name} must be finite, got {array[row]} in row {row}")
-    return np.stack(list(arrays.values()))
+    names = table.variables or ()
+    columns = table.columns(names) if names else []
+    if not columns or not len(columns[0]):
+        raise ValueError("variables must be 1-D, not empty and of one length, got no values")
+    for name, column in zip(names, columns, strict=True):
+        if not np.isfinite(column).all():
+            row = int(np.argmin(np.isfinite(column)))
+            raise ValueError(f"{name} must be finite, got {column[row]} in row {row}")
+    return np.stack([as_written(column) for column in columns])
 
 
 def _stamps(time: Any, n: int) -> NDArray[np.datetime64]:

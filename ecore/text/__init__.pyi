@@ -1,0 +1,1 @@
+from .fields import Fields as Fields, UnclosedQuote as UnclosedQuote
