@@ -1,7 +1,5 @@
-"""Read records of sea states from the files that people have."""
+"""Read records of sea states, and scatter tables, from the files that people have."""
 
-from pyecx.records._variables import ANY_PERIOD, PERIODS
-from pyecx.records.read import read_record
-from pyecx.records.record import Record
+import lazy_loader
 
-__all__ = ["ANY_PERIOD", "PERIODS", "Record", "read_record"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -22,11 +22,16 @@ _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "
 _SWAPPED = str.maketrans(",.", ".,")
 
 
-def tidy(cell: str) -> str:
+def plain(cell: str) -> str:
     """The cell in lower case, with plain digits, spaces and minus signs."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
-    cell = cell.strip().lstrip("'=").strip('"').strip().lower()
+    return cell.strip().lstrip("'=").strip('"').strip().lower()
+
+
+def tidy(cell: str) -> str:
+    """The plain cell, with the minus sign of a negative number in front."""
+    cell = plain(cell)
     if cell.endswith((")", "-")) and (negative := _NEGATIVE.fullmatch(cell)):
         return f"-{negative[1] or negative[2]}"
     return cell

@@ -44,6 +44,11 @@ _MOST_LAYERS = 4
 # Enough for a file a day over a century.
 _MOST_MEMBERS = 50_000
 _HIDDEN = re.compile(r"(?:^|/)(?:__MACOSX/|\.[^./]|~\$|Thumbs\.db$)")
+# These come with downloads, and may quote a few rows as an example.
+_DOCUMENT = re.compile(
+    r"(?i)(?:read.?me|licen[cs]e|changelog|citation|disclaimer)[^/]*$|"
+    r"\.(?:md|rst|rtf|html?|xml|json|ya?ml|py|m|r|sh)$"
+)
 
 
 class _Unpacked(io.RawIOBase):
@@ -164,6 +169,8 @@ class Unpacker:
 
         name = f"{source.name}/{repr(member.filename)[1:-1]}"
         with _named(name):
+            if source.has_siblings and _DOCUMENT.search(member.filename):
+                raise NoSeaStates("it is a document")
             try:
                 packed = archive.open(member)
             except (zipfile.BadZipFile, RuntimeError, ValueError, OSError) as error:

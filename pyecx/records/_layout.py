@@ -79,7 +79,14 @@ def _names(line: str, separator: str, width: int, clock: int | None) -> list[str
     """The cells of a header. Between blanks, one name may be several words or two columns."""
     line = line.strip(" ").lstrip("#%").strip(" ")
     if separator != " ":
-        return _split(line, separator)
+        cells = _split(line, separator)
+        # The comma in "Direction (deg, TN)" is often left unquoted.
+        inside = re.compile(rf"([(\[][^()\[\]{separator}]*)[{separator}](?=[^()\[\]]*[)\]])")
+        if len(cells) > width and separator in ",;":
+            joined = _split(inside.sub("\\1\x1f", line), separator)
+            if len(joined) >= width:
+                return [cell.replace("\x1f", separator) for cell in joined]
+        return cells
     words: list[str] = []
     for word in _split(line, " "):
         if words and (word[:1] in "([" or re.search(r"[(\[][^)\]]*$", words[-1])):

@@ -9,7 +9,7 @@ from pyecx.records._table import Column, Fault, FileError, Table
 from pyecx.records._units import factor, is_frequency, standard_unit
 
 # Variable -> the range of what the sea can do, in its standard unit.
-_POSSIBLE = {
+POSSIBLE = {
     "hs": (0.0, 40.0),
     "tz": (1e-6, 60.0),
     "tp": (1e-6, 60.0),
@@ -40,7 +40,7 @@ def _reject_codes(name: str, column: Column) -> None:
         if name.endswith("_direction"):
             signed = np.any(values[~coded] < 0)
             coded &= (values > 360) | (values < (-180 if signed else 0))
-        elif name not in _POSSIBLE and not np.isnan(others := values[~coded]).all():
+        elif name not in POSSIBLE and not np.isnan(others := values[~coded]).all():
             # 999 is a pressure and 99 a humidity: a code is one only far from the other values.
             low, high = np.nanmin(others), np.nanmax(others)
             reach = max(high - low, 0.1 * abs(high))
@@ -65,9 +65,9 @@ def clean(table: Table, missing: tuple[float, ...]) -> None:
             column.reject(_among(column.values, np.array(missing)), Fault.MISSING)
         column.reject(np.isinf(column.values), Fault.IMPOSSIBLE)
         _reject_codes(name, column)
-        if name not in _POSSIBLE:
+        if name not in POSSIBLE:
             continue
-        unit, (low, high) = standard_unit(name), _POSSIBLE[name]
+        unit, (low, high) = standard_unit(name), POSSIBLE[name]
         scale = factor(name, column.unit) or 1.0
         if scale != 1.0 or is_frequency(column.unit):
             column.values *= scale

@@ -41,38 +41,54 @@ def read_record(
 ) -> Record:
     """Read the sea states of one site from a file, or from several files together.
 
-    Takes delimited text (also gzipped), the text formats of NDBC, NORA3, NORA10 and ERA5, xlsx
-    and NetCDF. Rows are sorted by time. Those without a valid value of each of the record's
-    variables are dropped, counted in `Record.dropped` and reported in a `DataWarning`.
+    Takes delimited text, xlsx, xls, Parquet and NetCDF, also in zip, gzip, bzip2 or xz, and knows
+    the layouts, names and quality flags of the main public archives. Rows are sorted by time, and
+    files of different variables are joined by it. Rows without a valid value of each of the
+    record's variables are dropped, counted in `Record.dropped` and reported in a `DataWarning`.
 
     Parameters
     ----------
-    path
-        A file or a list of files, each of at most 8 GiB unpacked and 10**8 rows.
-    columns
+    path : str, path-like or list of them
+        Each file may hold 8 GiB unpacked and 10**8 rows.
+    columns : sequence of str or mapping, optional
         The variables to read: a list of names, or a mapping from names to the file's column
         names. Standard names (hs, tz, tp, te, wind_speed, wave_direction) find their own column,
         and "period" stands for whichever one of tz, tp and te the file has. By default the
         standard variables that the file has values for. A mapping of periods alone also gives hs.
-    state_hours
-        The duration of a sea state. By default the commonest step between valid sea states.
-    time
+    state_hours : float, optional
+        The duration of a sea state, in hours. By default the commonest step between valid ones.
+    time : str, sequence of str or False, optional
         The column or columns with the date and time, or False to ignore times. By default they
         are found by their names and contents.
-    date_order
+    date_order : {"dmy", "mdy", "ymd"}, optional
         The order of day, month and year in dates like 01/02/2014, if the dates leave it open.
-    decimal
+    decimal : {".", ","}, optional
         The decimal mark, if the numbers leave it open.
-    missing
+    missing : float or sequence of float, optional
         Missing-value codes beyond the usual ones.
-    encoding
+    encoding : str, optional
         The text encoding, if it is neither Unicode nor Windows-1252.
-    sheet
+    sheet : str, optional
         The sheet of a workbook in which several hold sea states.
-    point
-        (latitude, longitude) in degrees, to take the nearest of several grid points.
-    progress
+    point : (float, float), optional
+        Latitude and longitude in degrees, to take the nearest of several grid points or sites.
+    flags : mapping or False, optional
+        Flag column -> its good values, as in ``{"Q_FLAG": [1]}``; rows with any other are dropped.
+        Other flags apply where their meaning is known. False ignores every flag and valid range.
+    station : str, int or sequence of them, optional
+        The station to read, by its value in a column of stations. Several names are taken to be
+        those of one site.
+    units : mapping, optional
+        Standard variable -> the unit of its column, as in ``{"hs": "cm"}``, in place of any that
+        the file states. "degrees from" and "degrees towards" also give the convention of a
+        direction, for the files that state none.
+    progress : bool, default False
         Show a progress bar for a long text file.
+
+    Returns
+    -------
+    Record
+        In m, s, m/s and degrees.
 
     Raises
     ------
@@ -83,6 +99,17 @@ def read_record(
         If a file cannot be opened.
     ImportError
         If the format needs an extra that is not installed.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import pyecx as ec
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "buoy.csv")
+    ...     ec.presets.example_record(years=2).to_frame().to_csv(path)
+    ...     record = ec.read_record(path, ["hs", "tz"])
+    >>> record.names, record.state_hours
+    (('hs', 'tz'), 1.0)
     """
     paths = _arguments.paths(path)
     hours = checked_hours(state_hours)

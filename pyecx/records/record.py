@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecore.types import Array
+from pyecx import _html, _names
 from pyecx._columns import Table, as_written
 from pyecx._frozen import Frozen
 from pyecx.records._spacing import checked_hours, usual_hours
@@ -20,27 +21,43 @@ if TYPE_CHECKING:
 class Record(Frozen):
     """Sea states with a finite value of every variable. `read_record` makes one from files.
 
+    A record is immutable and pickles. ``len(record)`` is its number of sea states, and
+    ``record[name]`` is a read-only float64 array of that length.
+
     Parameters
     ----------
-    variables
-        Name -> values, all of one length.
-    time
-        One time a sea state, strictly increasing.
-    state_hours
-        The duration of a sea state. By default it is the usual step of `time`.
-    columns, dropped, notes
+    variables : mapping or table
+        Name -> values of shape ``(n,)``; or a pandas, Polars or Arrow table or an xarray dataset.
+        The standard variables are in m (``hs``), s (``tz``, ``tp``, ``te``), m/s (``wind_speed``)
+        and degrees (``wave_direction``).
+    time : array_like of datetime64, shape (n,), optional
+        Strictly increasing. By default the table's column of dates, if it has one.
+    state_hours : float, optional
+        The duration of a sea state, in hours. By default the commonest step of `time`.
+    columns, dropped, notes : optional
         What the reader did: see the attributes.
 
     Attributes
     ----------
-    names
-        The variables; ``record[name]`` is a read-only float64 array.
-    time
-        A ``datetime64[s]`` array, or None for a record without times.
-    state_hours
+    names : tuple of str
+        The variables.
+    time : ndarray of datetime64[s], shape (n,), or None
+        In UTC, where the file gave a zone.
+    state_hours : float or None
         None only where it was not given and there are fewer than two times.
-    notes
-        Sentences on units that were converted and variables that were left out.
+    notes : tuple of str
+        Sentences on units that were converted, variables that were left out, and the sheet or site
+        that was taken.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> times = ["2014-01-01T00", "2014-01-01T03", "2014-01-01T06"]
+    >>> record = ec.Record({"hs": [1.2, 1.5, 2.1], "tz": [5.0, 5.4, 6.2]}, time=times)
+    >>> record
+    <Record: 3 sea states of hs, tz; 3 h each; 2014-01-01 to 2014-01-01>
+    >>> record["hs"].tolist()
+    [1.2, 1.5, 2.1]
     """
 
     names: tuple[str, ...]
@@ -118,19 +135,47 @@ class Record(Frozen):
         return column
 
     def to_array(self, names: Sequence[str] | None = None) -> Array:
-        """An (n, d) array of the variables `names`, by default all."""
+        """The values, with a column for each variable.
+
+        Parameters
+        ----------
+        names : sequence of str, optional
+            The variables, in the order wanted. By default all.
+
+        Returns
+        -------
+        ndarray, shape (n, d)
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> ec.presets.example_record(years=2).to_array(["hs", "tz"]).shape[1]
+        2
+        """
         if isinstance(names, str):
             names = (names,)
         return np.column_stack([self[name] for name in (self.names if names is None else names)])
 
     def to_frame(self) -> pd.DataFrame:
-        """A DataFrame with a column for each variable, indexed by time where there is one."""
+        """The values as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With a column for each variable, indexed by time where the record has times.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> list(ec.presets.example_record(years=2).to_frame())
+        ['wind_speed', 'hs', 'tz', 'wave_direction']
+        """
         import pandas as pd
 
         index = None if self.time is None else pd.DatetimeIndex(self.time, name="time", copy=True)
         return pd.DataFrame(self.to_array(), columns=list(self.names), index=index)
 
-    def __repr__(self) -> str:
+    def _summary(self) -> str:
         facts = [f"{len(self):,} sea state{'s' * (len(self) > 1)} of {', '.join(self.names)}"]
         if self.state_hours is not None:
             facts.append(f"{self.state_hours:g} h each")
@@ -139,7 +184,30 @@ class Record(Frozen):
             facts.append(f"{first} to {last}")
         if self._dropped:
             facts.append(f"{self.n_dropped:,} row{'s' * (self.n_dropped > 1)} dropped")
-        return f"<Record: {'; '.join(facts)}>"
+        return "; ".join(facts)
+
+    def __repr__(self) -> str:
+        return f"<Record: {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        header = ["variable", "unit", "smallest", "median", "largest", "column"]
+        rows = [
+            [
+                name,
+                _names.unit(name),
+                *np.quantile(self[name], [0, 0.5, 1]),
+                self._columns.get(name),
+            ]
+            for name in self.names
+        ]
+        causes = ", ".join(f"{n:,} {cause.replace('_', ' ')}" for cause, n in self._dropped.items())
+        width = len(header) - (not self._columns)
+        return _html.table(
+            f"Record: {self._summary()}",
+            header[:width],
+            [row[:width] for row in rows],
+            [*[f"Rows dropped: {causes}"] * bool(causes), *self.notes],
+        )
 
 
 def _stacked(table: Table) -> Array:

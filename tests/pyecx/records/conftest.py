@@ -1,4 +1,5 @@
 import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,31 @@ def write(tmp_path):
     def save(content, name=None):
         path = tmp_path / (name or f"record{next(numbers)}.txt")
         path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def csv(write):
+    """Save columns as a new CSV file."""
+    return lambda columns, name=None, **options: write(
+        pd.DataFrame(columns).to_csv(index=False, **options), name
+    )
+
+
+@pytest.fixture
+def netcdf(states, tmp_path):
+    """Save variables as a new NetCDF file, by default at the times of `states`."""
+    with warnings.catch_warnings(action="ignore"):  # netCDF4's wheels warn of NumPy's sizes
+        pytest.importorskip("netCDF4")
+    xarray = pytest.importorskip("xarray")
+    numbers = itertools.count()
+
+    def save(variables, attrs=None, encoding=None, **coords):
+        path = tmp_path / f"record{next(numbers)}.nc"
+        dataset = xarray.Dataset(variables, coords or {"time": states.time.to_numpy()}, attrs)
+        dataset.to_netcdf(path, encoding=encoding)
         return path
 
     return save

@@ -149,3 +149,67 @@ def test_ndbc_realtime_counts_each_hour_once(columns, shared_data):
         record = ec.read_record(shared_data("ndbc_46097_realtime.txt"), columns)
     assert (len(record), record.state_hours) == (1082, 1)
     assert (str(record.time[0]), record["hs"][0]) == ("2019-02-16T00:10:00", 5.6)
+
+
+@pytest.mark.parametrize(
+    ("header", "variables"),
+    [
+        (
+            "Altura Signif. del Oleaje(m);Periodo Medio Tm02(s);Periodo de Pico(s);"
+            "Direcc. Media de Proced.(0=N,90=E)",
+            "hs tz tp wave_direction",
+        ),
+        (
+            "Significant Wave Height (m) ;Peak Period (s) ;Mean Period (s) ;Peak Direction (deg) ;"
+            "Mean Direction (deg) ",
+            "hs tp - - wave_direction",
+        ),
+        (
+            "significant_wave_height_0;energy_period_0;peak_period_0;mean_zero-crossing_period_0",
+            "hs te tp tz",
+        ),
+        (
+            "Significant wave height (Hm0) (m);Dominant (peak) wave period (s);"
+            "Average (zero crossing) wave period (s)",
+            "hs tp tz",
+        ),
+        (
+            "wind_spd;wave_height;dominant_wpd;average_wpd;mean_wave_dir",
+            "wind_speed hs tp tz wave_direction",
+        ),
+        ("VCAR;VTPK;VWH$;VTP$;WSPD;WSPD;Q_FLAG", "hs tp - - wind_speed - -"),
+        ("H13D;HM0;TP;T02;THETAP;THETAM", "- hs tp tz - wave_direction"),
+        ("WHTH;WSSH;WPPE;WPDI", "- hs tp wave_direction"),
+        ("Hs (m);Hmax (m);Tp (s);Peak Direction (degrees)", "hs - tp wave_direction"),
+        ("hs;t02;t0m1;dp;dir", "hs tz te - wave_direction"),
+        ("Wave height (Hm0);Wave period (Tp)", "hs tp"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_the_names_of_public_archives(header, variables, write):
+    names = variables.split()
+    row = ";".join(str(i + 1) for i in range(len(names)))
+    record = ec.read_record(write(f"{header}\n{row}\n"), flags=False)
+    assert {name: record[name][0] for name in record} == {
+        name: i + 1 for i, name in enumerate(names) if name != "-"
+    }
+
+
+def test_meds_has_the_month_first_and_west_positive(write):
+    path = write("DATE,Q_FLAG,LATITUDE,LONGITUDE,VCAR,VTPK,\n01/02/2014 03:00,1,45,50,2,9,\n")
+    assert str(ec.read_record(path, point=(45, -50)).time[0]) == "2014-01-02T03:00:00"
+
+
+def test_sydney(shared_data):
+    path = shared_data("sydney_2014-2016.csv.zip")
+    record = ec.read_record(path)
+    plain = pd.read_csv(path, skiprows=10, header=None).dropna()
+    np.testing.assert_array_equal(record.to_array(), plain[[1, 3, 4, 5]])
+
+
+@pytest.mark.filterwarnings("ignore::pyecx.DataWarning")
+@pytest.mark.parametrize("site", ["gulf", "norway"])
+def test_long_records(site, shared_data):
+    path = shared_data(f"sites/{site}.csv.gz")
+    record, plain = ec.read_record(path), pd.read_csv(path)
+    np.testing.assert_array_equal(record.to_array(list(plain)[1:]), plain.iloc[:, 1:])

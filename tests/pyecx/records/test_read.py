@@ -2,6 +2,8 @@
 
 import gzip
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -62,6 +64,10 @@ def test_a_file_that_is_not_there(tmp_path):
         ({"missing": "MM"}, TypeError),
         ({"encoding": "morse"}, ValueError),
         ({"point": (120, 3)}, ValueError),
+        ({"flags": True}, TypeError),
+        ({"flags": {"QC": []}}, ValueError),
+        ({"station": 1.5}, TypeError),
+        ({"units": {"hs": "knots"}}, ValueError),
         ({"path": []}, ValueError),
         ({"path": 3}, TypeError),
     ],
@@ -91,3 +97,14 @@ def test_a_gzip_past_the_limits_is_refused_after_its_first_part(row, limit, writ
 def test_an_endless_line(write):
     with pytest.raises(ValueError, match="line is longer than the limit"):
         ec.read_record(write(gzip.compress(b"1" * 2**23)))
+
+
+def test_text_is_read_without_slow_imports(write):
+    path = write("time,hs,tz\n2014-01-01 00:00,1.5,6\n2014-01-01 01:00,MM,6\n")
+    code = (
+        f"import sys, pyecx; pyecx.read_record({str(path)!r}, progress=True); print(*sys.modules)"
+    )
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"pandas", "tqdm", "scipy"} & set(loaded.stdout.split())

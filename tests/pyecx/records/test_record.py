@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -50,3 +51,19 @@ def test_it_does_not_share_the_callers_array():
 def test_bad_arguments(variables, time, message):
     with pytest.raises(ValueError, match=message):
         ec.Record(variables, time=time)
+
+
+def test_from_any_table_with_its_dates(states, assert_holds):
+    assert_holds(ec.Record(states.astype({"hs": "float32"})), states)
+    assert_holds(ec.Record(pytest.importorskip("pyarrow").table(states)), states)
+
+
+def test_a_masked_value_is_refused():
+    with pytest.raises(ValueError, match="hs must be finite, got nan in row 1"):
+        ec.Record({"hs": np.ma.masked_array([1.0, 2.0], [False, True])})
+
+
+def test_in_a_notebook():
+    record = ec.Record({"hs": [1, 2, 6]}, columns={"hs": "<b>"}, dropped={"no_time": 1200})
+    cells = re.findall(r">([^<>]+)</(?:td|p)>", record._repr_html_())
+    assert cells == ["hs", "m", "1", "2", "6", "&lt;b&gt;", "Rows dropped: 1,200 no time"]

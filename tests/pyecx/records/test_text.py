@@ -58,6 +58,7 @@ SAVINGS = {
     "subscripts": header("Date/Time,H_s [m],T_z [s]"),
     "other symbols": header("timestamp,Hm0_m,Tm02_s"),
     "long names": header("time,Significant wave height (m),Zero-up-crossing period (s)"),
+    "comma in a name": header("time,Hs (m, total),Tz (s)"),
     "unnamed index": header(",hs,tz"),
     "units in cells": each_row(lambda row: re.sub(r",(.*),(.*)", r",\1 m,\2 s", row)),
     "text of two lines": lambda text: text.replace("\n", ',"a\nb, c"\n'),
