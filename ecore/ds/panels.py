@@ -1,11 +1,10 @@
-"""The probability of many half-planes under one two-variable model.
+"""Panels for integrals over a model's first standard normal variable, u1.
 
-On each line of a `Fibres` family the probability of a half-plane is a normal tail, so one integral
-over u1 is left. It is adaptive, on panels from one binary tree that all half-planes share.
+They form one binary tree, which all half-planes share, so the model's lines are set up once a node.
 """
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ecore.maps.fibres import Fibres
 from ecore.maps.protocol import UndefinedError
@@ -16,29 +15,36 @@ from ecore.types import Array
 Index = NDArray[np.intp]
 
 _N = 17
-# Columns: the integral, the last three coefficients of the series and three from its middle.
-_RULES = np.vstack([chebyshev.weights(_N), chebyshev.transform(_N).T[[16, 15, 14, 9, 8, 7]]])
-_NEGLIGIBLE = 2e-9  # of alpha
-_UNDEFINED = 1e-4  # the share of alpha in which the model may be undefined
-_SAFETY = 5.0  # at a kink, a panel's estimate can be half its error
-_CHUNK = 448  # panels whose temporaries stay in cache
+#: Columns: the integral, the last three coefficients of the series and four from its middle.
+RULES = np.column_stack(
+    [chebyshev.weights(_N), chebyshev.transform(_N)[:, [16, 15, 14, 9, 8, 7, 6]]]
+).copy(order="C")
+#: The share of alpha that may be left out: a hundredth of the integral's tolerance.
+NEGLIGIBLE = 2e-9
+#: The share of alpha in which the model may be undefined.
+_UNDEFINED = 1e-4
+#: Every half-plane starts with these, so more would slow down even the easy ones.
 _MOST_FIRST_PANELS = 200
-_MOST_PANELS = 2000  # for one half-plane
+#: Three generations of a panel's descendants, as shares of it.
+_FAMILY_STARTS = np.concatenate([np.arange(k) / k for k in (2, 4, 8)])
+_FAMILY_WIDTHS = np.concatenate([np.full(k, 1 / k) for k in (2, 4, 8)])
 
 
 def _density(u: Array) -> Array:
     return np.exp(-0.5 * u * u) / np.sqrt(2 * np.pi)
 
 
-class Tree:
-    """Panels of u1, with the model's first variable at their nodes."""
+class Panels:
+    """`table` is (panels, rows, nodes). Its rows are the normal density times the panel's width,
+    the four of `Fibres.lines`, and the parameters of `family`. `child` is a panel's first half."""
 
     def __init__(self, fibres: Fibres, alpha: float) -> None:
         self.fibres = fibres
-        reach = float(np.ceil(-2 * ndtri(_NEGLIGIBLE * alpha)) / 2)
+        reach = float(np.ceil(-2 * ndtri(NEGLIGIBLE * alpha)) / 2)
         self.lost = self._undefined_mass(reach, alpha) + 2 * float(ndtr(-reach))
         self.lo, self.width = np.empty(0), np.empty(0)
-        self.u, self.a, self.weight = (np.empty((0, _N)) for _ in range(3))
+        self.family, self._parameters = fibres.conditional()
+        self.a, self.table = np.empty((0, _N)), np.empty((0, 5 + self.family.n_parameters, _N))
         self.child = np.empty(0, np.intp)
         edges = np.linspace(-reach, reach, int(reach) + 1)
         self.first = self._follow_model(self._add(edges[:-1], np.diff(edges)), alpha)
@@ -55,29 +61,33 @@ class Tree:
 
     def _add(self, lo: Array, width: Array) -> Index:
         u = lo[:, None] + width[:, None] * chebyshev.nodes(_N)
-        a = self.fibres.first(u.ravel()).reshape(u.shape)
+        a = self.fibres.first(u.ravel())
+        rows = [(_density(u) * width[:, None]).ravel(), *self.fibres.lines(a), *self._parameters(a)]
+        table = np.array(rows).reshape(len(rows), *u.shape).swapaxes(0, 1)
         added = np.arange(len(self.lo), len(self.lo) + len(lo))
-        self.lo, self.width = np.append(self.lo, lo), np.append(self.width, width)
-        self.u, self.a = np.vstack([self.u, u]), np.vstack([self.a, a])
-        self.weight = np.vstack([self.weight, _density(u) * width[:, None]])
-        self.child = np.append(self.child, np.full(len(lo), -1))
+        self.lo, self.width = np.concatenate([self.lo, lo]), np.concatenate([self.width, width])
+        self.a = np.concatenate([self.a, a.reshape(u.shape)])
+        self.table = np.ascontiguousarray(np.concatenate([self.table, table]))
+        self.child = np.concatenate([self.child, np.full(len(lo), -1)])
         return added
 
-    def halves(self, panels: Index) -> Index:
-        """The two halves of each panel, side by side."""
+    def halve(self, panels: ArrayLike) -> None:
+        """Make sure that these panels have halves."""
         new = np.flatnonzero((np.bincount(panels, minlength=len(self.lo)) > 0) & (self.child < 0))
-        if len(new):
-            half = self.width[new] / 2
-            lo = np.column_stack([self.lo[new], self.lo[new] + half])
-            added = self._add(lo.ravel(), np.repeat(half, 2))
-            self.child[new] = added[::2]
-        return (self.child[panels][:, None] + np.arange(2)).ravel()
+        if not len(new):
+            return
+        # A call costs more than its points, so the next generations come with it.
+        lo = self.lo[new, None] + self.width[new, None] * _FAMILY_STARTS
+        added = self._add(lo.ravel(), (self.width[new, None] * _FAMILY_WIDTHS).ravel())
+        added = added.reshape(lo.shape)
+        self.child[new], self.child[added[:, : lo.shape[1] // 2 - 1]] = added[:, 0], added[:, 2::2]
 
     def _follow_model(self, panels: Index, alpha: float) -> Index:
         """Halve panels until no bend of the model's ridge can hide between two nodes."""
         kept = np.empty(0, np.intp)
         while len(panels):
-            u, a = self.u[panels].ravel(), self.a[panels]
+            u = (self.lo[panels, None] + self.width[panels, None] * chebyshev.nodes(_N)).ravel()
+            a = self.a[panels]
             t = self.fibres.locate(np.tile(u, 3), np.repeat([-1.0, 0.0, 1.0], len(u)))[1]
             low, mid, high = t.reshape(3, -1, _N)
             share = (a[:, 1:-1] - a[:, :-2]) / (a[:, 2:] - a[:, :-2])
@@ -86,78 +96,17 @@ class Tree:
             coarse |= (np.diff(a) > self.fibres.longest_step).any(axis=1)
             coarse &= self.width[panels] > 1e-3
             coarse |= self._hides_a_mode(panels, alpha)
-            coarse &= self.weight[panels].max(axis=1) > 1e-6 * alpha
+            coarse &= self.table[panels, 0].max(axis=1) > 1e-6 * alpha
             coarse &= len(kept) + len(panels) + coarse.sum() <= _MOST_FIRST_PANELS
             kept = np.append(kept, panels[~coarse])
-            panels = self.halves(panels[coarse])
+            self.halve(panels[coarse])
+            panels = (self.child[panels[coarse], None] + np.arange(2)).ravel()
         return kept
 
     def _hides_a_mode(self, panels: Index, alpha: float) -> NDArray[np.bool_]:
         """A mode between two nodes shifts the quantiles beyond it, so their series stalls."""
         a = self.a[panels]
-        stall = np.abs(np.einsum("pn,rn->pr", a - a[:, :1], _RULES[1:4])).sum(axis=1)
+        stall = np.abs((a - a[:, :1]) @ RULES[:, 1:4]).sum(axis=1)
         span, rounding = a[:, -1] - a[:, 0], 1e-14 * np.abs(a).max(axis=1)
-        matters = np.maximum(1e-4 * alpha / self.weight[panels].max(axis=1), 1e-9)
+        matters = np.maximum(1e-4 * alpha / self.table[panels, 0].max(axis=1), 1e-9)
         return (stall > matters * span + rounding) & (self.width[panels] > 1e-6)
-
-
-class HalfPlanes:
-    """P(x @ direction > offset) for a batch of directions, each with a mesh that it keeps."""
-
-    def __init__(self, tree: Tree, directions: Array, alpha: float, rtol: float) -> None:
-        self.tree, self.directions, self.alpha, self.rtol = tree, directions, alpha, rtol
-        self.owner = np.repeat(np.arange(len(directions)), len(tree.first))
-        self.panel = np.tile(tree.first, len(directions))
-
-    def _integrate(self, owner: Index, panel: Index, offsets: Array) -> Array:
-        """Each panel's part of the probability, and its error."""
-        result = np.empty((2, len(panel)))
-        for start in range(0, len(panel), _CHUNK):
-            at = slice(start, start + _CHUNK)
-            result[:, at] = self._chunk(owner[at], panel[at], offsets)
-        return result
-
-    def _chunk(self, owner: Index, panel: Index, offsets: Array) -> tuple[Array, Array]:
-        tree = self.tree
-        a = tree.a[panel]
-        intercept, slope = tree.fibres.project(a, self.directions[owner])
-        t = np.clip((offsets[owner, None] - intercept) / slope, -1e150, 1e150)
-        z = tree.fibres.probit(a.ravel(), t.ravel()).reshape(a.shape)
-        inner = np.fmax(ndtr(z * np.copysign(1.0, -slope)), 0.0)  # undefined places count as empty
-        sums = np.abs(np.einsum("pn,rn->rp", inner * tree.weight[panel], _RULES))
-        last, middle = sums[1:4].sum(axis=0), sums[4:].sum(axis=0)
-        # Where the series falls fast, the integral is far better than its last terms.
-        return sums[0], last * np.clip(8 * last / (middle + 1e-300), 0.03, 1.0)
-
-    def __call__(self, which: Index, offsets: Array) -> tuple[Array, Array]:
-        """The probabilities and their errors for the directions `which`; others are forgotten.
-
-        A probability far from alpha is computed loosely. Once one exceeds alpha, later offsets
-        must be larger, since the panels that were empty there are dropped.
-        """
-        m = len(self.directions)
-        wanted = np.zeros(m, bool)
-        wanted[which] = True
-        owner, panel = self.owner[wanted[self.owner]], self.panel[wanted[self.owner]]
-        value, error = self._integrate(owner, panel, offsets)
-        while True:
-            total = np.bincount(owner, value, m).astype(np.float64)
-            allowed = np.maximum(self.rtol * self.alpha, 1e-3 * np.abs(total - self.alpha))
-            allowed[np.bincount(owner, minlength=m) > _MOST_PANELS] = np.inf
-            bad = (error > allowed[owner] / 2) & (self.tree.width[panel] > 1e-13)
-            if not bad.any():
-                break
-            new_owner, new_panel = np.repeat(owner[bad], 2), self.tree.halves(panel[bad])
-            if len(new_panel) < 40:  # a round costs more than its points, so take a longer stride
-                new_owner, new_panel = np.repeat(new_owner, 2), self.tree.halves(new_panel)
-            fresh = (new_owner, new_panel, *self._integrate(new_owner, new_panel, offsets))
-            owner, panel, value, error = (
-                np.concatenate([old[~bad], new])
-                for old, new in zip((owner, panel, value, error), fresh, strict=True)
-            )
-        errors = (
-            _SAFETY * np.bincount(owner, error, m) + self.tree.lost + 10 * _NEGLIGIBLE * self.alpha
-        )
-        keep = (value + error > _NEGLIGIBLE * self.alpha) | (total - errors < self.alpha)[owner]
-        self.owner, self.panel = owner[keep], panel[keep]
-        return total[which], errors[which]

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from ecore.ds.halfplane import HalfPlanes, Tree
+from ecore.ds._halfplanes import HalfPlanes
+from ecore.ds.panels import Panels
+from ecore.geometry._planes import overshoot
+from ecore.geometry.sphere import half_space_radius, sphere_points
 from ecore.maps.fibres import Fibres, fibres_of
 from ecore.maps.protocol import Maps, require_defined
 from ecore.simd._vector import ndtri
 from ecore.types import Array
 
-_RTOL = 2e-7  # of the probability of a half-plane
-_PROBIT_TOLERANCE = 2e-7
-_CIRCLE = np.linspace(0.0, 2 * np.pi, 128, endpoint=False)
+#: Points on the IFORM contours that give the first offsets. They miss by under 1e-3 in the score.
+_RING = 128
+#: How far below the IFORM radius the search starts: about the usual error of a first-order offset.
+_BELOW = 0.12
 _EPS = float(np.finfo(float).eps)
 
 
@@ -30,94 +34,38 @@ def quadrature_offsets(maps: Maps, directions: Array, alphas: Array) -> tuple[Ar
     fibres = fibres_of(maps)
     with np.errstate(all="ignore"):
         for row, alpha in enumerate(alphas.tolist()):
-            tree = Tree(fibres, alpha)
+            panels = Panels(fibres, alpha)
             for start in range(0, len(directions), fibres.batch):
                 batch = slice(start, start + fibres.batch)
-                offsets[row, batch], errors[row, batch] = _solve(tree, directions[batch], alpha)
+                offsets[row, batch], errors[row, batch] = _solve(panels, directions[batch], alpha)
     return offsets, errors
 
 
-def _support(fibres: Fibres, directions: Array, radius: float) -> Array:
-    """The first-order offsets: how far the IFORM contour of a radius reaches in each direction."""
-    x = fibres.point(*fibres.locate(radius * np.cos(_CIRCLE), radius * np.sin(_CIRCLE)))
-    return np.fmax.reduce(directions[:, :1] * x[:, 0] + directions[:, 1:] * x[:, 1], axis=1)
-
-
-def _across(fibres: Fibres, directions: Array, beta: float) -> tuple[Array, Array]:
+def _across(fibres: Fibres, directions: Array, beta: float, reach: float) -> tuple[Array, Array]:
     """The offsets if `t` counted for nothing, and a bound on what it does count for."""
     a, t = fibres.locate(np.array([-beta, beta]), np.zeros(2))
-    intercept, slope = fibres.project(np.tile(a, (len(directions), 1)), directions)
-    radius = beta + 2
-    reach = np.nanmax(np.abs(fibres.locate(radius * np.cos(_CIRCLE), radius * np.sin(_CIRCLE))[1]))
-    offsets = (intercept + slope * t).max(axis=1)
-    return offsets, np.where(intercept.any(axis=1), 2 * reach * np.abs(slope).max(axis=1), np.inf)
+    lines = np.array(fibres.lines(a))
+    intercept, slope = lines[:2].T @ directions.T, lines[2:].T @ directions.T
+    offsets = (intercept + slope * t[:, None]).max(axis=0)
+    return offsets, np.where(intercept.any(axis=0), 2 * reach * np.abs(slope).max(axis=0), np.inf)
 
 
-def _solve(tree: Tree, directions: Array, alpha: float) -> tuple[Array, Array]:
-    """Find the offsets by interpolation on the probit scale, where they are nearly linear."""
-    fibres, beta, m = tree.fibres, -float(ndtri(alpha)), len(directions)
-    # A start on the low side lets the integral drop its empty panels at once.
-    c = _support(fibres, directions, beta - 0.12)
-    rate = (_support(fibres, directions, beta + 0.12) - c) / 0.24  # d offset / d probit
-    rounding = 4 * _EPS * np.abs(c) + 1e-300
+def _solve(panels: Panels, directions: Array, alpha: float) -> tuple[Array, Array]:
+    fibres, beta = panels.fibres, half_space_radius(alpha)
+    # The first-order offsets are how far IFORM contours reach. A start on the low side lets the
+    # integral drop its empty panels at once.
+    radii = np.array([0, beta - _BELOW, beta + _BELOW, beta + 2])
+    a, t = fibres.locate(*(radii[:, None, None] * sphere_points(_RING, 2)).reshape(-1, 2).T)
+    rings = np.column_stack([fibres.point(a, t), np.zeros(len(a))]).reshape(-1, _RING, 3)
+    centre, start, beyond = (overshoot(directions, ring) for ring in (rings[0, :1], *rings[1:3]))
+    rate, rounding = (beyond - start) / (2 * _BELOW), 4 * _EPS * np.abs(start) + 1e-300
     # The contour of a model that is not convex need not grow with its radius.
-    fallback = np.abs(c - _support(fibres, directions, 0.0)) / (4 + 4 * beta)
+    fallback = np.abs(start - centre) / (4 + 4 * beta)
     rate = np.maximum(np.where(rate < -rounding, fallback, rate), rounding)
-    offsets, errors = _across(fibres, directions, beta)
-    live = np.flatnonzero(~(errors <= 1e-8 * rate + rounding))
-    errors = errors + 1e-8 * rate + rounding
 
-    probability = HalfPlanes(tree, directions, alpha, _RTOL)
-    lo, hi = np.full(m, -np.inf), np.full(m, np.inf)
-    past_c, past_miss = np.full((2, 2, m), np.nan)
-    stride, strides_before = rate / 2, np.full((2, m), np.inf)
-    rechecks = np.zeros(m, int)
-    for _ in range(300):
-        if not len(live):
-            break
-        p, p_error = probability(live, c)
-        now, miss = c[live], -ndtri(np.minimum(p, 1.0)) - beta
-        doubt = p_error / (np.exp(-0.5 * beta**2) / np.sqrt(2 * np.pi))  # on the probit scale
-        lo[live] = low = np.where(miss < 0, now, lo[live])
-        hi[live] = high = np.where(miss > 0, now, np.where(now < hi[live], hi[live], np.inf))
-
-        guess, local, change = _interpolate(
-            now, miss, past_c[:, live], past_miss[:, live], rate[live]
-        )
-        step = np.abs(guess - now)
-        trusted = (low < guess) & (guess < high)
-        bounded = np.isfinite(high - low)
-        trusted &= np.where(bounded, step < strides_before[1, live] / 2, step < 8 * stride[live])
-        stride[live] *= np.where(trusted | bounded, 1, 3)
-        outward = now - np.sign(miss) * stride[live]
-        c[live] = np.where(trusted, guess, np.where(bounded, (low + high) / 2, outward))
-        strides_before[:, live] = np.abs(c[live] - now), strides_before[0, live]
-        past_c[:, live] = now, past_c[0, live]
-        past_miss[:, live] = miss, past_miss[0, live]
-
-        # Where the slope has settled, the guess removes nearly all of the miss.
-        left = np.abs(miss) * np.where(trusted, np.fmin(0.01 + 3 * change, 1.0), 1.0)
-        met = left <= _PROBIT_TOLERANCE
-        floor = np.maximum(1e-9 * rate[live], 4 * _EPS * np.abs(now) + 1e-300)
-        pinched = ~met & (high - low <= floor)
-        # The upper end may date from a mesh too coarse to see a narrow region: look there again.
-        again = pinched & (miss < 0) & (rechecks[live] < 3)
-        rechecks[live] += again
-        c[live[again]] = high[again]
-        offsets[live] = np.where(met & trusted, guess, now)
-        scale = np.fmax(local, rate[live])
-        errors[live] = floor + np.where(met, (left + doubt) * scale, high - low)
-        live = live[~(met | (pinched & ~again))]
+    offsets, errors = _across(fibres, directions, beta, np.fmax.reduce(np.abs(t[-_RING:])))
+    floor = 1e-8 * rate + rounding
+    live, errors = ~(errors <= floor), errors + floor
+    half_planes = HalfPlanes(panels, directions[live], alpha, beta)
+    offsets[live], errors[live] = half_planes.solve(start[live], rate[live])
     return offsets, errors
-
-
-def _interpolate(
-    c: Array, miss: Array, past_c: Array, past_miss: Array, rate: Array
-) -> tuple[Array, Array, Array]:
-    """From up to three trials: the root, the slope d offset / d miss, and its relative change."""
-    slope = (c - past_c[0]) / (miss - past_miss[0])
-    earlier = (past_c[0] - past_c[1]) / (past_miss[0] - past_miss[1])
-    curve = (slope - earlier) / (miss - past_miss[1]) * past_miss[0]
-    change = np.abs(earlier / slope - 1)
-    slope = np.where((slope > 0) & (slope < np.inf), slope, rate)
-    return c - miss * (slope - np.where(np.abs(curve) < slope / 2, curve, 0.0)), slope, change

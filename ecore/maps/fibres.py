@@ -1,9 +1,11 @@
 """A two-variable model seen as a family of straight lines, for integrals over half-planes."""
 
+from collections.abc import Callable
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from ecore.distributions._family import ClosedForm, Family, PythonFamily
 from ecore.maps._chain import Chain
 from ecore.maps.protocol import ChainMaps, Maps
 from ecore.types import Array
@@ -53,9 +55,30 @@ class Fibres:
         """The (n, 2) points in the plane."""
         return self.columns(a, t)
 
+    def lines(self, a: Array) -> list[Array]:
+        """The two coordinates of `point(a, 0)`, and then their slopes in t."""
+        start = self.point(a, np.zeros(len(a)))
+        return [*start.T, *(self.point(a, np.ones(len(a))) - start).T]
+
     def project(self, a: Array, directions: Array) -> tuple[Array, Array]:
         """`point(a, t) @ direction` as (intercept, slope) in t; row i of `a` has direction i."""
-        return directions[:, self.order[0], None] * a, directions[:, self.order[1], None]
+        x, y, dx, dy = (row.reshape(a.shape) for row in self.lines(a.ravel()))
+        u, v = directions[:, :1], directions[:, 1:]
+        return u * x + v * y, u * dx + v * dy
+
+    def conditional(self) -> tuple[Family, Callable[[Array], list[Array]]]:
+        """`probit` in two parts: a family, and a function that gives its parameters on lines."""
+        if not isinstance(self._second, ChainMaps) or self._second is self.maps:
+            return PythonFamily([None, lambda t, a: self.probit(a, t), None], 1), lambda a: [a]
+        family, parents, parameters = self._second.chain.steps[1]
+        # A parameter is the median of a normal variable that has it for a mean.
+        chains = [Chain([GIVEN, ("normal", parents, (value, 1.0))]) for value in parameters]
+
+        def on_lines(a: Array) -> list[Array]:
+            medians = self.columns(a, np.zeros(len(a)))
+            return [chain.from_normal(medians)[:, 1] for chain in chains]
+
+        return ClosedForm(family) if isinstance(family, str) else family, on_lines
 
 
 @runtime_checkable

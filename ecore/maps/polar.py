@@ -2,11 +2,12 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
+from ecore.distributions._family import Family
 from ecore.maps._polar import to_polar
 from ecore.maps.blockwise import Block
 from ecore.maps.fibres import Fibres, fibres_of
@@ -144,7 +145,5 @@ class _Rays(Fibres):
     def point(self, a: Array, t: Array) -> Array:
         return np.column_stack([t * np.cos(self.radians * a), t * np.sin(self.radians * a)])
 
-    def project(self, a: Array, directions: Array) -> tuple[Array, Array]:
-        heading = np.arctan2(directions[:, 1:], directions[:, :1])
-        slope = np.hypot(*directions.T)[:, None] * np.cos(self.radians * a - heading)
-        return np.zeros((len(a), 1)), slope
+    def conditional(self) -> tuple[Family, Callable[[Array], list[Array]]]:
+        return self.along.conditional()

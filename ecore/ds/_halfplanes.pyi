@@ -1,0 +1,6 @@
+from ecore.ds.panels import Panels
+from ecore.types import Array
+
+class HalfPlanes:
+    def __init__(self, panels: Panels, directions: Array, alpha: float, beta: float) -> None: ...
+    def solve(self, start: Array, rate: Array) -> Array: ...
