@@ -11,6 +11,7 @@ from ecore.types import Array
 from pyecx.fitting.fitted import FittedModel
 from pyecx.fitting.named import PERIODS
 from pyecx.fitting.observations import Observations
+from pyecx.fitting.physical import CEILINGS, ceiling, is_angle
 from pyecx.fitting.support import quantity
 from pyecx.models.flexible import SplineDistribution
 from pyecx.probability import HOURS_PER_YEAR
@@ -23,19 +24,13 @@ _INDEPENDENT_HOURS = 12.0
 # The conventional duration of a sea state, for data that do not tell theirs.
 _USUAL_HOURS = 3.0
 
-_POSITIVE = ("hs", *PERIODS, "wind_speed")
+# Names of variables that can be negative, even if no observation is.
 _SIGNED = re.compile(r"level|surge|tide|elevation|temperature", re.IGNORECASE)
-_DIRECTION = re.compile(r"direction|heading|(^|_)(w?dir[mp]?|mwd|theta)($|_)", re.IGNORECASE)
 
 
 def _kind(name: str, x: Array) -> Kind:
-    if _DIRECTION.search(name) and "spread" not in name.lower():
+    if is_angle(name):
         return "periodic"
-    if name in _POSITIVE and x.min() < 0:
-        raise ValueError(
-            f"{name} must not be negative, got {x.min():g}; drop the rows that hold a code for "
-            "missing values"
-        )
     return "signed" if x.min() < 0 or _SIGNED.search(name) else "positive"
 
 
@@ -56,7 +51,7 @@ def _growth(name: str, parent: str) -> tuple[float, float]:
     """The powers of its parent between which a variable grows, beyond the parent's data."""
     if name in PERIODS and parent == "hs":
         return 0.5, 0.5  # a constant steepness
-    if name in _POSITIVE and parent in ("hs", "wind_speed"):
+    if name in CEILINGS and parent in ("hs", "wind_speed"):
         return 0.0, 2.0  # a fully developed sea grows as the square of the wind
     return 0.0, 0.0
 
@@ -123,8 +118,11 @@ def _strays(data: Observations, variables: Sequence[Variable]) -> Iterator[str]:
 def fit_flexible(data: Observations) -> FittedModel:
     """Fit the observations' variables in their order. It never warns, and refuses too few data."""
     _require_enough(data)
-    names, columns = list(data.columns), list(data.columns.values())
-    variables = [_variable(name, columns[k], names[:k]) for k, name in enumerate(names)]
+    names = list(data.columns)
+    # A hindcast's packing can leave calms just below zero.
+    columns = [np.maximum(x, 0) if ceiling(name) else x for name, x in data.columns.items()]
+    keys = [name.strip().lower() for name in names]
+    variables = [_variable(key, columns[k], keys[:k]) for k, key in enumerate(keys)]
     worth = min((data.state_hours or _USUAL_HOURS) / _INDEPENDENT_HOURS, 1.0)
     splines = fit_chain(variables, columns, data.counts, worth)
     model = FittedModel(

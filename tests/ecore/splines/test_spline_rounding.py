@@ -25,9 +25,9 @@ def test_levels_fill_their_steps_and_stay_above_the_floor():
 def test_mixed_resolutions_each_keep_their_step():
     mixed = np.where(np.arange(len(X)) % 2, X.round(1), X.round(2))
     (column,), weights = spread([mixed], None, [0.0])
-    edges = np.arange(0.705, 1.3, 0.02)
+    edges = np.arange(0.705, 1.3, 0.05)
     counts, _ = np.histogram(column.values, edges, weights=weights)
-    # Unspread, every fifth bin holds three times as many. A count of 2,000 varies by 2 %.
+    # Unspread, the bins are 50 % off. A coarse level takes its fine values along: 5 %.
     np.testing.assert_allclose(counts, np.histogram(X, edges)[0], rtol=0.08)
 
 

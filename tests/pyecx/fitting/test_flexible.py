@@ -206,7 +206,7 @@ MINUTES = np.datetime64("2000-01-01") + np.arange(1000) * np.timedelta64(10, "m"
         ({"hs": HS[:299], "tz": TZ[:299]}, "at least 300, got 299"),
         ({"time": MINUTES, "hs": HS[:1000], "tz": TZ[:1000]}, "at least 25 days, got 6.9"),
         ({"hs": HS, "tz": np.full(N, 8.0)}, "tz must take at least 4 .* always 8"),
-        ({"hs": np.append(HS[1:], -999), "tz": TZ}, "hs must not be negative, got -999"),
+        ({"hs": np.append(HS[1:], -999), "tz": TZ}, "hs .* at least 0, got -999"),
         ({"hs": HS, "wave_direction": np.append(TZ[1:], 999)}, "within one turn.* to 999"),
     ],
 )
