@@ -4,7 +4,7 @@ A strip of points goes through one stage at a time, so that the compiler can vec
 that read no table.
 """
 
-from libc.math cimport INFINITY, NAN, fabs, floor, isfinite
+from libc.math cimport INFINITY, NAN, fabs, floor
 
 from ecore.distributions._family cimport Family
 from ecore.simd._vector cimport (
@@ -188,21 +188,26 @@ cdef class SplineKernel(Family):
     cdef void score(self, Py_ssize_t n, Strip* strip, double* y, double* slope) noexcept nogil:
         """Replace y by the spline's value there, and give its derivative."""
         cdef const double* cubics = &self.cubics[0, 0]
-        cdef int n_cells = self.own.n_cells, width = 4 * (n_cells + 2), cell
-        cdef double per_cell = n_cells / (self.own.high - self.own.low), t
+        cdef int last = self.own.n_cells + 1, width = 4 * (last + 1), k
+        cdef int n_parents = self.n_parents, stride = self.stride
+        cdef double per_cell = self.own.n_cells / (self.own.high - self.own.low), t
+        cdef double start = self.own.low * per_cell
+        cdef int cells[EC_STRIP]
         cdef double c[4]
         cdef Py_ssize_t i
         for i in range(n):
-            t = ((y[i] - strip.location[i]) / strip.scale[i] - self.own.low) * per_cell
-            cell = <int>clip(t + 1, 0, n_cells + 1)
-            mix(strip, i, self.n_parents, cubics + 4 * cell, width, self.stride, 4, c)
-            t -= cell - 1 if cell else 0
-            if isfinite(t):
-                y[i] = c[0] + t * (c[1] + t * (c[2] + t * c[3]))
-                c[1] += t * (2 * c[2] + 3 * t * c[3])
-            else:
-                y[i] = t
-            slope[i] = c[1] * per_cell / strip.scale[i]
+            slope[i] = per_cell / strip.scale[i]
+            y[i] = (y[i] - strip.location[i]) * slope[i] - start
+            cells[i] = <int>clip(y[i] + 1, 0, last)
+            y[i] -= cells[i] - 1 if cells[i] else 0
+        for i in range(n):
+            mix(strip, i, n_parents, cubics + 4 * cells[i], width, stride, 4, c)
+            for k in range(4):
+                strip.cubic[k][i] = c[k]
+        for i in range(n):
+            t = y[i] if fabs(y[i]) < INFINITY else 0
+            slope[i] *= slope_at(strip, i, t)
+            y[i] = value_at(strip, i, t) + (y[i] - t)  # infinities and NaN pass
 
     cdef void invert(self, Py_ssize_t n, Strip* strip, const double* z, double* y) noexcept nogil:
         """Where the spline's value is z."""
@@ -236,7 +241,7 @@ cdef class SplineKernel(Family):
             t[i] = (z[i] - strip.cubic[0][i]) / (
                 strip.cubic[1][i] + strip.cubic[2][i] + strip.cubic[3][i]
             )
-        for k in range(4):
+        for _ in range(4):
             for i in range(n):
                 change[i] = (value_at(strip, i, t[i]) - z[i]) / slope_at(strip, i, t[i])
                 t[i] -= change[i]

@@ -42,7 +42,9 @@ class Knots:
 
     def cells(self, x: Array) -> Indices:
         """The cell of each value, or the nearest."""
-        return np.clip((x - self.low) / self.step, 0, self.n_cells - 1).astype(np.intp)
+        t = x - self.low
+        t /= self.step
+        return np.clip(t, 0, self.n_cells - 1, out=t).astype(np.intp)
 
     def basis(self, x: Array, *, slope: bool = False) -> Array:
         """Each basis function or its derivative at x: (len(x), size). Flat beyond the ends."""

@@ -14,7 +14,7 @@ from ecore.types import Array
 # Rounding by less than this share of the standard deviation adds under 1 % to the variance.
 _COARSE = 0.24
 # Each redraw (a step of the EM algorithm) removes most of what is left of the rounding.
-_REDRAWS = 3
+_REDRAWS = 2
 # Independent observations in a thousand years. Larger counts only state proportions.
 _MOST = 1e6
 

@@ -26,7 +26,8 @@ _WIDEST = 5.0
 def _bin(grids: Sequence[Knots], coordinates: Sequence[Array]) -> Indices:
     index = grids[0].cells(coordinates[0])
     for grid, x in zip(grids[1:], coordinates[1:], strict=True):
-        index = index * grid.n_cells + grid.cells(x)
+        index *= grid.n_cells
+        index += grid.cells(x)
     return index
 
 
@@ -48,11 +49,14 @@ def _standardise(
     grids = [p.knots.divided(512 if len(parents) == 1 else 128) for p in parents]
     bases = [p.knots.basis(grid.centres) for p, grid in zip(parents, grids, strict=True)]
     index = _bin(grids, [p.coordinate for p in parents])
-    sums = [_tally(grids, index, terms) for terms in (weights, weights * y, weights * y * y)]
+    weighted = weights * y
+    sums = [_tally(grids, index, terms) for terms in (weights, weighted, weighted * y)]
     mean, deviation = fit_moments([p.knots for p in parents], bases, *sums)
     y -= along(bases, mean).ravel()[index]
     divisor = along(bases, deviation).ravel()[index]
-    return centre + spread * mean, spread * deviation, y / divisor, spread * divisor
+    y /= divisor
+    divisor *= spread
+    return centre + spread * mean, spread * deviation, y, divisor
 
 
 def _shape(

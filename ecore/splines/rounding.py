@@ -63,6 +63,13 @@ def _steps(levels: Array, counts: Array) -> Array | None:
     return steps
 
 
+def _may_repeat(x: Array) -> bool:
+    """Whether a value may be common, from a part of the rows and with a wide margin."""
+    # 80 of these are expected to be such a value, and under 48 with a probability of 1e-4.
+    part = x[:: len(x) // 20_000 or 1]
+    return bool(np.unique(part, return_counts=True)[1].max() >= 0.6 * _SHARE * len(part))
+
+
 def spread(
     columns: Sequence[Array], counts: Array | None, floors: Sequence[float]
 ) -> tuple[list[Column], Array]:
@@ -72,8 +79,7 @@ def spread(
     """
     weights = np.ones(len(columns[0])) if counts is None else counts
     unchanged = [Column(x) for x in columns], weights
-    # Counting is much quicker than finding each row's level.
-    if counts is None and all(_steps(*np.unique(x, return_counts=True)) is None for x in columns):
+    if counts is None and not any(map(_may_repeat, columns)):
         return unchanged
     levels, codes = zip(*(np.unique(x, return_inverse=True) for x in columns), strict=True)
     seen = [np.bincount(code, weights) for code in codes]
