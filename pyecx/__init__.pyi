@@ -51,6 +51,7 @@ from .probability import (
 )
 from .records import (
     Record as Record,
+    ScatterTable as ScatterTable,
     read_record as read_record,
     read_scatter_table as read_scatter_table,
 )
