@@ -1,5 +1,6 @@
 """Reduce the variables of a NetCDF file to series in time: at one site, and on one level."""
 
+import math
 import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -69,7 +70,7 @@ def at_one_site(
             raise _sites.several_stations(found, has_places=has_places)
     if not has_places:
         return dataset
-    check_size(n_rows=np.prod([float(dataset.sizes[dim]) for dim in dims]))
+    check_size(n_rows=math.prod(dataset.sizes[dim] for dim in dims))
     north, east = (_over_time(variable, along) for variable in place)
     north = north.broadcast_like(east)
     sites = east.broadcast_like(north).transpose(*north.dims).values + 1j * north.values

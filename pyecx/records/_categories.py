@@ -1,6 +1,7 @@
 """Columns of a few distinct values, which may be numbers or text: flags and station names."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,7 @@ _SPELLINGS = {"nan": "", "none": "", "null": "", "n/a": "", "true": "1", "false"
 
 def canonical(value: object) -> str:
     """One spelling for equal values: 1, 1.0 and "01"; "Good" and "good". Empty for no value."""
-    text = str(value).strip().casefold()
+    text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split()).rstrip(".")
     if whole := re.fullmatch(r"([-+]?\d{1,30})(?:[.,]0*)?", text):
         return str(int(whole[1]))
     return _SPELLINGS.get(text, text)
@@ -23,7 +24,7 @@ def canonical(value: object) -> str:
 
 def _text(value: object) -> str:
     text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-    return re.sub(r"(?<=\d)\.0+$", "", text.strip().strip("\0"))
+    return re.sub(r"(?<=\d)\.0+$", "", text.strip(" \t\0\ufffd"))
 
 
 @dataclass

@@ -10,7 +10,7 @@ import numpy as np
 from ecore.types import Array
 from pyecx.records import _cells, _labels, _units
 
-_NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+|inf)"
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+|inf)(?:e[-+]?\d+)?"
 _NAME = r"[a-z]\w*"
 _FORMS = [
     re.compile(form.replace("LOW", f"(?P<low>{_NUMBER})").replace("HIGH", f"(?P<high>{_NUMBER})"))
@@ -62,17 +62,23 @@ def label(cell: str) -> Label | None:
     return None
 
 
-def in_order(labels: Sequence[Label]) -> bool:
-    """Whether there are two classes or more, which rise or fall throughout."""
+def are_classes(labels: Sequence[Label]) -> bool:
+    """Whether there are two classes or more, and single numbers rise or fall as no counts do."""
     pairs = [entry[:2] for entry in labels]
-    return len(set(pairs)) == len(pairs) > 1 and sorted(pairs) in (pairs, pairs[::-1])
+    # Ranges are sometimes sorted as text, with "10-12" before "2-4".
+    are_ranges = not any(entry.is_number for entry in labels)
+    return len(set(pairs)) == len(pairs) > 1 and (
+        are_ranges or sorted(pairs) in (pairs, pairs[::-1])
+    )
 
 
 def between(first: Sequence[Label], second: Sequence[Label]) -> list[Label] | None:
     """The classes, if one series of numbers gives their lower edges and the other their upper."""
     if not all(entry.is_number for entry in (*first, *second)):
         return None
-    labels = [Label(*sorted((a.low, b.low))) for a, b in zip(first, second, strict=True)]
+    labels = [
+        Label(min(a.low, b.low), max(a.low, b.low)) for a, b in zip(first, second, strict=True)
+    ]
     low, high = np.array(sorted(entry[:2] for entry in labels)).T
     # Some tables end a class at 0.99 and start the next at 1.
     return labels if np.all(np.abs(low[1:] - high[:-1]) < 0.25 * (high - low)[:-1]) else None

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from pyecx.records._options import option
 from pyecx.records._source import Source, needs
-from pyecx.records._table import FileError, NoSeaStates, Request, listing
+from pyecx.records._table import FileError, NoSeaStates, NotAskedFor, Request, listing
 
 T = TypeVar("T")
 # A sheet's title -> its rows.
@@ -114,8 +114,10 @@ def read_workbook(
         )
     if not results:
         causes = [f"sheet {title!r}: {error}" for title, error in errors.items()]
-        kinds = {type(error) for error in errors.values()} or {NoSeaStates}
-        error_type = kinds.pop() if len(kinds) == 1 else FileError
+        kinds = {type(error) for error in errors.values()}
+        error_type: type[FileError] = NotAskedFor if NotAskedFor in kinds else NoSeaStates
+        if not kinds <= {NoSeaStates, NotAskedFor}:
+            error_type = FileError
         raise error_type("; ".join(causes[:4]) or "the workbook has no sheets")
     ((title, result),) = results.items()
     return result, [f"of the workbook's sheets, {title!r} was read"] * bool(errors)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyecx.records import _labels
 from pyecx.records._categories import Categories, canonical
@@ -146,7 +147,7 @@ def find(
     return flags
 
 
-def _reject(table: Table, names: Sequence[str], bad: np.ndarray) -> None:
+def _reject(table: Table, names: Sequence[str], bad: NDArray[np.bool_]) -> None:
     for name in names:
         column = table.columns[name]
         column.reject(bad & (column.faults == 0), Fault.FLAGGED)
@@ -156,11 +157,14 @@ def apply(table: Table, flag: Flag, label: str, values: Categories) -> None:
     """Reject what the flag marks as bad, and count its values."""
     counts = values.counts()
     verdicts = {value: flag.judge(value) for value in counts}
-    rejected = Counter({value: n for value, n in counts.items() if verdicts[value] is False})
-    doubtful = counts - rejected if None in verdicts.values() else Counter()
-    table.flags[label] = FlagCounts(set(flag.variables), rejected, doubtful)
-    if rejected:
-        _reject(table, flag.variables, values.among(set(rejected)))
+    said = table.flags[label] = FlagCounts(set(flag.variables))
+    if None in verdicts.values():
+        said.doubtful.update({v: n for v, n in counts.items() if verdicts[v] is not False})
+    if False in verdicts.values():
+        bad = values.among({value for value in counts if verdicts[value] is False})
+        bad &= np.any([table.columns[name].faults == 0 for name in flag.variables], axis=0)
+        said.rejected = values.select(bad).counts()
+        _reject(table, flag.variables, bad)
 
 
 def apply_range(table: Table, name: str, heading: Heading) -> None:

@@ -24,6 +24,8 @@ def _one_site(tables: dict[str, Table], request: Request) -> dict[str, Table]:
         alike = tables[a].columns.keys() & tables[b].columns.keys()
         named = bool(tables[a].station and tables[b].station)
         limit = _sites.SAME_SITE_KM * (1 + named) if alike else _OTHER_SOURCE_KM
+        if alike and request.point is not None and _at_once(tables[a], tables[b]):
+            limit = 0.0
         return bool(_sites.kilometres(places[a], places[b]) > limit)
 
     if places and request.point is not None:
@@ -40,8 +42,7 @@ def _one_site(tables: dict[str, Table], request: Request) -> dict[str, Table]:
     pairs = list(itertools.combinations([p for p, t in tables.items() if t.station or t.place], 2))
     if any(_differ(tables[a], tables[b]) for a, b in pairs):
         names = list(dict.fromkeys(table.station[0] for table in tables.values() if table.station))
-        error = _sites.several_stations(names, bool(places), "the files hold")
-        raise FileError(f"{error}, or give a list of those that are one site")
+        raise _sites.several_stations(names, bool(places), "the files hold")
     for a, b in pairs:
         if a in places and b in places and apart(a, b):
             raise FileError(
@@ -49,6 +50,11 @@ def _one_site(tables: dict[str, Table], request: Request) -> dict[str, Table]:
                 f"({_sites.extent(np.array([places[a], places[b]]))}); {_sites.CHOOSE_POINT}"
             )
     return tables
+
+
+def _at_once(a: Table, b: Table) -> bool:
+    """Whether the two have most of their times in common, as neighbouring grid points do."""
+    return a.time is not None and b.time is not None and bool(np.isin(a.time, b.time).mean() > 0.5)
 
 
 def _differ(a: Table, b: Table) -> bool:

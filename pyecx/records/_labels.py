@@ -100,6 +100,11 @@ def _letters(text: str) -> str:
     return re.sub(r"[\W_]+", "", text)
 
 
+def spelling(label: str) -> str:
+    """A column's whole name without case, spaces and punctuation."""
+    return _letters(plain(label))
+
+
 def _bare(label: str) -> str:
     return _BARE_UNIT.sub("", _BRACKETED.sub("", plain(label)).strip())
 
@@ -156,7 +161,7 @@ def meaning(label: str) -> Meaning | None:
     # "Average (zero crossing) wave period (s)" and "Wave period (Tp)" need their brackets.
     spellings = [[_letters(re.sub(r"(?:[(\[][^()\[\]]*[)\]]\s*)+$", "", text))]]
     if re.fullmatch(f"(?:mean|average|significant)?{_WAVE}(?:period|height)", key(label)):
-        spellings += [[_letters(plain(inside))] for inside in brackets(label)]
+        spellings += [[spelling(inside)] for inside in brackets(label)]
     return _look_up(spellings, penalty=1)
 
 
@@ -178,7 +183,7 @@ def distinct(labels: Sequence[str]) -> list[str]:
 
 def matches(labels: Sequence[str], wanted: str) -> list[int]:
     """The columns that a name given by the user can mean: exact matches, or else looser ones."""
-    for form in (str.strip, plain, lambda text: _letters(plain(text)), key):
+    for form in (str.strip, plain, spelling, key):
         target = form(wanted)
         if target and (found := [i for i, label in enumerate(labels) if form(label) == target]):
             return found

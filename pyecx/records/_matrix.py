@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ecore.types import Array
-from pyecx.records import _cells, _classes
+from pyecx.records import _cells, _classes, _labels
 from pyecx.records._classes import Label
 from pyecx.records._table import Fault, FileError, NoSeaStates
 
@@ -94,7 +94,7 @@ def _best(series: Sequence[list[Label]]) -> list[Label]:
 def _sides(grid: Grid, top: int) -> tuple[Side, Side, int] | None:
     """The rows, the columns and the last row of their labels, if those start in row `top`."""
     columns = _run(["", *grid[top][1:]])
-    if not _classes.in_order(columns.labels):
+    if not _classes.are_classes(columns.labels):
         return None
     left = range(columns.places[0])[::-1]
     body = [
@@ -103,35 +103,47 @@ def _sides(grid: Grid, top: int) -> tuple[Side, Side, int] | None:
     across = [columns.labels]
     for i in range(top + 1, body[0] if body else top):
         other = _run(grid[i])
-        if len(other.places) > len(columns.places) and _classes.in_order(other.labels):
+        if len(other.places) > len(columns.places) and _classes.are_classes(other.labels):
             return None
-        if other.places == columns.places and _classes.in_order(other.labels):
+        if other.places == columns.places and _classes.are_classes(other.labels):
             across.insert(0, other.labels)
             top = i
     # A row of totals may have one beside the labels too.
     body = [i for i in body if not any(c and _TOTAL.fullmatch(c) for c in grid[i][: len(left)])]
     down = [[_classes.label(_cell(grid, i, j)) for i in body] for j in left]
     whole = [[label for label in labels if label] for labels in down if None not in labels]
-    ordered = list(filter(_classes.in_order, whole))
+    ordered = list(filter(_classes.are_classes, whole))
     if not ordered:
         if whole and any(_run(grid[i]).labels == columns.labels for i in range(top + 1, len(grid))):
             raise FileError(
                 "it holds several scatter tables; put each in a file or sheet of its own"
             )
         return None
+    # The counts under a label that cannot be read would be lost, or pass for labels of the rows.
+    beside, name = whole[0], _cell(grid, top, left[0])
+    if (
+        len(whole) > 1
+        and all(label.is_number for label in beside)
+        and not _TOTAL.fullmatch(name or "?")
+    ):
+        is_even = len(set(np.diff([label.low for label in beside]).round(6))) == 1
+        if not (is_even or _classes.between(beside, whole[1]) or _labels.meaning(name)):
+            raise FileError(f"{name[:40]!r} in row {top + 1}, column {left[0] + 1} names no class")
     return Side(body, _best(ordered)), Side(columns.places, _best(across)), top
 
 
 def _decimal(cells: list[str], separator: str, given: str | None) -> str:
     """The decimal mark of the cells, which are the counts and the labels."""
+    points = [cell for cell in cells if re.fullmatch(r"\d*\.\d+", cell)]
     commas = [cell for cell in cells if re.fullmatch(r"[\d.]*,\d+ ?%?", cell)]
-    if given or not commas:
-        return given or "."
+    if given:
+        return given
     if not all(map(_cells.may_be_thousands, commas)):
         return ","
-    if separator != "," and not any("." in cell for cell in cells):
+    grouped = all(_cells.may_be_thousands(cell.replace(".", ",")) for cell in points)
+    if separator != "," and grouped and (marked := commas + points):
         raise FileError(
-            f"the comma in {commas[0]!r} may be a decimal mark or separate thousands; "
+            f"the mark in {marked[0]!r} may be a decimal mark or separate thousands; "
             "give the decimal mark with decimal="
         )
     return "."
@@ -147,17 +159,29 @@ def _count(grid: Grid, row: int, column: int, decimal: str) -> float:
     return value
 
 
-def _check_margin(
-    name: str, cells: list[str], sums: Array, slack: float, decimal: str
-) -> Iterator[str]:
-    """Doubts about a row or column beside the counts, whose own sums are `sums`."""
+def _last_digit(values: Array) -> float:
+    """The step to which the values seem to have been rounded."""
+    return next(
+        (s for s in 0.1 ** np.arange(6) if np.allclose(values / s, np.rint(values / s), 0, 1e-6)),
+        1e-6,
+    )
+
+
+def _check_margin(name: str, cells: list[str], counts: Array, decimal: str) -> Iterator[str]:
+    """Doubts about the cells that end each row of `counts`."""
     stated = np.nan_to_num([_cells.parse(cell, decimal)[0] for cell in cells])
     if not stated.sum() > 0 or _STATISTIC.match(name):
         return
     if not _TOTAL.fullmatch(name):
         yield f"the numbers under {name[:40]!r} were left out, since that names no class"
-    # Totals may be percentages where the cells are counts.
-    elif np.abs(stated / stated.sum() - sums / sums.sum()).max() > slack:
+        return
+    sums = counts.sum(axis=1)
+    # Totals may be percentages where the cells are counts. Every cell may have been rounded.
+    misses = (
+        np.abs(stated - scale * sums).max() - scale * _last_digit(counts) * counts.shape[1] / 2
+        for scale in (1, stated.sum() / sums.sum())
+    )
+    if min(misses) > _last_digit(stated):
         yield f"the counts do not add up to their totals, {name!r}; check for lost cells"
 
 
@@ -179,17 +203,15 @@ def _matrix(
     if not counts.any():
         raise FileError("every count of the scatter table is zero")
 
-    # Cells are rounded no more coarsely than the smallest, and totals to about 1 % of the whole.
-    slack = 0.01 + counts[counts > 0].min() / counts.sum() * max(counts.shape) / 2
     doubts: list[str] = []
     for j in range(width, max(len(grid[i]) for i in rows.places)):
         beside = [_cell(grid, i, j) for i in rows.places]
         name = _cell(grid, last_label, j) or _cell(grid, top, j)
-        doubts += _check_margin(name, beside, counts.sum(axis=1), slack, decimal)
+        doubts += _check_margin(name, beside, counts, decimal)
     for i in sorted({*range(last_label + 1, min(rows.places[-1] + 4, len(grid)))} - {*rows.places}):
         below, name = [_cell(grid, i, j) for j in columns.places], " ".join(grid[i][:first]).strip()
         if 2 * sum(map(_cells.is_number, below)) > len(below) or i < rows.places[-1]:
-            doubts += _check_margin(name, below, counts.sum(axis=0), slack, decimal)
+            doubts += _check_margin(name, below, counts.T, decimal)
 
     def text(places: Sequence[int], part: slice) -> list[str]:
         return [c for i in places for c in grid[i][part] if c and not _classes.label(c)]

@@ -64,20 +64,16 @@ def _valid_range(variable: Any) -> tuple[float, float]:
     """The stated range of valid values, unpacked as the values are."""
     attributes, encoding = variable.attrs, variable.encoding
     stated = [attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf)]
-    if np.size(attributes.get("valid_range")) == 2:
-        stated = list(attributes["valid_range"])
-    bounds = []
-    for bound, otherwise in zip(stated, (-np.inf, np.inf), strict=True):
-        try:
-            value = float(np.ravel(bound)[0])
-        except (ValueError, IndexError):
-            value = otherwise
-        # By CF the bounds are packed too, but some writers give real numbers for packed integers.
-        if np.asarray(bound).dtype.kind in "iu" or np.dtype(encoding.get("dtype", "f")).kind == "f":
-            value = value * float(encoding.get("scale_factor", 1)) + float(
-                encoding.get("add_offset", 0)
-            )
-        bounds.append(value)
+    both = attributes.get("valid_range", ())
+    both = both.replace(",", " ").split() if isinstance(both, str) else np.ravel(both)
+    scale, offset = float(encoding.get("scale_factor", 1)), float(encoding.get("add_offset", 0))
+    bounds = [-np.inf, np.inf]
+    for i, bound in enumerate(both if len(both) == 2 else stated):
+        with contextlib.suppress(ValueError, IndexError, TypeError):
+            bounds[i] = float(np.ravel(bound)[0])
+            # By CF the bounds are packed too, but some writers give real ones for packed integers.
+            if np.asarray(bound).dtype.kind in "iu" or np.dtype(encoding.get("dtype")).kind == "f":
+                bounds[i] = bounds[i] * scale + offset
     return min(bounds), max(bounds)
 
 
@@ -139,6 +135,8 @@ def _read(dataset: Any, request: Request, file_name: str) -> Table:
         labels, numbers = plan.labels, {}
         try:
             for i in plan.numeric:
+                if i not in plan.place and dims[0] not in site[labels[i]].dims:
+                    raise FileError(f"{labels[i]!r} is one value, not a series in time")
                 numbers[i] = _numbers(series, labels[i])
             break
         except FileError as error:

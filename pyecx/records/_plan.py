@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyecx.records import _directions, _flags, _providers, _sites, _values, _variables
 from pyecx.records._categories import Categories, CategoryReader
 from pyecx.records._labels import NoColumn, distinct, find, key
 from pyecx.records._options import FLAGS
-from pyecx.records._table import Column, Fault, FileError, Heading, Request, Seconds, Table
+from pyecx.records._table import Column, Fault, FileError, Heading, Request, Seconds, Table, listing
 
 # The name in a table, for a while, of the northward wind and of the column for a repair.
 _NORTHWARD, _HELPER = "\0northward", "\0helper"
@@ -100,7 +101,7 @@ class Plan:
             north, east = (numbers[i].values for i in self.place)
             places = (-east if self.provider.west_is_positive else east) + 1j * north
 
-        def keep(rows: np.ndarray | None) -> None:
+        def keep(rows: NDArray[np.bool_] | None) -> None:
             nonlocal categories, places
             if rows is not None and not rows.all():
                 table.keep(rows)
@@ -130,7 +131,9 @@ class Plan:
             keep(_sites.rows_of_place(places, table.time, bool(found), request, table.notes))
 
         table.station = tuple(name for column in names() for name in column)
-        if request.stations and not table.station:
+        if request.stations and table.station:
+            table.notes.append(f"the rows are those of station {listing(names()[0])}")
+        elif request.stations:
             table.lacking["station", ""] = FileError(
                 f"station ({FLAGS['station']}) is given, but no column names a station"
             )

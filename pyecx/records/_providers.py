@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ecore.types import Array
-from pyecx.records._labels import key
+from pyecx.records._labels import key, spelling
 from pyecx.records._table import NO_TIME, Convention, Fault, Table
 
 T = TypeVar("T")
@@ -20,7 +20,7 @@ class Provider:
     """Columns are given by their `key`, or by regular expressions for it."""
 
     name: str = ""
-    # A file is the provider's if each of these matches one of its columns.
+    # A file is the provider's if each of these matches a column, with or without its brackets.
     signs: tuple[str, ...] = ()
     # Variable -> its columns, best first. The first that has values is taken.
     names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -88,7 +88,7 @@ PROVIDERS = (
     # HS, TP and DIRP come three times: for the total sea, the wind sea and the swell.
     Provider(
         "NORA10",
-        signs=("year", "m", "d", "h", "hs", "dir[mp]"),
+        signs=("year", "m", "d", "h", "hs", "tp"),
         names={"hs": ("hs",), "tp": ("tp",), "wave_direction": ("dirm", "dirp")},
         directions={r"dir[mp]\d?|d\d+": "from"},
     ),
@@ -142,7 +142,7 @@ PROVIDERS = (
     ),
     Provider(
         "UK coastal network",
-        signs=("datetime", "flag", "hs", "hmax|dirp", "spread|sst"),
+        signs=("datetime", "flag", "hshm0m|dirp", "hshm0m|spread"),
         flags={"flag": (0,)},
         directions={"dirp": "from"},
     ),
@@ -174,7 +174,7 @@ def look_up(table: Mapping[str, T], label: str, default: D) -> T | D:
 
 def recognise(labels: Sequence[str]) -> Provider:
     """All that is known of a file with these columns. Where rows disagree, the first counts."""
-    keys = "\n".join(map(key, labels))
+    keys = "\n".join(form(label) for label in labels for form in (key, spelling))
     rows = [
         provider
         for provider in PROVIDERS

@@ -57,6 +57,8 @@ def _centres(side: Side, names: list[str], notes: list[str]) -> Array:
     name, centres = variable(names[0]), _classes.centres(side.labels)
     if not np.isfinite(centres).all():
         raise FileError(f"the classes of {name} are all open, so their centres are unknown")
+    if all(label.is_number for label in side.labels):
+        notes.append(f"the labels of {name} were taken as class centres")
     typed = {label.unit for label in side.labels if label.unit}
     units = (_variables.unit_of(name, Heading(text), Request(), typed) for text in names)
     unit = next(filter(None, units), None)

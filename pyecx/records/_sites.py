@@ -70,7 +70,8 @@ def several_stations(names: list[str], has_places: bool, holder: str = "it holds
     choice = option("station", repr(names[0]), word(names[0]))
     choice += f" or by position with {option('point')}" * has_places
     return FileError(
-        f"{holder} {len(names):,} stations: {listing(names, 12)}; choose one with {choice}"
+        f"{holder} {len(names):,} stations: {listing(names, 12)}; choose one with {choice}, "
+        "or give a list of those that are one site"
     )
 
 
@@ -94,8 +95,8 @@ def rows_of_station(columns: Sequence[Categories], request: Request) -> NDArray[
 
 def kilometres(a: Places | complex, b: Places | complex) -> Array:
     """The distance along the Earth's surface."""
-    north, east = np.radians(np.imag(a) - np.imag(b)), np.radians(np.real(a) - np.real(b))
-    across = np.cos(np.radians(np.imag(a))) * np.cos(np.radians(np.imag(b)))
+    north, east = np.radians(a.imag - b.imag), np.radians(a.real - b.real)
+    across = np.cos(np.radians(a.imag)) * np.cos(np.radians(b.imag))
     haversine = np.sin(north / 2) ** 2 + across * np.sin(east / 2) ** 2
     return 2 * _EARTH_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
 
@@ -172,11 +173,12 @@ def rows_of_place(
         order = np.argsort(time[known], kind="stable")
         path, shared = path[order], np.diff(time[known][order]) == 0
     # A buoy drifts about its mooring, but is in one place at a time.
+    most_at_once = np.diff(np.flatnonzero(np.r_[True, ~shared, True])).max()
+    shared &= path[1:] != path[:-1]
     at_once = np.count_nonzero(shared) >= 0.25 * len(path)
     if at_once or time is None:
         sites = np.unique(path)
-        per_time = len(path) / (len(path) - np.count_nonzero(shared))
-        if len(sites) <= (2 * per_time if at_once else min(len(path) / 2, 1 / _LEAST_SHARE)):
+        if len(sites) <= (most_at_once if at_once else len(path) / 2):
             return places == sites[nearest(sites, request, notes)]
 
     steps = kilometres(path[1:], path[:-1])
@@ -189,7 +191,7 @@ def rows_of_place(
     # Receivers write 0, 0 when they have no fix.
     sites = sites[sites != 0]
     if len(sites) < 2:
-        if at_once and apart > 0:
+        if at_once:
             sites = np.unique(path)
             return places == sites[nearest(sites, request, notes)]
         return None

@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from pyecx.records._table import FileError, NoSeaStates, Request
 
@@ -54,7 +55,7 @@ class Source:
 
     # For messages: the path, and then the member of an archive.
     name: str
-    stream: io.BufferedReader
+    stream: "io.BufferedReader[Any]"
     # The share of the stream that has been read, or 0 where that is unknown.
     share_read: Callable[[], float]
     # Where the same bytes are on disk, if they are.

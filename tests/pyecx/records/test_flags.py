@@ -135,6 +135,7 @@ PACKED = {"dtype": "int16", "scale_factor": 0.01, "add_offset": 0.0, "_FillValue
     ("attributes", "encoding"),
     [
         ({"valid_range": [0.0, 12.0]}, {}),
+        ({"valid_range": "0, 12"}, {}),
         ({"valid_max": 12.0}, {"dtype": "float32"}),
         ({"valid_min": np.int16(0), "valid_max": np.int16(1200)}, PACKED),
         ({"valid_range": np.float32([0, 12])}, PACKED),

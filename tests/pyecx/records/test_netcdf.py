@@ -148,3 +148,7 @@ def test_wind_at_several_heights(states, netcdf):
 def test_an_ensemble_is_refused(states, netcdf):
     with pytest.raises(ValueError, match=r"not one series in time.*member \(2\)"):
         ec.read_record(netcdf({"hs": (("time", "member"), np.ones((160, 1)) * [1, 2])}))
+
+
+def test_a_single_value_is_no_variable(states, netcdf):
+    assert ec.read_record(netcdf({"hs": ("time", states.hs), "wind": ((), 9.0)})).names == ("hs",)

@@ -40,6 +40,9 @@ LAYOUTS = {
         "# Hs (m) / Tp (s)  4 - 6  6 - 8  8 - 10\n0 - 1  30 12 1\n1 - 2  9 40 6\n2 - 3  0 8 3\n"
     ),
     "no corner": "Hs vs Tp\n    5  7  9\n0.5 30 12 1\n1.5 9 40 6\n2.5 0 8 3\n",
+    "sorted as text": "Hs/Tp,8-10,4-6,6-8\n0-1,1,30,12\n1-2,6,9,40\n2-3,3,0,8\n",
+    "exponents": "Hs/Tp,5e0,7.0E+00,9\n5e-01,3e1,12,1\n1.5,9,40,6\n2.5,0,8,3\n",
+    "numbered rows": ",Hs/Tp,5,7,9\n0,0.5,30,12,1\n1,1.5,9,40,6\n2,2.5,0,8,3\n",
     "centimetres": "Hs [cm]/Tp,5 s,7 s,9 s\n50,30,12,1\n150,9,40,6\n250,0,8,3\n",
 }
 
@@ -97,6 +100,8 @@ def test_names_with_a_unit_and_of_other_variables(write):
         ("Hs/Tp,5,7\n1,0,0\n2,0,0\n", "every count"),
         ("Hs/Tp 5 7 9\n0.5 30 12 1\n1.5 40 6\n", "line 3 lacks some counts"),
         ("Hs/Tp;5;7\n1;1,250;30\n2;4;5\n", "decimal="),
+        ("Hs/Tp;5;7\n1;1.250;30\n2;4;5\n", "decimal="),
+        (CLEAN.replace(",5,", ",five,"), "'five' in row 1, column 2 names no class"),
         (CLEAN.replace("Hs", "Hs (cubits)"), "'cubits'"),
     ],
 )

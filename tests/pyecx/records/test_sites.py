@@ -156,3 +156,17 @@ def test_a_year_without_a_variable_is_named(states, csv):
     paths = [csv(states[:80]), csv(states[80:][["time", "hs"]], "bare.csv")]
     with pytest.raises(ValueError, match=r"bare\.csv: no column is known as tz"):
         ec.read_record(paths, ["hs", "tz"])
+
+
+def test_a_file_for_each_grid_point(states, csv, assert_holds):
+    paths = [csv(later(states, "0h").assign(lat=53.1, lon=3)), csv(states.assign(lat=53, lon=3))]
+    assert_holds(ec.read_record(paths, point=(53.01, 3)), states)
+
+
+def test_two_buoys_with_rounded_positions(states, csv, assert_holds):
+    swing = np.arange(160) % 2 / 100
+    parts = [
+        states.assign(lat=53 + swing, lon=3),
+        later(states, "0h").assign(lat=55 + swing, lon=3),
+    ]
+    assert_holds(ec.read_record(csv(pd.concat(parts)), point=(53, 3)), states)
