@@ -12,7 +12,7 @@ import numpy as np
 
 from ecore.types import Array
 from pyecx._columns import as_written
-from pyecx.records import _axes, _labels, _providers, _variables
+from pyecx.records import _labels, _providers, _series, _variables
 from pyecx.records._categories import CategoryReader
 from pyecx.records._options import WITHOUT_TIMES
 from pyecx.records._plan import Plan
@@ -101,7 +101,7 @@ def _main(dataset: Any, headings: list[Heading], request: Request) -> Any:
     return dataset[headings[next(iter(chosen.variables.values()))].label]
 
 
-def _numbers(series: _axes.Series, label: str) -> Column:
+def _numbers(series: _series.Series, label: str) -> Column:
     values = series.values(label)
     if values.dtype.kind not in "fiu":
         raise FileError(f"{label!r} does not hold numbers")
@@ -109,7 +109,7 @@ def _numbers(series: _axes.Series, label: str) -> Column:
 
 
 def _read(dataset: Any, request: Request, file_name: str) -> Table:
-    dataset = _axes.with_rows_unpacked(dataset)
+    dataset = _series.with_rows_unpacked(dataset)
     for attribute in _STATION_ATTRIBUTES:
         if str(dataset.attrs.get(attribute, "")).strip() and attribute not in dataset.variables:
             dataset = dataset.assign({attribute: str(dataset.attrs[attribute])})
@@ -124,8 +124,8 @@ def _read(dataset: Any, request: Request, file_name: str) -> Table:
         raise NoSeaStates("it has variables but no rows of data")
 
     notes: list[str] = []
-    site = _axes.at_one_site(dataset, headings, main, dims[0], request, notes)
-    series = _axes.Series(site, dims[0])
+    site = _series.at_one_site(dataset, headings, main, dims[0], request, notes)
+    series = _series.Series(site, dims[0])
     headings = [
         replace(_heading(name, variable), obstacle=series.obstacle(name))
         for name, variable in site.variables.items()

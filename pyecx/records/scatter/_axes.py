@@ -5,11 +5,12 @@ import re
 import numpy as np
 
 from ecore.types import Array
-from pyecx.records import _classes, _labels, _units, _variables
-from pyecx.records._matrix import Matrix, Side
+from pyecx.records import _labels, _units, _variables
 from pyecx.records._table import FileError, Heading, Request
 from pyecx.records._values import POSSIBLE
 from pyecx.records._variables import ORDER, PERIODS
+from pyecx.records.scatter import _classes
+from pyecx.records.scatter._matrix import Matrix, Side
 
 # No wave is steeper than 1/7, so hs is below this many metres for each square second of period.
 _BREAKING = 9.81 / (2 * np.pi) / 7

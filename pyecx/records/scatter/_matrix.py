@@ -11,9 +11,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ecore.types import Array
-from pyecx.records import _cells, _classes, _labels
-from pyecx.records._classes import Label
+from pyecx.records import _cells, _labels
 from pyecx.records._table import Fault, FileError, NoSeaStates
+from pyecx.records.scatter import _classes
+from pyecx.records.scatter._classes import Label
 
 Grid = list[list[str]]
 

@@ -1,0 +1,1 @@
+"""Scatter tables: counts of sea states by class, laid out as a matrix."""
