@@ -1,6 +1,10 @@
 """Reading is linear in time and memory, and a file past the limit is refused quickly."""
 
+import atexit
 import gzip
+import tempfile
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -88,3 +92,29 @@ def test_refusing_a_gzip_past_the_limit(race, tmp_path):
         within=1,
         memory=FIXED_MB,
     )
+
+
+FOLDER = tempfile.TemporaryDirectory()
+atexit.register(FOLDER.cleanup)
+
+
+@cache
+def ordinary(digits):
+    """A decade of hourly rows, some with a gap, with numbers of so many digits."""
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.uniform(1, 12, (87_660, 2)), columns=["hs", "tz"]).round(digits)
+    table.insert(0, "time", pd.date_range("1996-01-01", periods=len(table), freq="h"))
+    table["wspd"] = table["hs"].mask(table.index % 50 == 0)
+    table.to_csv(path := Path(FOLDER.name, f"{digits}.csv"), index=False)
+    return path
+
+
+CASES = {
+    "read_record, ten years": (1, lambda: ec.read_record(ordinary(2))),
+    "read_record, ten years to 17 digits": (1, lambda: ec.read_record(ordinary(17))),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_against_the_release(race_release, case):
+    race_release(case)
