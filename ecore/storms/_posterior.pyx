@@ -171,6 +171,8 @@ cdef class Posterior:
         cdef double a = 0, b = 1, y, miss, shrink
         cdef double miss_a = self._miss(a, log_storms, fractile), miss_b
         cdef int _
+        if fabs(miss_a) < 1e-11:
+            return 0
         if miss_a > 0:
             b = -0.25
         miss_b = self._miss(b, log_storms, fractile)

@@ -22,8 +22,10 @@ _FEW_STORMS = 25
 _FEW_VALUES = 5
 #: A return period of more than this many record lengths rests mostly on the fitted shape.
 _REACH = 4
-#: These hold for most records, so they are listed with a result but raise no warning.
-_USUAL = ("short_record", "too_steep", "some_tied_peaks", "mixed_steps", "cut_tip")
+#: The high sides of one population of storms seldom show a shape above this.
+_HEAVY = 0.3
+#: These hold for many sound records, so they are listed with a result but raise no warning.
+_USUAL = ("short_record", "too_steep", "some_tied_peaks", "mixed_steps", "cut_tip", "heavy_tail")
 
 
 class TooFewStormsError(ValueError):
@@ -127,7 +129,7 @@ class Analysis:
     def _threshold_for(storms: int, n_peaks: int) -> float:
         return 1 - _rounded((storms + 1) / (n_peaks + 1), math.ceil)
 
-    def findings(self, tails: Tails, period: float) -> Iterator[Finding]:
+    def findings(self, directions: Array, tails: Tails, period: float) -> Iterator[Finding]:
         """Reasons to doubt the fits."""
         above, many = self._above(tails), len(tails.n_peaks) > 1
         if (fewest := above[~tails.at_limit].min(initial=_FEW_STORMS)) < _FEW_STORMS:
@@ -141,6 +143,14 @@ class Analysis:
                 "short_record",
                 f"The record is short for a {period:g}-year return period: it has "
                 f"{self.years:.3g} years of data, and {period / _REACH:.3g} are advisable.",
+            )
+        heavy = (tails.shapes > _HEAVY) & (directions >= 0).all(axis=1)
+        if heavy.any():
+            yield Finding(
+                "heavy_tail",
+                f"The tail is very heavy{' in some directions' * many}, with a shape of up to "
+                f"{tails.shapes[heavy].max():.2f}. Rare storms of another kind, such as "
+                "hurricanes, or faulty values may set it, and return values are then unreliable.",
             )
         tied = (tails.n_distinct < _FEW_VALUES) | (tails.n_storms < 0.8 * above)
         if tied.any():

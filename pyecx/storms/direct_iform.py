@@ -155,7 +155,7 @@ def direct_iform_contour(
         contour = StormContour(alpha, names, planes, widths, period, floors)
         contour._set(directions=vectors, offsets=offsets.copy(), tail=tail, **_by_direction(tails))
         contour._set(years=rows.years, state_hours=rows.state_hours, _analysis=analysis)
-        findings = (*rows.findings, *analysis.findings(tails, period), *_findings(contour))
+        findings = (*rows.findings, *analysis.findings(vectors, tails, period), *_findings(contour))
         contour._set(findings=findings)
         contours.append(contour)
     if warn:

@@ -203,7 +203,7 @@ def storm_return_value(
             threshold=mean.thresholds.item(),
             shape=mean.shapes.item(),
             scale=mean.scales.item(),
-            findings=(*rows.findings, *analysis.findings(fits[-1], period)),
+            findings=(*rows.findings, *analysis.findings(_UPWARDS, fits[-1], period)),
         )
         for period, value, (low, high) in zip(
             periods, mean.levels[0], mean.intervals[0].tolist(), strict=True

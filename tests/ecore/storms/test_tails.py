@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings, strategies as st
 from scipy import special, stats
 
 from ecore.storms._excesses import to_excesses
@@ -98,3 +99,16 @@ def test_tied_peaks_are_spread_over_their_step():
     threshold, count, distinct = to_excesses(peaks, np.array([8]), 1 / 3, True)
     assert (threshold[0], count[0], distinct[0]) == (1.875, 5, 3)
     assert peaks[0, :5] + threshold == pytest.approx([2.125, 2.375, 3.5, 4.5, 9])
+
+
+@given(st.lists(st.floats(1e-12, 1e3), min_size=1, max_size=40), st.floats(-1, 1), st.floats(0, 2))
+@settings(max_examples=100)
+def test_levels_rise_from_the_threshold_whatever_the_excesses(values, low, width):
+    y, counts, bounds = np.sort(values)[None], np.array([len(values)]), (low, min(low + width, 1))
+    log_storms = np.log([[1.0, 1.01, 50.0, 1e9]])
+    posterior = Posterior(*bounds, -1, 1, 1, False).levels(y, counts, log_storms, np.zeros(1))
+    for shape, _, levels in (maximum_likelihood(y, counts, *bounds, log_storms), posterior):
+        assert bounds[0] - 1e-5 <= shape[0] <= bounds[1] + 1e-5
+        assert levels.flat[0] == 0
+        assert (np.diff(levels) > 0).all()
+        assert np.isfinite(levels).all()

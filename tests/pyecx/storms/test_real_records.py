@@ -66,7 +66,7 @@ def test_stamps_a_minute_off_give_the_same_rate(storms):
 def test_a_stated_duration_counts_no_hour_twice(storms):
     table = storms(even_peaks(730), 1)
     assert value(table, state_hours=3) == value(table)
-    with pytest.warns(ec.DataWarning, match="each counts as 0.5 h"):
+    with pytest.warns(ec.DataWarning, match=r"each counts as 0\.5 h"):
         assert value(table, state_hours=0.5).years == value(table).years / 2
 
 
@@ -96,6 +96,12 @@ def test_a_doubtful_rate_gives_a_finding_and_a_warning(storms, code, words, spoi
 def test_a_long_return_period_gives_a_finding(storms):
     found = value(storms(even_peaks(730)), [30, 100])
     assert [codes(estimate) for estimate in found] == [set(), {"short_record"}]
+
+
+def test_a_few_storms_of_another_kind_give_a_finding(storms):
+    peaks = even_peaks(730)
+    peaks[:6] = [11, 13, 15, 18, 22, 27]
+    assert codes(value(storms(peaks))) == {"heavy_tail"}
 
 
 @pytest.mark.parametrize("rounding", [0.1, 0.5, 1.0])
@@ -141,7 +147,7 @@ def test_a_return_period_below_the_thresholds_says_what_would_do(record):
     def contour(years, **options):
         return ec.direct_iform_contour(record, return_period=years, directions=12, **options)
 
-    with pytest.raises(ValueError, match="threshold's own, got 0.05 years") as error:
+    with pytest.raises(ValueError, match=r"threshold's own, got 0\.05 years") as error:
         contour([0.05, 10])
     years, threshold = re.search(r"least ([\d.]+), or threshold=(\S+)", str(error.value)).groups()
     assert (contour(float(years)).offsets >= contour(10).thresholds).all()
@@ -175,7 +181,7 @@ def test_a_direction_enters_by_its_components(record):
 
 
 def test_a_direction_needs_its_magnitude(record):
-    with pytest.raises(ValueError, match="wave_direction is a direction.* must hold hs too"):
+    with pytest.raises(ValueError, match=r"wave_direction is a direction.* must hold hs too"):
         ec.direct_iform_contour(record, return_period=20, variables=["tz", "wave_direction"])
     with pytest.raises(ValueError, match="largest value, got the direction"):
         ec.storm_return_value(record, "wave_direction", return_period=20)
