@@ -29,7 +29,12 @@ def ten_years(d):
 
 def contour(record, directions, **options):
     return ec.direct_iform_contour(
-        record, return_period=50, variables=record.names, directions=directions, warn=False, **options
+        record,
+        return_period=50,
+        variables=record.names,
+        directions=directions,
+        warn=False,
+        **options,
     )
 
 

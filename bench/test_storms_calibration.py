@@ -151,7 +151,9 @@ def ratios(results, sides=slice(None)):
 def test_crossings_in_unseen_years(sites, name):
     results = [crossings(CONTOURS[name], waves, years % 2 == 0) for waves, years in sites.values()]
     high_hs = [0, 1, 2, 22, 23]
-    print(f"\n{name}: all sides {ratios(results).round(2)}, high hs {ratios(results, high_hs).round(2)}")
+    print(
+        f"\n{name}: all sides {ratios(results).round(2)}, high hs {ratios(results, high_hs).round(2)}"
+    )
     print({site: ratios([r]).round(2).tolist() for site, r in zip(sites, results, strict=True)})
     if name == "Direct-IFORM":
         assert (ratios(results) >= [0.85, 0.7, 0.5]).all()
@@ -167,3 +169,18 @@ def test_crossings_with_the_years_halved_at_random(sites, name):
     print(f"\n{name}, ten random halvings: {ratios(results).round(2)}")
     if name == "Direct-IFORM":
         assert (ratios(results) <= [1.15, 1.35, 1.7]).all()
+
+
+def test_the_prior_gives_a_smaller_contour_than_a_flat_one(sites):
+    areas = {}
+    for site, (waves, years) in sites.items():
+        for half in (0, 1):
+            fitted = rows_of(waves, years % 2 == half)
+            published, flat, default = (
+                ec.direct_iform_contour(fitted, return_period=50, warn=False, **options).area
+                for options in ({"tail": "likelihood"}, {"shape_bounds": (-0.6, 0.6)}, {})
+            )
+            areas[site] = areas.get(site, 0) + np.array([flat, default]) / published / 2
+    flat, default = np.mean(list(areas.values()), axis=0)
+    print(f"\nArea over the likelihood's: flat prior {flat:.2f}, default {default:.2f}; {areas}")
+    assert default < flat
