@@ -78,6 +78,14 @@ def loads(points, natural_periods):
     return hs * np.vstack([period ** np.array([[0], [-1], [2]]), gain])
 
 
+def natural_periods_of(site):
+    return site.iloc[:, 1].quantile([0.1, 0.5, 0.9, 0.99, 0.999]).to_numpy()
+
+
+def observed(site, natural_periods):
+    return np.quantile(loads(site.to_numpy(), natural_periods), 1 - ALPHAS, axis=1).T
+
+
 def predicted(fitted, natural_periods):
     """Each load's quantiles, from a spiral of standard normal points out to a radius of 5.5."""
     turn = np.arange(150_000) + 0.5
@@ -98,18 +106,29 @@ def skill(sites, structure):
     """
     on_fitted, on_held_out = [], []
     for site in sites:
-        natural = site.iloc[:, 1].quantile([0.1, 0.5, 0.9, 0.99, 0.999]).to_numpy()
+        natural = natural_periods_of(site)
         season = (site.index - np.timedelta64(181, "D")).year % 2
         parts = [site, site[season == 0], site[season == 1]]
-        seen = [
-            np.quantile(loads(part.to_numpy(), natural), 1 - ALPHAS, axis=1).T for part in parts
-        ]
+        seen = [observed(part, natural) for part in parts]
         said = seen
         if structure:
             said = [predicted(ec.fit(part, structure, warn=False), natural) for part in parts]
         on_fitted.append(np.log(said[0] / seen[0]))
         on_held_out += [np.log(said[1] / seen[2]), np.log(said[2] / seen[1])]
     return 100 * np.sqrt([np.mean(np.vstack(e) ** 2, axis=0) for e in (on_fitted, on_held_out)])
+
+
+def skill_of_one_year(sites):
+    """The same error for fits to every fifth whole year, against the site's full record."""
+    errors = []
+    for site in sites:
+        natural = natural_periods_of(site)
+        years = [year for _, year in site.groupby(site.index.year)]
+        whole = [year for year in years if len(year) > 0.8 * max(map(len, years))]
+        for year in whole[::5]:
+            said = predicted(ec.fit(year, "flexible", warn=False), natural)
+            errors.append(np.log(said / observed(site, natural)))
+    return 100 * np.sqrt(np.mean(np.vstack(errors) ** 2, axis=0))
 
 
 def test_skill_at_real_sites(capsys):
@@ -127,4 +146,5 @@ def test_skill_at_real_sites(capsys):
             print(
                 f"\n{name or 'the data':16} fitted {fitted.round(1)}, held out {held_out.round(1)}"
             )
+        print(f"flexible, from one year: {skill_of_one_year(sites).round(1)}")
     assert (scores["flexible"] <= [[1.5, 3.5, 8.6], [7.3, 10.3, 13.5]]).all()

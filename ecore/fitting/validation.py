@@ -7,6 +7,7 @@ import numpy as np
 from ecore.geometry.sphere import sphere_points
 from ecore.maps.protocol import Maps, require_defined
 from ecore.simd import ndtri
+from ecore.splines.blas import one_blas_thread
 from ecore.splines.rounding import spread
 from ecore.types import Array
 
@@ -39,6 +40,7 @@ def _normal_points(n_dim: int) -> tuple[Array, Array]:
     return u[near], np.exp(-0.5 * (1 - _WIDER**-2) * squares[near])
 
 
+@one_blas_thread()
 def _upper_quantiles(x: Array, weights: Array | None, directions: Array, alphas: Array) -> Array:
     quantiles = []
     for direction in directions:

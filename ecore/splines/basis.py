@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -89,12 +88,12 @@ def gram(bases: Sequence[Array], blocks: Array) -> Array:
 
 
 def roughness(knots: Sequence[Knots], slope: float, curvature: float) -> Array:
-    """The penalty matrix for weighted integrals of squared derivatives, with each span as 1."""
+    """The penalty on squared derivatives along up to two axes, with each span taken as 1."""
     total = np.zeros((1, 1))
     for k, axis in enumerate(knots):
         first, second = axis.differences(1), axis.differences(2)
         factors = [np.eye(other.size) / other.size for other in knots]
         factors[k] = slope * axis.n_cells * first.T @ first
         factors[k] += curvature * axis.n_cells**3 * second.T @ second
-        total = total + reduce(np.kron, factors)
+        total = total + (np.kron(*factors) if len(factors) > 1 else factors[0])
     return total

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ecore.splines.blas import one_blas_thread
 from ecore.splines.conditional import fit_conditional
 from ecore.splines.parents import Parent
 from ecore.splines.rounding import spread
@@ -19,6 +20,7 @@ _REDRAWS = 2
 _MOST = 1e6
 
 
+@one_blas_thread()
 def fit_chain(
     variables: Sequence[Variable], columns: Sequence[Array], counts: Array | None, worth: float
 ) -> list[Spline]:

@@ -33,7 +33,7 @@ def _bin(grids: Sequence[Knots], coordinates: Sequence[Array]) -> Indices:
 
 def _tally(grids: Sequence[Knots], index: Indices, weights: Array) -> Array:
     shape = [grid.n_cells for grid in grids]
-    return np.bincount(index, weights, int(np.prod(shape))).reshape(shape)
+    return np.asarray(np.bincount(index, weights, int(np.prod(shape))), float).reshape(shape)
 
 
 def _standardise(

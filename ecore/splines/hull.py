@@ -43,7 +43,7 @@ class Hull:
         self.cells = [len(matrix) - 3 for matrix in halvings]
         shape = (*map(len, halvings), 1, 1)[:2]
 
-        knots = Knots(*spline.spans[0], size - 3)
+        knots = Knots(spline.spans[0, 0], spline.spans[0, 1], size - 3)
         inner = np.linspace(knots.low, knots.high, _PER_CELL * knots.n_cells + 1)
         beyond = knots.step * (1.2 ** np.arange(1, 25) - 1)
         grid = np.concatenate([knots.low - beyond[::-1], inner, knots.high + beyond])

@@ -29,10 +29,11 @@ def fit_moments(
     for round_ in range(6):
         precision = np.exp(-along(bases, log_variance))
         matrix = gram(bases, (counts * precision)[..., None, None]) + of_mean
-        mean = np.linalg.solve(matrix, along(transposed, sums * precision).ravel()).reshape(shape)
+        right = along(transposed, sums * precision).ravel()
+        mean = np.asarray(np.linalg.solve(matrix, right), float).reshape(shape)
         fitted = along(bases, mean)
         residual = (squares - 2 * sums * fitted + counts * fitted**2) * precision
-        if round_ == 0:
+        if round_ == 0:  # scoring is slow from afar, so start from the right constant
             log_variance += np.log(max(residual.sum() / counts.sum(), 1e-6))
             continue
         gradient = along(transposed, (residual - counts) / 2).ravel()

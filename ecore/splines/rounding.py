@@ -82,7 +82,7 @@ def spread(
     if counts is None and not any(map(_may_repeat, columns)):
         return unchanged
     levels, codes = zip(*(np.unique(x, return_inverse=True) for x in columns), strict=True)
-    seen = [np.bincount(code, weights) for code in codes]
+    seen = [np.asarray(np.bincount(code, weights), float) for code in codes]
     steps = [_steps(*pair) for pair in zip(levels, seen, strict=True)]
     if all(step is None for step in steps):
         return unchanged

@@ -51,7 +51,8 @@ class _Problem:
         self.bins, self.stretch, self.periodic = bins, stretch, knots.periodic
         self.rows = tuple(axis.size for axis in bins.parent_knots)
         self.transposed = [basis.T for basis in bins.bases]
-        # Takes the level and the steps to coefficients.
+        # Takes the level and the steps to coefficients. The level is the one at the mean, so that
+        # a change in a tail's steps moves nothing else.
         size = knots.n_cells + 3
         self.sums = np.tri(size)
         if self.periodic:
@@ -63,7 +64,10 @@ class _Problem:
         self.value = line.basis(bins.centres) @ self.sums
         self.slope = line.basis(bins.centres, slope=True) @ self.sums
         self.of_values = self._products(self.value, bins.counts)
+        self._set_penalty()
 
+    def _set_penalty(self) -> None:
+        bins, knots = self.bins, self.bins.knots
         own = np.eye(knots.size)[self.logs]
         self.first, second = (
             differences(len(own), order, periodic=self.periodic) @ own for order in (1, 2)
@@ -75,6 +79,7 @@ class _Problem:
         self.stiffness = slope / step / n_rows
         within = self.stiffness * self.first.T @ self.first
         within += curvature / step**3 / n_rows * second.T @ second
+        # Shares each bin's blur among the steps that bear on it, then among their curvatures.
         blur = along(self.transposed, bins.blur).reshape(n_rows, -1) @ np.abs(self.slope)
         blur = _RIPPLES * knots.step / np.pi**4 * (blur @ np.abs(second).T / 4)
         self.penalty = block_diag(*(within + self._products(second, blur)))
