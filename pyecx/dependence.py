@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ecore.maps import Interval
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._columns import numbers
@@ -61,7 +62,9 @@ class Form:
 
     def __call__(self, x: ArrayLike) -> Array:
         with np.errstate(all="ignore"):
-            return self._evaluate(floats(x))
+            # A lambda that calls a form may itself be called on intervals.
+            values: Any = x if isinstance(x, Interval) else floats(x)
+            return self._evaluate(values)
 
     def _evaluate(self, x: Array) -> Array:
         raise NotImplementedError
@@ -211,9 +214,9 @@ class Fourier(Form):
         return tuple(Form._checked(self, name, item) for item in value)
 
     def _evaluate(self, x: Array) -> Array:
-        total = np.full_like(x, self.a0)
+        total = self.a0 + 0 * x
         for j, (a, b) in enumerate(zip(self.cos, self.sin, strict=True), start=1):
-            total += a * np.cos(j * x) + b * np.sin(j * x)
+            total = total + a * np.cos(j * x) + b * np.sin(j * x)
         return total
 
     def _packed(self) -> tuple[float, ...]:

@@ -10,6 +10,7 @@ OPERATIONS: tuple[str, ...]
 class Family:
     n_parameters: int
     batch: int
+    is_monotone: bool
     def __call__(
         self, operation: str, values: ArrayLike, parameters: Sequence[ArrayLike] = ...
     ) -> Array: ...
@@ -20,7 +21,10 @@ class ClosedForm(Family):
 
 class PythonFamily(Family):
     def __init__(
-        self, functions: Sequence[Callable[..., Array] | None], n_parameters: int
+        self,
+        functions: Sequence[Callable[..., Array] | None],
+        n_parameters: int,
+        is_monotone: bool = ...,
     ) -> None: ...
 
 class Inverted(Family): ...

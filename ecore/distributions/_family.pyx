@@ -52,7 +52,7 @@ cdef class Family:
 
     A subclass defines `apply`, which takes from 1 to `batch` values x and the column p[k] of each
     parameter. It gives NaN where they are invalid. `out` may be x. A result must not depend on
-    the other values of its call.
+    the other values of its call. It `is_monotone` if its quantiles are, in each parameter.
     """
 
     def __cinit__(self):
@@ -96,7 +96,7 @@ cdef class ClosedForm(Family):
     cdef int code
 
     def __init__(self, name):
-        self.name, self.code = name, FAMILIES.index(name)
+        self.name, self.code, self.is_monotone = name, FAMILIES.index(name), True
         self.n_parameters = 3 if name.endswith("weibull") else 2
 
     def __reduce__(self):
@@ -120,11 +120,12 @@ cdef class PythonFamily(Family):
 
     cdef tuple functions
 
-    def __init__(self, functions, n_parameters):
+    def __init__(self, functions, n_parameters, is_monotone=False):
+        self.is_monotone = is_monotone
         self.functions, self.n_parameters, self.batch = tuple(functions), n_parameters, PYTHON_BATCH
 
     def __reduce__(self):
-        return PythonFamily, (self.functions, self.n_parameters)
+        return PythonFamily, (self.functions, self.n_parameters, self.is_monotone)
 
     cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** p, double* out

@@ -23,7 +23,7 @@ cdef class MixtureFamily(Inverted):
     undefined.
     """
 
-    cdef tuple components
+    cdef readonly tuple components
     cdef int size
 
     def __init__(self, components):

@@ -87,6 +87,7 @@ cdef class Shifted(Family):
 
     def __init__(self, Family family not None):
         self.family, self.n_parameters, self.batch = family, 1, family.batch
+        self.is_monotone = True
 
     def __reduce__(self):
         return Shifted, (self.family,)

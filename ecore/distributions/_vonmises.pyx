@@ -103,7 +103,7 @@ cdef double log_tail(
 
 
 cdef class VonMisesFamily(Inverted):
-    """Its parameters are the mean, kappa and, unless the turn is `centred` on the mean, its start."""
+    """Its parameters are the mean, kappa and, unless it is `centred`, the start of the turn."""
 
     cdef bint centred
 

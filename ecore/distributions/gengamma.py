@@ -1,7 +1,11 @@
 """The gamma distribution in terms of log y, since y = (x / scale)**power underflows before x."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
+from ecore.distributions._family import PythonFamily
 from ecore.simd._vector import log_ndtr, ndtr, ndtri, ndtri_exp
 from ecore.types import Array
 
@@ -9,11 +13,18 @@ from ecore.types import Array
 _SMALL = -40.0
 
 
+def _log_gamma(shape: Array) -> Array:
+    """Once, if the shape is the same throughout."""
+    from scipy.special import gammaln
+
+    return gammaln(shape[:1] if (shape == shape[0]).all() else shape)
+
+
 def _log_quantile(u: Array, shape: Array) -> Array:
     """log y at the standard normal value u."""
-    from scipy.special import gammainccinv, gammaincinv, gammaln
+    from scipy.special import gammainccinv, gammaincinv
 
-    leading = (log_ndtr(u) + gammaln(shape + 1)) / shape
+    leading = (log_ndtr(u) + _log_gamma(shape + 1)) / shape
     u, shape = np.broadcast_arrays(u, shape)
     tail, upper, y = ndtr(-np.abs(u)), u > 0, np.empty(u.shape)
     y[upper] = gammainccinv(shape[upper], tail[upper])
@@ -23,9 +34,9 @@ def _log_quantile(u: Array, shape: Array) -> Array:
 
 def _probit(log_y: Array, shape: Array) -> Array:
     """The inverse of `_log_quantile`."""
-    from scipy.special import gammainc, gammaincc, gammaln
+    from scipy.special import gammainc, gammaincc
 
-    leading = ndtri_exp(shape * log_y - gammaln(shape + 1))
+    leading = ndtri_exp(shape * log_y - _log_gamma(shape + 1))
     y, shape = np.broadcast_arrays(np.exp(log_y), shape)
     tail = np.asarray(gammainc(shape, y))
     upper = tail > 0.5
@@ -33,21 +44,32 @@ def _probit(log_y: Array, shape: Array) -> Array:
     return np.where(log_y < _SMALL, leading, np.where(upper, -1.0, 1.0) * ndtri(tail))
 
 
-def from_normal(u: Array, scale: Array, shape: Array, power: Array) -> Array:
+def _from_normal(u: Array, scale: Array, shape: Array, power: Array) -> Array:
     """The quantile of the generalized gamma distribution at the normal score u."""
     return scale * np.exp(_log_quantile(u, shape) / power)
 
 
-def to_normal(x: Array, scale: Array, shape: Array, power: Array) -> Array:
-    """The inverse of `from_normal`."""
+def _to_normal(x: Array, scale: Array, shape: Array, power: Array) -> Array:
+    """The inverse of `_from_normal`."""
     return _probit(power * np.log(np.maximum(x, 0.0) / scale), shape)
 
 
-def logpdf(x: Array, scale: Array, shape: Array, power: Array) -> Array:
+def _logpdf(x: Array, scale: Array, shape: Array, power: Array) -> Array:
     """The log density of the generalized gamma distribution."""
-    from scipy.special import gammaln, xlogy
+    from scipy.special import xlogy
 
     z = np.maximum(x, 0.0) / scale
     y = z**power
-    value = np.log(power / scale) - gammaln(shape) + xlogy(shape * power - 1, z) - y
+    value = np.log(power / scale) - _log_gamma(shape) + xlogy(shape * power - 1, z) - y
     return np.where((x < 0) | (y == np.inf), -np.inf, value)
+
+
+def _where_valid(function: Callable[..., Array], x: Array, *parameters: Array) -> Array:
+    table = np.array(parameters)
+    return np.where(((table > 0) & (table < np.inf)).all(axis=0), function(x, *parameters), np.nan)
+
+
+#: Its parameters are the scale, the shape and the power.
+GENERALIZED_GAMMA = PythonFamily(
+    [partial(_where_valid, f) for f in (_from_normal, _to_normal, _logpdf)], 3, is_monotone=True
+)

@@ -1,8 +1,10 @@
+from . import components as components
 from ._chain import Chain as Chain
 from .ball import ball_extremes as ball_extremes
 from .blockwise import Block as Block, Blockwise as Blockwise
 from .density import NoDensityError as NoDensityError, integrate_density as integrate_density
 from .integrated import Integrated as Integrated
+from .interval import Interval as Interval
 from .polar import PlaneMaps as PlaneMaps, PlaneRest as PlaneRest, Polar as Polar
 from .protocol import (
     ChainMaps as ChainMaps,

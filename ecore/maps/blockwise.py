@@ -110,5 +110,8 @@ class Blockwise(Maps):
     def transport_logpdf(self, u: Array) -> tuple[Array, Array]:
         return self.source.transport_logpdf(u)
 
+    def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        return self.source.enclose(lower, upper)
+
     def fibres(self) -> Fibres:
         return fibres_of(self.source)

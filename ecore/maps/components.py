@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecore.distributions.compression import compress, expand, log_density
+from ecore.maps.enclosure import scan_map
 from ecore.maps.fibres import Fibres
 from ecore.maps.protocol import Maps
 from ecore.types import Array
@@ -70,6 +71,9 @@ class ComponentMaps(Maps):
         points, log_jacobian = self._of(x)
         with np.errstate(invalid="ignore"):
             return log_density(self.base.logpdf(points), log_jacobian)
+
+    def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        return scan_map(self.from_normal, lower, upper)
 
     def fibres(self) -> Fibres:
         return _Lines(self)

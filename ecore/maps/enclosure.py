@@ -1,4 +1,9 @@
-"""Boxes that are proved to hold a chain's image of boxes in standard normal space."""
+"""Boxes that hold a chain's image of boxes in standard normal space.
+
+Closed forms and mixtures of them are bounded by interval arithmetic, which is a proof. So is any
+distribution with no parents, since its quantiles rise, and any family with its own `enclose`. The
+others are scanned across each box.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -6,16 +11,30 @@ from typing import Any
 import numpy as np
 
 from ecore.distributions._family import ClosedForm
+from ecore.distributions._mixture import MixtureFamily
 from ecore.maps.interval import Interval, ends, monotone
-from ecore.types import Array
+from ecore.simd._vector import ndtr, ndtri
+from ecore.types import Array, PointMap
 
 #: How far a table of quantiles may be from monotone, in normal scores, many times over.
 _SCORE_ERROR = 1e-6
+#: Points that scan a box, which stands for 512 rows or more: of a family or a map, and of a
+#: parameter's function, which is ten times cheaper and may be as rough as its author likes.
+_POINTS, _PARAMETER_POINTS = 25, 400
 
 
-def _fourier(x: Any, constant: float, *terms: float) -> Any:
-    pairs = enumerate(zip(terms[::2], terms[1::2], strict=True), start=1)
-    return constant + sum(np.hypot(a, b) * np.cos(j * x - np.arctan2(b, a)) for j, (a, b) in pairs)
+def _fourier(x: Interval, constant: float, *terms: float) -> Interval:
+    """From nine points of each range, and a bound on the bend between them."""
+    harmonics = np.append(constant, np.array(terms[::2]) - 1j * np.array(terms[1::2]))
+    points = np.linspace(x.low, x.high, 9)
+    values = np.polyval(harmonics[::-1], np.exp(1j * points)).real
+    bend = np.abs(harmonics) @ np.arange(len(harmonics)) ** 2
+    margin = bend * (points[1] - points[0]) ** 2 / 8 + 1e-12 * np.abs(harmonics).sum()
+    reach = np.abs(harmonics[1:]).sum()
+    return Interval(
+        np.maximum(values.min(axis=0) - margin, constant - reach),
+        np.minimum(values.max(axis=0) + margin, constant + reach),
+    )
 
 
 #: As in forms.h.
@@ -41,9 +60,47 @@ def over(function: Callable[..., Any], *arguments: Interval) -> Any:
         return np.nan
 
 
-def _parameter(value: Any, parents: Sequence[int], columns: Sequence[Interval]) -> Any:
+def scan(function: Callable[..., Any], arguments: Sequence[Any], points: int = _POINTS) -> Interval:
+    """The range of a function on an even lattice in each box, and a margin for what is between.
+
+    It gets flat arrays for the arguments that are intervals, and may give several values a point.
+    """
+    boxes = [x for x in arguments if isinstance(x, Interval)]
+    side = max(round(points ** (1 / len(boxes))), 3)
+    shares = iter(np.meshgrid(*[np.linspace(0, 1, side)] * len(boxes), indexing="ij"))
+    lattice = [
+        (x.low + np.multiply.outer(next(shares), x.high - x.low)).ravel()
+        if isinstance(x, Interval)
+        else x
+        for x in arguments
+    ]
+    with np.errstate(all="ignore"):
+        values = np.asarray(function(*lattice))
+        if not values.ndim:
+            return Interval(values, values)
+        values = values.reshape(*[side] * len(boxes), len(boxes[0].low), *values.shape[1:])
+        axes = tuple(range(len(boxes)))
+        # A smooth function overshoots its lattice by an eighth of a second difference at most.
+        margin = sum(np.abs(np.diff(values, 2, axis)).max(axis=axes) for axis in axes)
+        least = values.min(axis=axes)
+        floor = np.where(least >= 0, 0.0, -np.inf)  # a weight that fades away stays a weight
+        return Interval(np.maximum(least - margin, floor), values.max(axis=axes) + margin)
+
+
+def scan_map(image: PointMap, lower: Array, upper: Array) -> tuple[Array, Array]:
+    """`scan` for a map of (n, d) points, on the boxes with these corners."""
+    found = scan(lambda *x: image(np.array(x).T), list(map(Interval, lower.T, upper.T)))
+    return found.low, found.high
+
+
+def _parameter(value: Any, parents: Sequence[int], columns: Sequence[Any], costly: bool) -> Any:
+    """A closed form is too cheap to be worth a scan of its functions: every row is transformed."""
     if callable(value):
-        return over(getattr(value, "raw", value), *(columns[j] for j in parents))
+        given = [columns[j] for j in parents]
+        found = over(getattr(value, "raw", value), *given)
+        if costly and not isinstance(found, Interval):
+            return _scan_defined(value, given, _PARAMETER_POINTS)
+        return found
     if not isinstance(value, tuple):
         return value
     if len(value) == 1:
@@ -52,13 +109,49 @@ def _parameter(value: Any, parents: Sequence[int], columns: Sequence[Interval]) 
     return _FORMS[form](columns[column], *coefficients)
 
 
+def _scan_defined(function: Callable[..., Any], arguments: Sequence[Any], points: int) -> Any:
+    """A box reaches beyond the support of a parent, where a user's function may raise."""
+    try:
+        return scan(function, arguments, points)
+    except Exception:
+        return np.nan
+
+
 def _quantiles(family: Any, u: Interval, parameters: Sequence[Any]) -> Any:
     """Every quantile rises with u, and a closed form's is monotone in each parameter too."""
-    if isinstance(family, str):
-        family = ClosedForm(family)
-    elif any(isinstance(value, Interval) for value in parameters):
-        return family.enclose(u, parameters) if hasattr(family, "enclose") else np.nan
-    return monotone(lambda u, *values: family("from_normal", u, values), u, *parameters)
+    family = ClosedForm(family) if isinstance(family, str) else family
+    if family.is_monotone or not any(isinstance(value, Interval) for value in parameters):
+        return monotone(lambda u, *values: family("from_normal", u, values), u, *parameters)
+    if hasattr(family, "enclose"):
+        return family.enclose(u, parameters)
+    if isinstance(family, MixtureFamily):
+        return _mixture_quantiles(family.components, u, parameters)
+
+    def at_both_ends(*values: Any) -> Array:
+        count = max(map(np.size, values)) // len(u.low)
+        return family("from_normal", np.tile([u.low, u.high], count), values).T
+
+    low, high = ends(_scan_defined(at_both_ends, parameters, _POINTS))
+    return Interval(low[:, 0], high[:, 1]) if np.ndim(low) else np.nan
+
+
+def _mixture_quantiles(components: Sequence[Any], u: Interval, parameters: Sequence[Any]) -> Any:
+    """A tail of the mixture is at most p where that of every component is, and also where each
+    component, with its weight, fills at most an equal part of p."""
+    size, rest = len(components), iter(parameters[len(components) :])
+    weights = [ends(weight) for weight in parameters[:size]]
+    least = sum(np.where(low >= 0, low, np.nan) for low, _ in weights)
+    least = np.where(least > 0, least, np.nan)
+    lows, highs = np.empty((2, 2, size, len(u.low)))  # by each of the two rules
+    for k, (family, (low, high)) in enumerate(zip(components, weights, strict=True)):
+        own = [next(rest) for _ in range(family.n_parameters)]
+        lows[0, k], highs[0, k] = ends(_quantiles(family, u, own))
+        parts = ndtr(np.array([u.low, -u.high])) * (least - low + high) / (size * high)
+        # Scores up to 0 keep the two ends in order. One too light to fill its part sets no limit.
+        first, last = ndtri(np.minimum(parts, 0.5))
+        lows[1, k], highs[1, k] = ends(_quantiles(family, Interval(first, -last), own))
+        lows[1, k, parts[0] >= 1], highs[1, k, parts[1] >= 1] = np.inf, -np.inf
+    return Interval(lows.min(axis=1).max(axis=0), highs.max(axis=1).min(axis=0))
 
 
 def enclose_steps(steps: Sequence[Any], lower: Array, upper: Array) -> tuple[Array, Array]:
@@ -68,7 +161,9 @@ def enclose_steps(steps: Sequence[Any], lower: Array, upper: Array) -> tuple[Arr
     with np.errstate(all="ignore"):
         for j, (family, parents, parameters) in enumerate(steps):
             u = Interval(lower[:, j] - _SCORE_ERROR, upper[:, j] + _SCORE_ERROR)
-            values = [_parameter(value, parents, columns) for value in parameters]
+            values = [
+                _parameter(p, parents, columns, not isinstance(family, str)) for p in parameters
+            ]
             low[:, j], high[:, j] = ends(_quantiles(family, u, values))
             columns.append(Interval(low[:, j], high[:, j]))
     return low, high

@@ -23,8 +23,8 @@ _MONOTONE = frozenset(
 class Interval(NDArrayOperatorsMixin):
     """An array of closed ranges, NaN where nothing is known.
 
-    It takes arithmetic and elementary functions as an array does. Whatever it cannot bound, such as
-    a comparison or a conversion to numbers, raises TypeError.
+    It takes arithmetic, elementary functions, comparisons and `np.where` as an array does. Whatever
+    it cannot bound, such as a conversion to numbers, raises TypeError.
     """
 
     def __init__(self, low: Any, high: Any) -> None:
@@ -36,6 +36,8 @@ class Interval(NDArrayOperatorsMixin):
     ) -> Any:
         rule = monotone if ufunc.__name__ in _MONOTONE else _RULES.get(ufunc.__name__)
         plain = all(isinstance(x, Interval) or np.ndim(x) == 0 for x in inputs)
+        if ufunc is np.add and all(isinstance(x, _Truth | bool) for x in inputs):
+            rule = None  # NumPy's sum of two truths is no sum of numbers
         if rule is None or method != "__call__" or options or not plain:
             return NotImplemented
         with np.errstate(all="ignore"):
@@ -44,10 +46,18 @@ class Interval(NDArrayOperatorsMixin):
             target.low, target.high, result = result.low, result.high, target
         return result
 
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        rule = _FUNCTIONS.get(function.__name__)
+        return NotImplemented if rule is None else rule(*arguments, **options)
+
     def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
         raise TypeError("an interval is not an array of numbers")
 
-    __array__ = __array_function__ = __bool__ = _refuse
+    __array__ = __bool__ = _refuse
+
+
+class _Truth(Interval):
+    """From 0 where a condition may fail to 1 where it may hold."""
 
 
 def ends(x: Any) -> tuple[Any, Any]:
@@ -99,10 +109,52 @@ def _wave(function: np.ufunc, x: Interval) -> Interval:
     )
 
 
+def _compare(function: np.ufunc, x: Any, y: Any) -> Interval:
+    return _Truth(*ends(monotone(lambda x, y: function(x, y) + 0 * np.sign(x - y), x, y)))
+
+
+def _logic(function: np.ufunc, *truths: Any) -> Interval:
+    found = monotone(lambda *x: function(*(np.greater(v, 0.5) for v in x)) + 0 * sum(x), *truths)
+    return _Truth(*ends(found))
+
+
+def _where(condition: Any, chosen: Any, other: Any) -> Interval:
+    if not all(isinstance(x, Interval) or np.ndim(x) == 0 for x in (condition, chosen, other)):
+        raise TypeError("an interval does not mix with arrays")
+    (least, most), first, second = ends(condition), ends(chosen), ends(other)
+    always, never = (least > 0) | (most < 0), (least == 0) & (most == 0)
+    either = np.minimum(first[0], second[0]), np.maximum(first[1], second[1])
+    return Interval(*(np.select([always, never], [first[k], second[k]], either[k]) for k in (0, 1)))
+
+
+def _interp(x: Interval, knots: Any, values: Any) -> Interval:
+    knots, values = np.asarray(knots, float), np.asarray(values, float)
+    at_ends = monotone(lambda x: np.interp(x, knots, values), x)
+    passed = (x.low[:, None] <= knots) & (knots <= x.high[:, None])
+    return Interval(
+        np.minimum(at_ends.low, np.where(passed, values, np.inf).min(axis=1)),
+        np.maximum(at_ends.high, np.where(passed, values, -np.inf).max(axis=1)),
+    )
+
+
+def _clip(x: Interval, low: Any, high: Any) -> Any:
+    return np.minimum(
+        np.maximum(x, -np.inf if low is None else low), np.inf if high is None else high
+    )
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "where": _where,
+    "interp": _interp,
+    "clip": _clip,
+    "polyval": lambda terms, x: reduce(lambda total, term: total * x + term, terms, 0 * x),
+}
 _RULES: dict[str, Callable[..., Interval]] = {
     **dict.fromkeys(["divide", "true_divide"], lambda f, x, y: monotone(f, x, _nonzero(y))),
     **dict.fromkeys(["absolute", "fabs", "square", "cosh"], _even),
     **dict.fromkeys(["power", "float_power"], _power),
     **dict.fromkeys(["sin", "cos"], _wave),
+    **dict.fromkeys(["less", "less_equal", "greater", "greater_equal"], _compare),
+    **dict.fromkeys(["bitwise_and", "bitwise_or", "invert"], _logic),
     "reciprocal": lambda f, x: monotone(f, _nonzero(x)),
 }

@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from ecore.distributions._family import Family
-from ecore.maps._polar import to_polar
+from ecore.maps._polar import to_plane, to_polar
 from ecore.maps.blockwise import Block
 from ecore.maps.fibres import Fibres, fibres_of
+from ecore.maps.interval import Interval, ends
 from ecore.maps.lines import Axis
 from ecore.maps.protocol import Maps
 from ecore.simd._vector import log
@@ -40,14 +41,10 @@ class Polar:
         self.start = low - spare / 2 if spare > 10 * rounding else low * (abs(low) >= rounding)
 
     def to_plane(self, points: Array) -> Array:
-        radius, angle, result = (
-            points[:, self.radius],
-            self.radians * points[:, self.angle],
-            points.copy(),
-        )
-        with np.errstate(invalid="ignore"):
-            result[:, self.x], result[:, self.y] = radius * np.cos(angle), radius * np.sin(angle)
-        return result
+        result = np.array(points, order="F")
+        plane = to_plane(result[:, self.radius], result[:, self.angle], self.radians)
+        result[:, self.x], result[:, self.y] = plane
+        return np.ascontiguousarray(result)
 
     def from_plane(self, points: Array) -> Array:
         """The points with a radius, and an angle on the first turn."""
@@ -101,6 +98,13 @@ class PlaneMaps(Maps):
 
     def transport(self, u: Array) -> Array:
         return self.polar.to_plane(self.base.transport(u))
+
+    def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        polar, (low, high) = self.polar, self.base.enclose(lower, upper)
+        radius, angle = (Interval(low[:, j], high[:, j]) for j in (polar.radius, polar.angle))
+        for column, wave in ((polar.x, np.cos), (polar.y, np.sin)):
+            low[:, column], high[:, column] = ends(radius * wave(polar.radians * angle))
+        return low, high
 
     def fibres(self) -> Fibres:
         along, polar = fibres_of(self.base), self.polar

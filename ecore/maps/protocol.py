@@ -30,7 +30,8 @@ class Maps:
     """A density and its Rosenblatt transform, on unchecked (n, d) float64 arrays.
 
     Results are NaN where the model is undefined. Column i of u belongs to variable i, and `order`
-    lists the columns in conditioning order. Methods may be called from several threads at once.
+    lists the columns in conditioning order. It is empty where the transform is that of rotated
+    variables, and so is not triangular. Methods may be called from several threads at once.
     """
 
     n_dim: int
@@ -74,8 +75,8 @@ class Maps:
         return self
 
     def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
-        """The corners of boxes that are proved to hold `transport` of the boxes with these corners;
-        NaN where there is no proof."""
+        """The corners of boxes that hold `transport` of the boxes with these corners; NaN where
+        that is not known. `enclosure.py` says how far they can be trusted."""
         if self.chain is not None:
             return enclose_steps(self.chain.steps, lower, upper)
         return np.full(lower.shape, np.nan), np.full(lower.shape, np.nan)

@@ -14,6 +14,7 @@ import numpy as np
 
 from ecore.distributions._family import PythonFamily
 from ecore.distributions._tabulated import Tabulated
+from ecore.maps.enclosure import scan_map
 from ecore.maps.fibres import Fibres
 from ecore.maps.integrated import Integrated
 from ecore.maps.lines import Axis, Guide, Index, Lines, Panels
@@ -225,6 +226,9 @@ class NumericMaps(Maps):
 
     def logpdf(self, x: Array) -> Array:
         return self.integrals.density(x) - self.integrals.first.log_total
+
+    def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        return scan_map(self.from_normal, lower, upper)
 
     def fibres(self) -> Fibres:
         return _KeptLines(self)

@@ -40,6 +40,7 @@ cdef extern from "kernels.h" nogil:
         void (*split_floats)(Py_ssize_t, int, const void*, double*, Py_ssize_t) noexcept nogil
         void (*join)(Py_ssize_t, int, const double*, Py_ssize_t, double*) noexcept nogil
         int (*all_finite)(Py_ssize_t, const double*) noexcept nogil
+        void (*to_plane)(Py_ssize_t, const double*, const double*, double*, double*) noexcept nogil
         void (*to_polar)(Py_ssize_t, const double*, const double*, double*, double*) noexcept nogil
         ec_sampling sampling
         void (*block_maxima)(

@@ -108,6 +108,15 @@ static void v_sin(ptrdiff_t n, const double *x, double *out) {
     }
 }
 
+static void to_plane(ptrdiff_t n, const double *radius, const double *angle, double *x, double *y) {
+    EACH {
+        double cosine, sine, length = radius[i];
+        quarter_turns(angle[i] * (2 / PI), &cosine, &sine);
+        x[i] = length * cosine;
+        y[i] = length * sine;
+    }
+}
+
 /* The angle is found in the first eighth of the turn, from its start or its end, and reflected. */
 static void to_polar(ptrdiff_t n, const double *x, const double *y, double *radius, double *angle) {
     EACH {

@@ -49,6 +49,7 @@ typedef struct {
     int (*all_finite)(ptrdiff_t n, const double *x);
     /* The radius and the angle, from -pi to pi, of points in the plane. */
     void (*to_polar)(ptrdiff_t n, const double *x, const double *y, double *radius, double *angle);
+    void (*to_plane)(ptrdiff_t n, const double *radius, const double *angle, double *x, double *y);
     ec_sampling sampling;
     void (*block_maxima)(int d, const double *x, ptrdiff_t stride, const ptrdiff_t *starts,
                          ptrdiff_t n_blocks, const double *directions, double *maxima,

@@ -15,7 +15,7 @@ const ec_kernels TABLE = {
      FAMILY(gumbel)},
     {linear, power, exponential, log_sqrt, hyperbolic, logistic, fourier, fourier_degrees},
     uniforms, normals, weibull_from_survival,
-    split_doubles, split_floats, join, all_finite, to_polar,
+    split_doubles, split_floats, join, all_finite, to_polar, to_plane,
     SAMPLING_KERNELS,
     block_maxima,
 };

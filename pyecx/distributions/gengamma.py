@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ecore.distributions import gengamma
-from ecore.types import Array
+from ecore.distributions import GENERALIZED_GAMMA
 from pyecx.distributions.base import Given, Parameter, Requirement
 from pyecx.distributions.tabulated import TabulatedDistribution
 
@@ -15,6 +14,7 @@ class GeneralizedGamma(TabulatedDistribution):
     Shape 1 is a Weibull distribution and power 1 a gamma distribution.
     """
 
+    _family = GENERALIZED_GAMMA
     requirements: ClassVar[Mapping[str, Requirement]] = dict.fromkeys(
         ("scale", "shape", "power"), "positive"
     )
@@ -23,12 +23,3 @@ class GeneralizedGamma(TabulatedDistribution):
         self, scale: Parameter, shape: Parameter, power: Parameter, *, given: Given = None
     ) -> None:
         super().__init__(given, scale=scale, shape=shape, power=power)
-
-    def _from_normal(self, u: Array, /, *values: Array) -> Array:
-        return gengamma.from_normal(u, *values)
-
-    def _to_normal(self, x: Array, /, *values: Array) -> Array:
-        return gengamma.to_normal(x, *values)
-
-    def _logpdf(self, x: Array, /, *values: Array) -> Array:
-        return gengamma.logpdf(x, *values)

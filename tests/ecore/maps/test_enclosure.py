@@ -9,6 +9,7 @@ import pyecx as ec
 from ecore.maps.enclosure import over
 from ecore.maps.interval import Interval
 from pyecx import dependence as dep
+from pyecx.models.transformed import TransformedModel
 
 
 def in_place(x):
@@ -33,6 +34,11 @@ EXPRESSIONS = {
     "cosine": lambda x: np.cos(x),
     "hinge": lambda x: np.maximum(x, 1),
     "scipy": special.expit,
+    "window": lambda x: np.where((x > 1) & ~(x >= 1.5), 7, -1),
+    "step": lambda x: 2 * (x < 0.5),
+    "table": lambda x: np.interp(x, [-1, 0, 1, 3], [1, -1, 0, -1]),
+    "clip": lambda x: np.clip(x, -1, 2),
+    "form": dep.LimitedGrowth(2, 0.1),
     "in place": in_place,
 }
 
@@ -53,8 +59,9 @@ def test_an_interval_is_the_range_of_an_expression(name):
 @pytest.mark.parametrize(
     "function",
     [
-        lambda x: np.where(x > 1, 9, x),
-        lambda x: np.interp(x, [0, 1], [0, 1]),
+        lambda x: np.select([x > 1], [9], x),
+        lambda x: (x > 0) + (x > 0.5),
+        lambda x: np.interp(x, [0, 1], [0, 1], period=2),
         lambda x: np.asarray(x),
         lambda x: x if x else 0,
         lambda x: np.ones(len(x)),
@@ -75,6 +82,9 @@ SECOND = [
     ec.Gumbel(dep.FourierDegrees(1, [9], [-20]), lambda a: 1 + np.sqrt(a), given="a"),
     ec.Uniform(lambda a: -a, lambda a: 1, given="a"),
     stats.gamma(2),
+    ec.GeneralizedGamma(dep.Linear(1, 0.5), dep.Linear(2, 0.1), 2, given="a"),
+    ec.VonMises(dep.Linear(0, 0.3), 4, given="a"),
+    ec.VonMises(dep.Linear(0, 0.3), dep.Linear(1, 1), given="a"),
 ]
 
 
@@ -89,3 +99,46 @@ def test_a_chain_maps_boxes_into_their_enclosures(second, seed, width):
     x = maps.transport((lower + width * shares[:, None]).reshape(-1, 2)).reshape(-1, 20, 2)
     assert ((low <= x) & (x <= high)).all()
     assert np.median((high - low) / np.ptp(x, axis=0)) < 2
+
+
+SEA = ec.presets.vanem2012()
+
+
+def mixed(weight):
+    parts = [SEA.variables["tz"], ec.Normal(13, 1.5), ec.Weibull(3, 2)]
+    return ec.HierarchicalModel({**SEA.variables, "tz": ec.Mixture(parts, [1, weight, 0.01])})
+
+
+def steepness(x):
+    return np.c_[x[:, 0], x[:, 0] / x[:, 1] ** 2]
+
+
+MODELS = {
+    "mixture": lambda: mixed(lambda hs: np.exp(-hs)),
+    "opaque weight": lambda: mixed(lambda hs: stats.norm.pdf(hs, 3, 0.01)),
+    "directional": lambda: ec.cartesian(ec.presets.mackay2021_directional()),
+    "reordered": lambda: SEA.reordered(["tz", "hs"]),
+    "density": lambda: ec.DensityModel(lambda a, b: a + b, {"a": (0, 1), "b": (0, 1)}),
+    "transformed": lambda: TransformedModel(
+        SEA, lambda x: np.c_[x[:, 0], np.sqrt(x[:, 0] / x[:, 1])], steepness, lambda x: x[:, 0]
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_kind_of_model_maps_boxes_into_their_enclosures(name):
+    maps, random = MODELS[name]().maps, np.random.default_rng(0)
+    lower = random.uniform(-4, 4, (200, 2))
+    low, high = maps.enclose(lower, lower + 0.3)
+    shares = np.vstack([[[0, 0], [0, 1], [1, 0], [1, 1]], random.random((300, 2))])
+    x = maps.transport((lower + 0.3 * shares[:, None]).reshape(-1, 2)).reshape(-1, 200, 2)
+    assert ((low <= x) & (x <= high)).all()
+    assert np.median((high - low) / np.ptp(x, axis=0)) < 2.5
+
+
+@pytest.mark.parametrize("name", ["mixture", "opaque weight", "directional"])
+def test_full_sampling_gives_the_quantiles_of_the_sample(name):
+    model, n = MODELS[name](), 400_000
+    contour = ec.ds_contour(model, 1e-4, n_samples=n, estimator="full", seed=2, directions=12)
+    projections = contour.directions @ model.sample(n, seed=2).T
+    np.testing.assert_allclose(contour.offsets, np.quantile(projections, 1 - 1e-4, 1), rtol=1e-12)
