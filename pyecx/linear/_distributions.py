@@ -123,8 +123,11 @@ class OverSeaStates:
 
     def _best(self, response: Any, goal: float, result: Result, inverse: bool) -> Result:
         """Where the shared nodes are too coarse, or the model undefined, integrate adaptively."""
-        if result.error <= max(result.tolerance, spectral.BEST * result.value):
+        if result.error <= result.tolerance:
             return result
         integral = general_integral(self._model, response, self._options)
         (other,) = integral.quantiles([goal]) if inverse else integral.probabilities([goal])
+        # Both rest on one table of moments, whose error is what the first tolerance has more.
+        inherent = max(result.tolerance - other.tolerance, 0)
+        other = Result(other.value, other.error + inherent, other.tolerance + inherent)
         return min(result, other, key=lambda found: found.error)

@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import re
+import unicodedata
 import zlib
 from collections import Counter
 from typing import NamedTuple
@@ -68,7 +69,8 @@ def _decode(content: bytes) -> str:
         text = content.decode("cp1252", "replace")
     if content.startswith(b"PK\x03\x04") or "\0" in text[:2000]:
         raise ValueError("it holds binary data, not text or NetCDF; save a workbook as CSV")
-    return text.translate({0xFEFF: None, 0x1A: None, 0xA0: " ", 0x202F: " ", 0x2212: "-"})
+    # Full-width forms and no-break spaces become plain ones.
+    return unicodedata.normalize("NFKC", text).translate({0xFEFF: None, 0x1A: None, 0x2212: "-"})
 
 
 def _cells(line: str, separator: str | None) -> list[str]:
@@ -111,18 +113,20 @@ def parse(content: bytes) -> Table:
         separator = "\t"
     rows = [_row(line, separator) for _, line in lines]
     if not any(rows):
-        raise ValueError("it has no rows of a frequency or period and an amplitude")
+        raise ValueError("it has no rows of numbers alone: a frequency or period, then amplitudes")
     width = Counter(len(row) for row in rows if row).most_common(1)[0][0]
     found = [i for i, row in enumerate(rows) if row and len(row) == width]
     first, last = found[0], found[-1]
     for i, (n, line) in enumerate(lines):
         if (rows[i] and len(rows[i] or ()) == width) or line.lstrip(' \t"')[0] in COMMENT:
             continue
-        cells = [cell for cell in _cells(line, separator) if cell]
-        # A row of headings is one cell short, and stands above the numbers.
-        headings = i < first and len(rows[i] or ()) == width - 1 > 1
-        damaged = number(cells[0]) is not None and i >= first - 1 and not headings
-        if first < i < last or (damaged and (i > last or len(cells) <= width)):
+        cells = [cell for cell in _cells(line, separator) if cell] or [""]
+        numbers = [number(cell) for cell in cells]
+        # A row of headings has an empty corner, or none if spaces separate the columns.
+        corner = separator is None or not _cells(line, separator)[0]
+        headings = i < first and corner and len(rows[i] or ()) == width - 1 > 1
+        like_a_row = numbers[0] is not None and len(cells) <= width and not headings
+        if first < i < last or (like_a_row and (i >= first - 1 or any(numbers[1:]))):
             raise ValueError(f"line {n} must have {width} numbers, got {line.strip()[:60]!r}")
     texts = [line for _, line in lines]
     return Table(texts[:first], texts[last + 1 :], separator, np.array([rows[i] for i in found]))

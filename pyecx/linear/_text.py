@@ -16,14 +16,15 @@ _OPTION = 'frequency_unit= "rad/s", "Hz" or "s" (--rao-unit rad/s, Hz or s)'
 _SIGNS = (
     ("rad/s", r"\b(r|rads?|radians?)\s*(/|per|_|\s)\s*s(ec(ond)?)?\b|\brads\b"),
     ("hz", r"\bhz\b|\bhertz\b"),
-    ("s", r"[(\[]\s*s(ec(ond)?s?)?\s*[)\]]|\bperiod|\bseconds?\b|^t s(ec)?$"),
+    ("s", r"[(\[]\s*s(ec(ond)?s?)?\s*[)\]]|\bperiod|\bseconds\b|^t s(ec)?$"),
     ("rad/s", r"\bomega\b|\u03c9|\b(angular|circular)\b"),
 )
+_AXIS = re.compile(r"(wave[ _])?(freq|period|omega|[wft]\s*[(\[])", re.IGNORECASE)
 _PHASE = re.compile(r"phase|\bpha?\b|\barg\b|\bphi\b|\blag\b")
 _UNIT = re.compile(r"[(\[]\s*([^()\[\]]+?)\s*[)\]]\s*$")
 _HEADING = re.compile(
     r"(?:(?:heading|head|hdg|dir|direction|beta|amp|amplitude|rao)[\s_=:]*)?"
-    r"(-?\d+(?:[.,]\d+)?)[\s_]*(?:\u00b0|deg(?:rees?)?|[(\[]deg[)\]])?",
+    r"(-?\d+(?:[.,]\d+)?(?:e[-+]\d+)?)[\s_]*(?:\u00b0|deg(?:rees?)?|[(\[]deg[)\]])?",
     re.IGNORECASE,
 )
 
@@ -39,10 +40,13 @@ def _words(title: str) -> str:
     return title.lower().replace("_", " ").strip()
 
 
+def _stated(title: str) -> str | None:
+    return next((unit for unit, sign in _SIGNS if re.search(sign, _words(title))), None)
+
+
 def _frequency(values: Array, titles: list[str], given: str | None) -> Array:
     """The first column in rad/s. The first of `titles` that tells its unit counts."""
-    stated = (u for title in titles for u, sign in _SIGNS if re.search(sign, _words(title)))
-    unit = given or next(stated, None)
+    unit = given or next(filter(None, map(_stated, titles)), None)
     if unit is None:
         raise ValueError(f"its header does not say what the first column holds; give {_OPTION}")
     if unit == "s" and values.min() <= 0:
@@ -96,6 +100,8 @@ def _titles(table: Table) -> list[str]:
         cells = table.cells(line)
         while len(cells) > width and not cells[0]:
             cells.pop(0)
+        if table.separator is not None and not lines:
+            del cells[width:]  # the titles of empty columns
         if len(cells) == width - 1 > 1 and all(map(_HEADING.fullmatch, cells)):
             cells.insert(0, "")
         if len(cells) != width:
@@ -116,12 +122,23 @@ def _plain(table: Table, axis: str | None, component: str | None) -> dict[str, A
         steps = np.diff(values[:, 0])
         if titles[1] and not _HEADING.fullmatch(titles[1]) and (steps == 1).all():
             titles, values = titles[1:], values[:, 1:]  # row numbers
+    # A column that is titled as frequencies or periods need not be the first.
+    if not _stated(titles[0]) and (axes := [i for i, t in enumerate(titles) if _AXIS.match(t)]):
+        order = [axes[0], *(i for i in range(len(titles)) if i != axes[0])]
+        titles, values = [titles[i] for i in order], values[:, order]
+    # Under titles of other things, a line of numbers is a row that has lost its first cell.
+    above = table.cells(table.header[-2]) if table.separator and len(table.header) > 1 else []
+    numbers = all(number(title) is not None for title in titles[1:])
+    if numbers and len(set(above)) == len(titles) and not _stated(titles[0]):
+        raise ValueError(f"the row {table.header[-1].strip()[:60]!r} has no frequency or period")
     # Without a title of its own, the first column may be described in a comment.
     comments = [line.lstrip(COMMENT + " ").partition(",")[0] for line in table.header[::-1]]
     frequency = _frequency(values[:, 0], [titles[0]] if titles[0] else comments[:2], axis)
     fields: dict[str, Any] = {"frequency": frequency, "doubts": []}
 
-    columns = [i for i in range(1, len(titles)) if not _PHASE.search(_words(titles[i]))]
+    columns = [
+        i for i, t in enumerate(titles) if i and not _PHASE.search(_words(t)) and not _AXIS.match(t)
+    ]
     if not columns:
         raise ValueError("it has phases but no amplitude")
     headings = [_HEADING.fullmatch(titles[i]) for i in columns]
@@ -142,7 +159,10 @@ def _plain(table: Table, axis: str | None, component: str | None) -> dict[str, A
         _notes.choose([titles[i] for i in columns], component if len(columns) > 1 else None)
     ]
     unit = _UNIT.search(titles[chosen])
-    return fields | {"amplitude": values[:, chosen], "unit": unit and unit[1]}
+    return fields | {
+        "amplitude": values[:, chosen],
+        "unit": unit[1] if unit and unit[1] != "-" else None,
+    }
 
 
 def read(content: bytes, axis: str | None, component: str | None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A response amplitude operator: the response to a regular wave of unit amplitude."""
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -120,7 +121,7 @@ class RAO(Frozen):
     @property
     def response_unit(self) -> str:
         """The unit of the response itself, such as ``"deg"`` for ``"deg/m"``; empty if unknown."""
-        return (self.unit or "").removesuffix("/m")
+        return re.sub(r"\s*/\s*m$", "", self.unit or "", flags=re.IGNORECASE)
 
     def __repr__(self) -> str:
         parts = [

@@ -22,12 +22,12 @@ _RADII = (6.0, 7.0, 8.0, 10.0, 12.0)
 _NEGLIGIBLE = 1e-27
 #: The most lattice points. With the smaller lattices, their nodes take about 100 MB.
 _MAX_COUNT = 2**20
-#: A first guess comes from a lattice that is this many times thinner.
-_THINNER = 32
-#: The relative error of a level that the table of moments causes, as measured for sharp resonances.
-_TABLE_ERROR = 2e-7
-#: No tolerance brings the relative error below this.
-BEST = 2 * _TABLE_ERROR
+#: A first guess comes from a lattice that is this many times thinner than the first.
+_THINNER = 8
+#: The relative error of a level that interpolation in the table of moments causes: this much, and
+#: so many times the table's relative sixth differences. They cover what was measured, on
+#: oscillators and on single spikes.
+_TABLE_ERROR, _ROUGHNESS = 1e-7, 4e-3
 #: Halley's step in log level leaves less than this many times its cube.
 _REMAINDER = 30.0
 #: The share of the tolerance that each of skipped nodes and the ball's outside may take.
@@ -70,6 +70,10 @@ class _Response:
         self._transfer, self._lattices = transfer, lattices
         self._rtol, self._step = settings.rtol, settings.step
         self._table = transfer.tabulate()
+        variances = transfer.shares @ self._table[:, -1, 0]
+        rough = np.abs(np.convolve(variances, (1, -6, 15, -20, 15, -6, 1), "valid")).sum()
+        # No finer lattice lessens it, so it is added to the tolerance as well as to the error.
+        self._inherent = _TABLE_ERROR + _ROUGHNESS * float(rough and rough / variances.sum())
 
     def _sum(self, level: float, radius: float, count: int, negligible: float) -> _Sum:
         """The nodes that are skipped add up to less than `negligible`."""
@@ -98,9 +102,14 @@ class _Response:
         )
 
     def _counts(self, radius: float) -> Iterator[int]:
-        """The sizes of the lattices to try in turn."""
+        """The sizes of the lattices to try in turn. The first only checks the second.
+
+        A lattice's parts all err alike if the integrand's ridge runs along one of its rows, so
+        each result is also held against the one before, whose rows run otherwise.
+        """
         wanted = math.ceil(self._lattices.n_dim * math.log2(2 * radius / self._step))
         count = min(2**wanted, _MAX_COUNT)
+        yield max(count // PARTS, 256)
         while count <= _MAX_COUNT:
             yield count
             count *= 2
@@ -143,11 +152,14 @@ class _Response:
         level, error = found.reach, 0.0
         if level:
             level = self._level(alpha, level, radius, thin, 1e-2)[0] or level
-            for count in self._counts(radius):
+            for turn, count in enumerate(self._counts(radius)):
+                before = level
                 level, error, found = self._level(alpha, level, radius, count, self._rtol)
-                if error + _TABLE_ERROR <= self._rtol or error < _TABLE_ERROR:
+                error = max(error, abs(before / level - 1)) if level else 0.0
+                if not level or (turn and error <= self._rtol):
                     break
-        return self._solution(level, level * (error + _TABLE_ERROR), level * self._rtol, found)
+        error, tolerance = (level * (share + self._inherent) for share in (error, self._rtol))
+        return self._solution(level, error, tolerance, found)
 
     def probability(self, level: float) -> Solution:
         if level < 0:
@@ -157,16 +169,16 @@ class _Response:
         guess = self._sum(level, widest, thin, _NEGLIGIBLE).probability
         negligible = _SHARE * max(self._rtol * guess, _NEGLIGIBLE)
         radius = _radius(self._lattices.n_dim, negligible)
+        before = math.inf
         for count in self._counts(radius):
             found = self._sum(level, radius, count, negligible)
-            tolerance = max(self._rtol * found.probability, _NEGLIGIBLE)
-            if found.error <= tolerance:
+            error = max(found.error, abs(found.probability - before))
+            before, tolerance = found.probability, max(self._rtol * found.probability, _NEGLIGIBLE)
+            if error <= tolerance:
                 break
-        # A table's error is the input's, as if the amplitudes had seven digits: the level's
-        # tolerance allows for it, and the probability's could not.
-        inherent = -found.slope * _TABLE_ERROR
+        inherent = -found.slope * self._inherent
         value = min(found.probability, 1.0)
-        return self._solution(value, found.error + inherent, tolerance + inherent, found)
+        return self._solution(value, error + inherent, tolerance + inherent, found)
 
 
 class Quadrature:
