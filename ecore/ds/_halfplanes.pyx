@@ -14,18 +14,16 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from ecore.distributions._family cimport Family, allocate, each
-from ecore.simd._vector cimport EC_NDTR, EC_NDTRI, EC_TO_NORMAL
+from ecore.simd._sampling cimport EC_NODES as N, EC_RULES
+from ecore.simd._vector cimport EC_NDTR, EC_NDTRI, EC_TO_NORMAL, kernels
 
 import numpy as np
 
 from ecore.ds import panels as _panels
 
 cdef enum:
-    N = 17  # nodes of a panel
-    RULES = 8
     WEIGHT = 0  # rows of `Panels.table`
-    START = 1
-    ALONG = 3
+    LINES = 1
     PARAMETERS = 5
     MOST_PANELS = 2000  # for one half-plane; a model that needs more gets a larger stated error
     MOST_TRIALS = 300  # enough to bisect a double several times over
@@ -137,33 +135,20 @@ cdef class HalfPlanes:
         """Columns, `room` apart: where each line of a panel crosses the half-plane's edge, on
         which side the half-plane lies, and the line's parameters."""
         cdef const double* row = &self.table[part.panel, 0, 0]
-        cdef double u = self.directions[part.owner, 0], v = self.directions[part.owner, 1]
-        cdef double c = self.searches[part.owner].c, slope, t
-        cdef double found[2 * N]
         cdef Py_ssize_t i
-        for i in range(N):
-            slope = u * row[ALONG * N + i] + v * row[(ALONG + 1) * N + i]
-            t = (c - (u * row[START * N + i] + v * row[(START + 1) * N + i])) / slope
-            t = 1e150 if t > 1e150 else t
-            found[i], found[N + i] = -1e150 if t < -1e150 else t, copysign(1.0, -slope)
-        memcpy(out, found, N * sizeof(double))
-        memcpy(out + room, found + N, N * sizeof(double))
+        kernels().sampling.crossings(
+            row + LINES * N, &self.directions[part.owner, 0], self.searches[part.owner].c, out,
+            out + room
+        )
         for i in range(self.family.n_parameters):
             memcpy(out + (2 + i) * room, row + (PARAMETERS + i) * N, N * sizeof(double))
 
     cdef void add_up(self, Part* part, const double* inner) noexcept nogil:
-        cdef const double* weight = &self.table[part.panel, WEIGHT, 0]
-        cdef const double* rules = &self.rules[0, 0]
-        cdef double sums[RULES]
-        cdef double term, last, middle
-        cdef Py_ssize_t i, k
-        for k in range(RULES):
-            sums[k] = 0
-        for i in range(N):
-            # Undefined places count as empty, and so do those whose products would be subnormal.
-            term = weight[i] * (inner[i] if inner[i] > 1e-200 else 0.0)
-            for k in range(RULES):
-                sums[k] += term * rules[i * RULES + k]
+        cdef double sums[EC_RULES]
+        cdef double last, middle
+        kernels().sampling.panel_sums(
+            inner, &self.table[part.panel, WEIGHT, 0], &self.rules[0, 0], sums
+        )
         last = fabs(sums[1]) + fabs(sums[2]) + fabs(sums[3])
         middle = fabs(sums[4]) + fabs(sums[5]) + fabs(sums[6])
         # Where the series falls fast, the integral is far better than its last terms.

@@ -5,15 +5,21 @@ hold equally many, so the ranks of their ends bracket the ranks of the points (s
 """
 
 from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY, NAN, fabs, nextafter
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.math cimport INFINITY, NAN, nextafter
+from libc.stdint cimport int64_t, uint32_t
+from libc.stdlib cimport free
 
+from ecore.distributions._family cimport allocate
 from ecore.maps._chain cimport aligned
-from ecore.simd._sampling cimport EC_FAN, EC_LEAF, ec_bracket, ec_tree
+from ecore.simd._sampling cimport EC_FAN, EC_LEAF, EC_LISTS, ec_bracket, ec_tree
 from ecore.simd._vector cimport EC_LANES, EC_MAX_DIM, kernels
+
+from functools import partial
+from itertools import accumulate
 
 import numpy as np
 
+from ecore import pool
 from ecore.samples.errors import NotFiniteError
 
 
@@ -24,7 +30,26 @@ cdef extern from "prefetch.h" nogil:
 cdef enum:
     MOST_KEY_BITS = 20  # the counts of more cells would not stay in the cache
     SKETCH = 128  # points that place the curve's grid
+    WORTH_THREADS = 1 << 18  # points that take some milliseconds
     AHEAD = 16  # points whose places are loading while one is written
+
+
+cdef class Scratch:
+    """Room for the kernel's lists, and twice for every projection. Few of its pages are ever
+    touched, so it does not come from NumPy, which would ask for huge ones."""
+
+    cdef double* lists
+    cdef double* values
+    cdef double* spare
+
+    def __cinit__(self, Py_ssize_t leaves):
+        cdef Py_ssize_t lists = EC_LISTS * (leaves + EC_FAN + EC_LANES)
+        cdef Py_ssize_t values = leaves * EC_LEAF + EC_LANES
+        self.lists = <double*>allocate((lists + 2 * values) * sizeof(double))
+        self.values, self.spare = self.lists + lists, self.lists + lists + values
+
+    def __dealloc__(self):
+        free(self.lists)
 
 
 cdef class Tree:
@@ -35,50 +60,47 @@ cdef class Tree:
     cdef readonly Py_ssize_t n
     cdef Py_ssize_t leaves
 
-    def __init__(self, parts, int d):
+    def __init__(self, parts, int d, threads=1):
         parts = [part for part in parts if len(part)]
         self.n, self.tree.d = sum([len(part) for part in parts]), d
         self.leaves = self.n // EC_LEAF + 1
         cdef double[::1] points = aligned(self.leaves * EC_LEAF * d)
         points[(self.leaves - 1) * EC_LEAF * d:] = NAN
         if self.n:
-            scatter(parts, z_order(parts, self.n, d), &points[0])
+            task = partial(scatter, z_order(parts, self.n, d), points)
+            numbered = list(zip(parts, accumulate(map(len, parts), initial=0)))
+            list(pool.run(task, numbered, threads=threads if self.n > WORTH_THREADS else 1))
         self.memory, self.tree.leaves = [points], &points[0]
         self.add_boxes()
 
     cdef add_boxes(self):
         cdef int d = self.tree.d, j, level = 0
-        cdef Py_ssize_t count = self.leaves, groups, k, last
+        cdef Py_ssize_t count = self.leaves, row = d * EC_FAN, groups, k
         cdef double[::1] boxes
         cdef double* box
         cdef const double* x
         while level == 0 or count > 1:
             groups = (count + EC_FAN - 1) // EC_FAN
-            boxes, last = aligned(groups * 2 * d * EC_FAN), count - 1
-            boxes[(groups - 1) * 2 * d * EC_FAN:] = NAN
+            boxes = aligned(groups * 3 * row)
+            boxes[(groups - 1) * 3 * row:] = NAN
             with nogil:
                 for k in range(count):
-                    box = &boxes[k // EC_FAN * 2 * d * EC_FAN + k % EC_FAN]
                     for j in range(d):
-                        if k == last:  # never full
-                            box[j * EC_FAN], box[(d + j) * EC_FAN] = -DBL_MAX, DBL_MAX
+                        box = &boxes[k // EC_FAN * 3 * row + j * EC_FAN + k % EC_FAN]
+                        if k == count - 1:  # never full
+                            box[0], box[row], box[2 * row] = -DBL_MAX, DBL_MAX, 0
                         elif level == 0:
                             x = self.tree.leaves + (k * d + j) * EC_LEAF
-                            box[j * EC_FAN] = least(x, EC_LEAF)
-                            box[(d + j) * EC_FAN] = most(x, EC_LEAF)
+                            box[0], box[row] = least(x, EC_LEAF), most(x, EC_LEAF)
+                            box[2 * row] = x[random_below(EC_LEAF, k)]
                         else:
-                            x = self.tree.boxes[level - 1] + (2 * k * d + j) * EC_FAN
-                            box[j * EC_FAN] = least(x, EC_FAN)
-                            box[(d + j) * EC_FAN] = most(x + d * EC_FAN, EC_FAN)
+                            x = self.tree.boxes[level - 1] + 3 * k * row + j * EC_FAN
+                            box[0], box[row] = least(x, EC_FAN), most(x + row, EC_FAN)
+                            box[2 * row] = x[2 * row + random_below(EC_FAN, k)]
             self.memory.append(boxes)
             self.tree.boxes[level] = &boxes[0]
             count, level = groups, level + 1
         self.tree.levels = level
-
-    cdef double[::1] room(self, int copies):
-        """Room for the kernel's work, and then `copies` lists of every projection."""
-        cdef Py_ssize_t work = 5 * (self.leaves + EC_FAN + EC_LANES)
-        return np.empty(work + copies * (self.leaves * EC_LEAF + EC_LANES))
 
     def select(
         self, const double[:, ::1] directions, const int64_t[:, ::1] ranks, const double[::1] floors
@@ -89,32 +111,42 @@ cdef class Tree:
         """
         result = np.empty((directions.shape[0], ranks.shape[0], ranks.shape[1]))
         cdef double[:, :, ::1] out = result
-        cdef double[::1] work = self.room(2)
-        cdef double* values = &work[5 * (self.leaves + EC_FAN + EC_LANES)]
-        cdef double* spare = values + self.leaves * EC_LEAF + EC_LANES
-        cdef ec_bracket bracket
-        cdef Py_ssize_t i, g, count, first, stop, k = ranks.shape[1]
+        cdef Scratch scratch = Scratch(self.leaves)
+        cdef Py_ssize_t i, g
         with nogil:
             for i in range(directions.shape[0]):
                 for g in range(ranks.shape[0]):
-                    bracket = ec_bracket(
-                        nextafter(floors[i], -INFINITY), INFINITY, ranks[g, 0], ranks[g, k - 1], 0
-                    )
-                    count = kernels().sampling.project(
-                        &self.tree, self.leaves, &directions[i, 0], &bracket, values, &work[0]
-                    )
-                    first, stop = 0, k
-                    while first < k and ranks[g, first] < bracket.above:
-                        out[i, g, first] = bracket.high
-                        first += 1
-                    while stop > first and ranks[g, stop - 1] >= bracket.above + count:
-                        stop -= 1
-                        out[i, g, stop] = bracket.low
-                    kernels().sampling.select(
-                        count, values, spare, stop - first, &ranks[g, 0] + first, bracket.above,
-                        &out[i, g, 0] + first
+                    self.select_one(
+                        &directions[i, 0], floors[i], ranks.shape[1], &ranks[g, 0], scratch,
+                        &out[i, g, 0]
                     )
         return result
+
+    cdef void select_one(
+        self, const double* direction, double floor, int k, const int64_t* ranks, Scratch scratch,
+        double* out
+    ) noexcept nogil:
+        cdef ec_bracket bracket
+        cdef Py_ssize_t count
+        cdef int first, stop, guesses
+        for guesses in range(0, -2, -1):  # where a guess has missed, go again by proof alone
+            bracket = ec_bracket(
+                nextafter(floor, -INFINITY), INFINITY, ranks[0], ranks[k - 1], 0, guesses
+            )
+            count = kernels().sampling.project(
+                &self.tree, self.leaves, direction, &bracket, scratch.values, scratch.lists
+            )
+            first, stop = 0, k
+            while first < k and ranks[first] < bracket.above:
+                out[first], first = bracket.high, first + 1
+            while stop > first and ranks[stop - 1] >= bracket.above + count:
+                out[stop - 1], stop = bracket.low, stop - 1
+            if stop - first == k or bracket.guesses <= 0:
+                break
+        kernels().sampling.select(
+            count, scratch.values, scratch.spare, stop - first, ranks + first, bracket.above,
+            out + first
+        )
 
     def within(
         self, const double[:, ::1] directions, const double[::1] low, const double[::1] high
@@ -125,16 +157,17 @@ cdef class Tree:
         cdef Py_ssize_t m = directions.shape[0], i, k, count, kept = 0
         tally, result = np.zeros((4, m), np.int64), np.empty(1 << 15)
         cdef int64_t[:, ::1] counts = tally
-        cdef double[::1] out = result, work = self.room(1)
-        cdef double* values = &work[5 * (self.leaves + EC_FAN + EC_LANES)]
+        cdef double[::1] out = result
+        cdef Scratch scratch = Scratch(self.leaves)
+        cdef double* values = scratch.values
         cdef ec_bracket bracket
         with nogil:
             for i in range(m):
                 bracket = ec_bracket(
-                    nextafter(low[i], -INFINITY), nextafter(high[i], INFINITY), 0, -1, 0
+                    nextafter(low[i], -INFINITY), nextafter(high[i], INFINITY), 0, -1, 0, -1
                 )
                 count = kernels().sampling.project(
-                    &self.tree, self.leaves, &directions[i, 0], &bracket, values, &work[0]
+                    &self.tree, self.leaves, &directions[i, 0], &bracket, values, scratch.lists
                 )
                 if kept + count > out.shape[0]:
                     with gil:
@@ -167,39 +200,45 @@ cdef inline double most(const double* x, int n) noexcept nogil:
     return max(even, odd)
 
 
-cdef uint32_t[::1] z_order(list parts, Py_ssize_t n, int d):
-    """Each point's place in the order of its cell along the curve.
+cdef inline Py_ssize_t random_below(Py_ssize_t n, Py_ssize_t seed) noexcept nogil:
+    cdef uint32_t mixed = <uint32_t>seed * <uint32_t>0x9E3779B1
+    return ((mixed ^ mixed >> 15) * <uint32_t>0x85EBCA6B >> 16) % n
 
-    The grid lies over t / (1 + |t|), which keeps heavy tails from emptying most of it.
-    """
+
+cdef void measure(list parts, Py_ssize_t n, int j, double* centre, double* scale):
+    """The middle of an axis and the inverse of its half-width, from a few of the points."""
+    cdef double values[2 * (SKETCH + EC_LANES)]
+    cdef double ends[4]
+    cdef const double[:, ::1] x
+    cdef Py_ssize_t i = 0, count = 0
+    for x in parts:
+        while i < x.shape[0]:
+            values[count], count, i = x[i, j] / 2, count + 1, i + n // SKETCH + 1
+        i -= x.shape[0]
+    cdef int64_t[4] ranks = [0, count // 16, count - 1 - count // 16, count - 1]
+    kernels().sampling.select(count, values, values + SKETCH + EC_LANES, 4, ranks, 0, ends)
+    centre[0] = ends[1] + ends[2]
+    scale[0] = 1 / max(ends[1] - ends[2] if ends[1] > ends[2] else ends[0] - ends[3], 1e-300)
+
+
+cdef uint32_t[::1] z_order(list parts, Py_ssize_t n, int d):
+    """Each point's place in the order of its cell along the curve."""
     cdef int bits = max(min(int(n).bit_length(), <int>MOST_KEY_BITS) // d, 1), j
-    sketch = np.sort(np.concatenate([part[::n // SKETCH + 1] for part in parts]), axis=0) / 2
-    lower, upper = sketch[len(sketch) // 16], sketch[len(sketch) - 1 - len(sketch) // 16]
-    cdef const double[::1] centre, half
-    with np.errstate(invalid="ignore"):
-        centre = lower + upper
-        half = np.maximum(np.where(upper > lower, upper - lower, np.ptp(sketch, axis=0)), 1e-300)
-    cdef uint32_t[::1] spread = np.zeros(1 << bits, np.uint32)
+    cdef double centre[EC_MAX_DIM]
+    cdef double scale[EC_MAX_DIM]
     cdef uint32_t[::1] starts = np.zeros(1 << bits * d, np.uint32)
     cdef uint32_t[::1] places = np.empty(n + AHEAD, np.uint32)
     cdef const double[:, ::1] x
-    cdef double t, middle = 0.5 * (1 << bits), last = (1 << bits) - 1
     cdef uint32_t key, size, total = 0
     cdef Py_ssize_t i, done = 0
-    for i in range(1, 1 << bits):
-        spread[i] = spread[i >> 1] << d | i & 1
+    for x in parts:
+        if not kernels().all_finite(x.shape[0] * d, &x[0, 0]):
+            raise NotFiniteError
+    for j in range(d):
+        measure(parts, n, j, centre + j, scale + j)
     for x in parts:
         with nogil:
-            if not kernels().all_finite(x.shape[0] * d, &x[0, 0]):
-                with gil:
-                    raise NotFiniteError
-            for i in range(x.shape[0]):
-                key = 0
-                for j in range(d):
-                    t = x[i, j] - centre[j]
-                    t = middle + middle * (t / (half[j] + fabs(t)))
-                    key = key << 1 | spread[<int32_t>(t if t < last else last)]
-                places[done + i] = key
+            kernels().sampling.z_order(x.shape[0], d, &x[0, 0], centre, scale, bits, &places[done])
             done += x.shape[0]
     with nogil:
         for i in range(n):
@@ -216,17 +255,15 @@ cdef uint32_t[::1] z_order(list parts, Py_ssize_t n, int d):
     return places
 
 
-cdef scatter(list parts, const uint32_t[::1] places, double* leaves):
-    cdef const double[:, ::1] x
-    cdef const uint32_t* place = &places[0]
-    cdef Py_ssize_t i, j, d, here, later
-    for x in parts:
-        with nogil:
-            d = x.shape[1]
-            for i in range(x.shape[0]):
-                here = place[i] // EC_LEAF * EC_LEAF * d + place[i] % EC_LEAF
-                later = place[i + AHEAD] // EC_LEAF * EC_LEAF * d + place[i + AHEAD] % EC_LEAF
-                for j in range(d):
-                    ec_prefetch(leaves + later + j * EC_LEAF)
-                    leaves[here + j * EC_LEAF] = x[i, j]
-            place += x.shape[0]
+def scatter(const uint32_t[::1] places, double[::1] leaves, part):
+    """Write a part, given as (points, the number of its first), to its places."""
+    cdef const double[:, ::1] x = part[0]
+    cdef const uint32_t* place = &places[<Py_ssize_t>part[1]]
+    cdef Py_ssize_t i, j, d = x.shape[1], here, later
+    with nogil:
+        for i in range(x.shape[0]):
+            here = place[i] // EC_LEAF * EC_LEAF * d + place[i] % EC_LEAF
+            later = place[i + AHEAD] // EC_LEAF * EC_LEAF * d + place[i + AHEAD] % EC_LEAF
+            for j in range(d):
+                ec_prefetch(&leaves[later + j * EC_LEAF])
+                leaves[here + j * EC_LEAF] = x[i, j]

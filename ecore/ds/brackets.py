@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecore import pool
-from ecore.ds._sift import Interior
+from ecore.ds._interior import Interior
 from ecore.ds._store import Store
 from ecore.ds._tree import Tree
 from ecore.samples._sources import Source

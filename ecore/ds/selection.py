@@ -10,17 +10,16 @@ Ranks count from the largest value, which has rank 0.
 """
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from ecore import pool
 from ecore.ds import brackets
-from ecore.ds._sift import Interior
+from ecore.ds._interior import Interior
 from ecore.ds._tree import Tree
 from ecore.ds.brackets import Brackets, Counts, Ranks, outer_points
-from ecore.ds.interior import interior, no_interior
 from ecore.geometry.axes import axis_directions
 from ecore.geometry.sphere import half_space_radius, outside_ball
 from ecore.samples._sources import Source
@@ -37,7 +36,7 @@ _MOST_SLOTS = 1 << 15
 _RATIOS = 2.0 ** np.arange(2, 17)
 #: Measured costs, in units of one point put in a tree: a pilot's row, a kept projection, and for
 #: one more level of pilots each direction and the level itself.
-_ROW_COST, _VALUE_COST, _DIRECTION_COST, _LEVEL_COST = 1.5, 0.5, 150, 40_000
+_ROW_COST, _VALUE_COST, _DIRECTION_COST, _LEVEL_COST = 1.5, 0.5, 80, 15_000
 #: Points that show where a sample's bulk lies.
 _SKETCH = 128
 
@@ -81,11 +80,8 @@ class _Search:
         """The values, or NaN where the pilot misled."""
         n, (m, d) = population.n, directions.shape
         most = brackets.MEMORY // (24 * d + 8)  # a point, its copy in the tree, and its boxes
-        after = _pilot_ranks(0, ranks.max(), _RATIOS, margin)[1]
-        outer = n * outside_ball(-ndtri(np.minimum((after + 1) * _RATIOS / n, 0.5)), d)
-        cost = _LEVEL_COST + _DIRECTION_COST * m + _ROW_COST * n / _RATIOS + outer
-        best = int(cost.argmin())
-        if n <= max(min(cost[best], most), _SKETCH):
+        cost, ratio, after, outer = _cheapest_pilot(n, d, m, int(ranks.max()), margin)
+        if n <= max(min(cost, most), _SKETCH):
             self.progress(0, n)
             parts = [part for rows, part in population.scan(_all_rows) if rows]
             self.progress(n)
@@ -94,9 +90,8 @@ class _Search:
             )
             return _from_tree(Tree(parts, d), directions, ranks, np.full(m, -np.inf), population)
 
-        if outer[best] <= most:
-            wanted = np.array([[after[best]]], np.int64)
-            floors = self._pilot(population, _RATIOS[best], directions, wanted)[:, 0, 0].copy()
+        if outer <= most:
+            floors = self._pilot(population, ratio, directions, np.array([[after]])).ravel()
             table = self._interior(population, directions, floors, ranks)
             if kept := self._sift(population, table, most):
                 tree, faces = kept
@@ -114,11 +109,9 @@ class _Search:
     def _interior(
         self, population: Population, directions: Array, floors: Array, ranks: Ranks
     ) -> Interior:
-        if not self.sketch.size:
-            return no_interior(population.n_dim)
         limit = half_space_radius(min((int(ranks.max()) + 1) / population.n, 0.5))
         radius = population.inner_radius(np.column_stack([directions, floors]), limit)
-        return interior(directions, floors, self.sketch, population.n, radius)
+        return Interior(directions, floors, self.sketch, population.n, radius)
 
     def _sift(
         self, population: Population, table: Interior, most: int
@@ -137,7 +130,7 @@ class _Search:
             for points, counts in pieces:
                 parts.append(points)
                 faces += counts
-        return Tree(parts, population.n_dim), faces
+        return Tree(parts, population.n_dim, population.threads), faces
 
     def _by_brackets(
         self, population: Population, directions: Array, ranks: Ranks, margin: float
@@ -167,6 +160,15 @@ def _pilot_ranks(first: Any, last: Any, ratio: Array, margin: float) -> tuple[Ar
     before = np.floor((first + 1) / ratio - spread * np.sqrt(first + 1)) - 1
     after = np.ceil(last / ratio + spread * np.sqrt(last) + margin**2 / 6)
     return np.maximum(before, -1), after
+
+
+@lru_cache(maxsize=256)
+def _cheapest_pilot(n: int, d: int, m: int, rank: int, margin: float) -> tuple[Any, ...]:
+    """Its cost, its ratio, its rank, and the outer points that a normal sample would leave."""
+    after = _pilot_ranks(0, rank, _RATIOS, margin)[1].astype(np.int64)
+    outer = n * outside_ball(-ndtri(np.minimum((after + 1) * _RATIOS / max(n, 1), 0.5)), d)
+    cost = _LEVEL_COST + _DIRECTION_COST * m + _ROW_COST * n / _RATIOS + outer
+    return tuple(column[cost.argmin()] for column in (cost, _RATIOS, after, outer))
 
 
 def _all_rows(source: Source, start: int, stop: int) -> Array:
@@ -202,9 +204,7 @@ def _with_ties(
 ) -> Array:
     """Fill in the ranks that fall among the points tied on a face, which the table dropped."""
     for j in np.flatnonzero(faces[1]):
-        outward = -table.sign[j] * (np.arange(directions.shape[1]) == j)
+        outward, offset = table.face(j)
         tied = (faces[0, j] <= ranks) & (ranks < faces[0, j] + faces[1, j])
-        found[(directions == outward).all(axis=1)[:, None, None] & tied] = (
-            -table.sign[j] * table.origin[j]
-        )
+        found[(directions == outward).all(axis=1)[:, None, None] & tied] = offset
     return found

@@ -13,7 +13,8 @@ Result = TypeVar("Result")
 #: Works on rows `start` to `stop` of a source. It must pickle, and its result should be small.
 Job = Callable[[Source, int, int], Result]
 
-_LEAST_ROWS = 1 << 13
+#: Rows that take about as long to draw, and to read, as a thread takes to start on them.
+_LEAST_ROWS, _LEAST_STORED_ROWS = 1 << 13, 1 << 17
 #: Rows in a task for an executor: drawn ones cost nothing to send, stored ones do.
 _DRAWN_ROWS_AWAY, _STORED_ROWS_AWAY = 1 << 23, 1 << 17
 _DRAWN_ROWS_ON_CLUSTER = 1 << 27
@@ -66,6 +67,7 @@ class Rows:
         if self.executor is None:
             # Tasks of a few milliseconds: long beside their overhead, short beside Ctrl-C.
             shares = -(-self.n // (2 * pool.thread_count(self.threads)))
+            shares = max(shares, _LEAST_STORED_ROWS) if self.stored else shares
             longest = 1 << 22 if self.stored else int((1 << 19) / max(drawn, 1 / 8))
             rows = max(min(longest, most_rows, shares), _LEAST_ROWS)
         elif self.stored:

@@ -5,7 +5,9 @@ cdef extern from "kernels.h" nogil:
     enum:
         EC_LEAF
         EC_FAN
-        EC_LEVELS
+        EC_LISTS
+        EC_NODES
+        EC_RULES
 
     ctypedef struct ec_grid:
         double origin[5]
@@ -32,6 +34,7 @@ cdef extern from "kernels.h" nogil:
         int64_t first
         int64_t last
         int64_t above
+        int64_t guesses
 
     ctypedef struct ec_sampling:
         void (*locate)(
@@ -43,12 +46,17 @@ cdef extern from "kernels.h" nogil:
         Py_ssize_t (*sift)(
             Py_ssize_t, int, const double*, Py_ssize_t, const ec_interior*, double*, int64_t*
         ) noexcept nogil
+        void (*z_order)(
+            Py_ssize_t, int, const double*, const double*, const double*, int, uint32_t*
+        ) noexcept nogil
         Py_ssize_t (*project)(
             const ec_tree*, Py_ssize_t, const double*, ec_bracket*, double*, double*
         ) noexcept nogil
         void (*select)(
             Py_ssize_t, double*, double*, int, const int64_t*, int64_t, double*
         ) noexcept nogil
+        void (*crossings)(const double*, const double*, double, double*, double*) noexcept nogil
+        void (*panel_sums)(const double*, const double*, const double*, double*) noexcept nogil
         void (*overshoot)(
             Py_ssize_t, int, const double*, Py_ssize_t, const double*, double*
         ) noexcept nogil

@@ -1,10 +1,10 @@
 /* Projections of points on directions. They sum in axis order without fused multiply-adds, so
  * every path gives the same bits, and a box's corners bound the points within it exactly. */
 
-/* Boxes that meet a bracket: their numbers, and the least and most that they project to. */
+/* Boxes that meet a bracket: their numbers, and the projections of their ends and members. */
 typedef struct {
     ptrdiff_t count;
-    double *number, *bottom, *top;
+    double *number, *bottom, *top, *member;
 } frontier;
 
 /* Lists the children of n parents that meet the bracket. Each holds `size` points. */
@@ -14,18 +14,20 @@ INLINE void open_boxes(const int D, const double *boxes, int64_t size, const dou
     const reals low = R_SET(b->low), high = R_SET(b->high);
     reals u[EC_MAX_DIM];
     ptrdiff_t near[EC_MAX_DIM], far[EC_MAX_DIM], found = 0, over = 0;
-    double *number = f->number, *bottoms = f->bottom, *tops = f->top;
+    double *number = f->number, *bottoms = f->bottom, *tops = f->top, *members = f->member;
     AXES {
         u[j] = R_SET(direction[j]);
         near[j] = (direction[j] < 0 ? D + j : j) * EC_FAN;
         far[j] = (direction[j] < 0 ? j : D + j) * EC_FAN;
     }
     for (ptrdiff_t k = 0; k < n; k++) {
-        const double *box = boxes + (ptrdiff_t)parents[k] * 2 * D * EC_FAN;
+        const double *box = boxes + (ptrdiff_t)parents[k] * 3 * D * EC_FAN;
         const reals first = R_SET(parents[k] * EC_FAN);
         UNROLL for (int i = 0; i < EC_FAN; i += LANES) {
             reals bottom = u[0] * R_LOAD(box + near[0] + i), top = u[0] * R_LOAD(box + far[0] + i);
+            reals member = u[0] * R_LOAD(box + 2 * D * EC_FAN + i);
             AXES if (j) {
+                member = member + u[j] * R_LOAD(box + (2 * D + j) * EC_FAN + i);
                 bottom = bottom + u[j] * R_LOAD(box + near[j] + i);
                 top = top + u[j] * R_LOAD(box + far[j] + i);
             }
@@ -33,6 +35,7 @@ INLINE void open_boxes(const int D, const double *boxes, int64_t size, const dou
             R_PACK(number + found, bits, first + R_LOAD(lane_numbers + i));
             R_PACK(bottoms + found, bits, bottom);
             R_PACK(tops + found, bits, top);
+            R_PACK(members + found, bits, member);
             found += COUNT_BITS(bits);
             over += COUNT_BITS(past);
         }
@@ -41,7 +44,7 @@ INLINE void open_boxes(const int D, const double *boxes, int64_t size, const dou
     b->above += over * size;
 }
 
-/* The end that `rank` points could reach if every box lay at its own end, or else `otherwise`. */
+/* The value at a rank if each box's points all lay at its entry in `ends`, or else `otherwise`. */
 static double end_at(const frontier *f, const double *ends, int64_t rank, int64_t size,
                      double otherwise, double *copy, double *spare) {
     const int64_t box = rank / size;
@@ -54,10 +57,16 @@ static double end_at(const frontier *f, const double *ends, int64_t rank, int64_
 /* Narrows the bracket to what the boxes allow, and lists those that still meet it in `parents`. */
 static ptrdiff_t narrow(const frontier *f, int64_t size, ec_bracket *b, double *parents,
                         double *spare) {
-    /* With few boxes, to open them all is cheaper than to rank them. */
+    /* With few boxes, to open them all is cheaper than to rank them. With many, their members are a
+     * stratified sample, whose count above a value has a deviation of under sqrt(count) / 2. */
     if (b->last >= 0 && f->count > 2 * EC_FAN) {
-        double high = end_at(f, f->top, b->first - b->above, size, b->high, parents, spare);
-        double low = end_at(f, f->bottom, b->last - b->above, size, b->low, parents, spare);
+        const int guess = b->guesses >= 0 && f->count > 6 * EC_FAN;
+        const int64_t margin = guess ? (int64_t)((1 + sqrt((double)f->count)) * size) : 0;
+        const double high = end_at(f, guess ? f->member : f->top, b->first - b->above - margin,
+                                   size, b->high, parents, spare);
+        const double low = end_at(f, guess ? f->member : f->bottom, b->last - b->above + margin,
+                                  size, b->low, parents, spare);
+        b->guesses += guess;
         b->high = high < b->high ? high : b->high;
         b->low = low > b->low ? low : b->low;
     }
@@ -79,8 +88,8 @@ static ptrdiff_t narrow(const frontier *f, int64_t size, ec_bracket *b, double *
 INLINE ptrdiff_t project_in(const int D, const ec_tree *tree, ptrdiff_t leaves,
                             const double *direction, ec_bracket *b, double *values, double *work) {
     const ptrdiff_t room = leaves + EC_FAN + EC_LANES;
-    frontier f = {0, work, work + room, work + 2 * room};
-    double *parents = work + 3 * room;
+    frontier f = {0, work, work + room, work + 2 * room, work + 3 * room};
+    double *parents = work + 4 * room;
     int64_t size = EC_LEAF;
     ptrdiff_t n = 1, found = 0, over = 0;
     for (int level = 1; level < tree->levels; level++) size *= EC_FAN;
@@ -88,7 +97,7 @@ INLINE ptrdiff_t project_in(const int D, const ec_tree *tree, ptrdiff_t leaves,
     b->above = 0;
     for (int level = tree->levels - 1; level >= 0; level--, size /= EC_FAN) {
         open_boxes(D, tree->boxes[level], size, direction, n, parents, b, &f);
-        n = narrow(&f, size, b, parents, work + 4 * room);
+        n = narrow(&f, size, b, parents, work + 5 * room);
     }
 
     const reals low = R_SET(b->low), high = R_SET(b->high);
@@ -96,6 +105,8 @@ INLINE ptrdiff_t project_in(const int D, const ec_tree *tree, ptrdiff_t leaves,
     AXES u[j] = R_SET(direction[j]);
     for (ptrdiff_t k = 0; k < n; k++) {
         const double *x = tree->leaves + (ptrdiff_t)parents[k] * D * EC_LEAF;
+        const double *later = tree->leaves + (ptrdiff_t)parents[k + 4 < n ? k + 4 : k] * D * EC_LEAF;
+        UNROLL for (int i = 0; i < D * EC_LEAF; i += 8) ec_prefetch(later + i);
         UNROLL for (int i = 0; i < EC_LEAF; i += LANES) {
             reals p = u[0] * R_LOAD(x + i);
             AXES if (j) p = p + u[j] * R_LOAD(x + j * EC_LEAF + i);

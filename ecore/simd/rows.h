@@ -48,3 +48,32 @@ static void locate(ptrdiff_t n, int d, const double *x, ptrdiff_t stride, const 
                    int32_t *cell) {
     FOR_DIMENSION(d, locate_in(D, n, x, stride, *grid, cell))
 }
+
+INLINE void z_order_in(const int D, ptrdiff_t n, const double *rows, const double *centre,
+                       const double *scale, int bits, uint32_t *cell) {
+    /* Four steps spread a bin's bits D apart: each moves every other group of `width` bits. */
+    uint32_t masks[4] = {0};
+    for (int step = 0, width = 8; step < 4; step++, width /= 2)
+        for (int bit = 0; bit < bits; bit++)
+            masks[step] |= 1u << (bit / width * width * D + bit % width);
+    const float middle = (float)(1 << bits) / 2, last = (float)((1 << bits) - 1);
+    double from[EC_MAX_DIM], by[EC_MAX_DIM];
+    AXES from[j] = centre[j], by[j] = scale[j];
+    EACH {
+        uint32_t key = 0;
+        AXES {
+            float t = (float)((rows[i * D + j] - from[j]) * by[j]);
+            t = middle + middle * (t / (1 + fabsf(t)));
+            uint32_t bin = (uint32_t)(int32_t)(t < last ? t : last);
+            UNROLL for (int step = 0; step < 4; step++)
+                if ((8 >> step) * D < 32) bin = (bin | bin << (8 >> step) * (D - 1)) & masks[step];
+            key = key << 1 | bin;
+        }
+        cell[i] = key;
+    }
+}
+
+static void z_order(ptrdiff_t n, int d, const double *rows, const double *centre,
+                    const double *scale, int bits, uint32_t *cell) {
+    FOR_DIMENSION(d, z_order_in(D, n, rows, centre, scale, bits, cell))
+}

@@ -21,22 +21,28 @@ typedef struct {
 #define EC_LEAF 16
 #define EC_FAN 8
 #define EC_LEVELS 10
+#define EC_LISTS 6
 
 /* Nested boxes round runs of points. A leaf holds EC_LEAF values for each axis in turn. Level 0
  * has the leaves' boxes, and the top level has EC_FAN. Siblings lie together: EC_FAN lower ends for
- * each axis, then their upper ends. Missing points and empty boxes are NaN, and a box that is only
- * partly full is +-DBL_MAX. */
+ * each axis, then their upper ends, then a random member of each. Missing points and empty boxes are
+ * NaN, and a box that is only partly full is +-DBL_MAX. */
 typedef struct {
     int d, levels;
     const double *leaves, *boxes[EC_LEVELS];
 } ec_tree;
 
 /* An open range of projections, and how many lie at or above it. The ranks `first` to `last`, from
- * the largest, are those wanted; with `last` < 0, all are. */
+ * the largest, are those wanted; with `last` < 0, all are. `guesses` is negative if the range may
+ * narrow only by proof, and otherwise counts the times that it has narrowed by a sample. */
 typedef struct {
     double low, high;
-    int64_t first, last, above;
+    int64_t first, last, above, guesses;
 } ec_bracket;
+
+/* The nodes of a panel of the quadrature, and the columns of its rules. */
+#define EC_NODES 17
+#define EC_RULES 8
 
 /* Points `x` are in columns, `stride` apart. */
 typedef struct {
@@ -52,15 +58,25 @@ typedef struct {
      * With stride 0, `x` is in rows too. Adds the points at each axis's origin to `ties`. */
     ptrdiff_t (*sift)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride,
                       const ec_interior *interior, double *kept, int64_t *ties);
+    /* Each row's cell along a Z-order curve, with `bits` an axis. The grid lies over t / (1 + |t|),
+     * for t = (x - centre) * scale, which keeps heavy tails from emptying most of it. */
+    void (*z_order)(ptrdiff_t n, int d, const double *rows, const double *centre,
+                    const double *scale, int bits, uint32_t *cell);
     /* Lists the projections within the bracket, and returns how many. It narrows the bracket as it
-     * goes, but no wanted rank leaves it other than by a tie with an end. `values` has room for
-     * every leaf, and `work` for 5 * (leaves + EC_FAN + EC_LANES) numbers. */
+     * goes, and without guesses no wanted rank leaves it but by a tie with an end. `values` has room
+     * for every leaf, and `work` for EC_LISTS * (leaves + EC_FAN + EC_LANES) numbers. */
     ptrdiff_t (*project)(const ec_tree *tree, ptrdiff_t leaves, const double *direction,
                          ec_bracket *bracket, double *values, double *work);
     /* The values at k ascending ranks, less `skipped`, from the largest. It overwrites `x` and
      * `spare`, which each have room for n + EC_LANES. */
     void (*select)(ptrdiff_t n, double *x, double *spare, int k, const int64_t *ranks,
                    int64_t skipped, double *out);
+    /* Where the lines of a panel (rows: start x and y, slope x and y) cross u . x = c, and the side,
+     * +-1, on which the line runs into u . x < c. */
+    void (*crossings)(const double *lines, const double *u, double c, double *t, double *side);
+    /* EC_RULES weighted sums of a panel's probabilities, of which NaN counts as 0. */
+    void (*panel_sums)(const double *probability, const double *weight, const double *rules,
+                       double *sums);
     /* The largest of normal . x - offset over m rows (normal, offset); the stride is EC_STRIP. */
     void (*overshoot)(ptrdiff_t n, int d, const double *x, ptrdiff_t m, const double *planes,
                       double *out);

@@ -4,5 +4,7 @@
 #include "philox.h"
 #include "select.h"
 #include "project.h"
+#include "panel.h"
 
-#define SAMPLING_KERNELS {locate, beyond_radius, sift, project, select_ranks, overshoot}
+#define SAMPLING_KERNELS \
+    {locate, beyond_radius, sift, z_order, project, select_ranks, crossings, panel_sums, overshoot}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pyecx as ec
-from ecore.ds.interior import no_interior
+from ecore.ds._interior import Interior
 from ecore.geometry.sphere import sphere_points
 from ecore.samples._random import ModelSource
 from ecore.samples.inner_ball import proved_radius
@@ -25,7 +25,9 @@ def test_every_row_beyond_the_radius_is_kept_and_few_others(vector_path, variabl
     maps, start, stop = independent(*variables), 2**32 - 20_000, 2**32 + 40_001
     source = ModelSource(maps, stop, seed=3)
     rows = source.rows(start, stop)
-    kept, _, end = no_interior(maps.n_dim, radius).sift(source, start, stop, 10**5)
+    kept, _, end = Interior(rows[:10], np.ones(10), rows[:0], 0, radius).sift(
+        source, start, stop, 10**5
+    )
     squares, is_kept = (maps.to_normal(rows) ** 2).sum(axis=1), np.isin(rows[:, 0], kept[:, 0])
     assert end == stop
     np.testing.assert_array_equal(kept, rows[is_kept])

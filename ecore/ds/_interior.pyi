@@ -1,23 +1,15 @@
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ecore.samples._sources import Source
 from ecore.types import Array
 
 class Interior:
-    origin: Array
-    sign: Array
     radius: float
     def __init__(
-        self,
-        origin: Array,
-        sign: Array,
-        scale: Array,
-        shift: ArrayLike,
-        bins: ArrayLike,
-        columns: NDArray[np.uint32],
-        radius: float,
+        self, directions: Array, offsets: Array, sketch: Array, n: int, radius: float
     ) -> None: ...
+    def face(self, j: int) -> tuple[Array, float]: ...
     def sift(
         self, source: Source, start: int, stop: int, most: int
     ) -> tuple[Array, NDArray[np.int64], int]: ...
