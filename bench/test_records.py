@@ -100,11 +100,10 @@ atexit.register(FOLDER.cleanup)
 
 @cache
 def ordinary(digits):
-    """A decade of hourly rows, some with a gap, with numbers of so many digits."""
+    """A decade of hourly rows, with numbers of so many digits."""
     rng = np.random.default_rng(0)
     table = pd.DataFrame(rng.uniform(1, 12, (87_660, 2)), columns=["hs", "tz"]).round(digits)
     table.insert(0, "time", pd.date_range("1996-01-01", periods=len(table), freq="h"))
-    table["wspd"] = table["hs"].mask(table.index % 50 == 0)
     table.to_csv(path := Path(FOLDER.name, f"{digits}.csv"), index=False)
     return path
 

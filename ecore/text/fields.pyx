@@ -12,9 +12,11 @@ from libc.string cimport memcpy
 ctypedef unsigned char byte
 
 cdef enum:
-    # The largest power of ten that is exact in a double, and the digits that fit in 63 bits.
+    # The largest power of ten that is exact in a double.
     EXACT_POWER = 22
-    MOST_DIGITS = 18
+
+# A mantissa from here up has 18 digits, which is more than a double resolves and fits in 63 bits.
+cdef uint64_t FULL = 100_000_000_000_000_000
 
 cdef double POWERS[EXACT_POWER + 1]
 POWERS[:] = [float(10**k) for k in range(23)]
@@ -35,25 +37,27 @@ cdef inline bint is_blank(byte c) noexcept nogil:
 cdef double number(const byte* at, const byte* end, byte decimal) noexcept nogil:
     """The value of digits with a sign, a decimal mark and an exponent; else NaN."""
     cdef uint64_t mantissa = 0
-    cdef int n_digits = 0, power = 0, exponent = 0
-    cdef bint negative = at[0] == c'-', marked = False, any_digit = False, falling
+    cdef int power = 0, exponent = 0
+    cdef bint negative = at[0] == c'-', falling
     cdef double high, value
+    cdef const byte* first
     if negative or at[0] == c'+':
         at += 1
-    while at < end:
-        if is_digit(at[0]):
-            any_digit = True
-            if n_digits < MOST_DIGITS:
-                mantissa = 10 * mantissa + (at[0] - c'0')
-                n_digits += mantissa > 0
-                power -= marked
-            elif not marked:
-                return NAN
-        elif at[0] == decimal and not marked:
-            marked = True
-        else:
-            break
+    first = at
+    while at < end and is_digit(at[0]):
+        if mantissa >= FULL:
+            return NAN
+        mantissa = 10 * mantissa + (at[0] - c'0')
         at += 1
+    if at < end and at[0] == decimal:
+        first, at = first + 1, at + 1
+        while at < end and is_digit(at[0]) and mantissa < FULL:
+            mantissa = 10 * mantissa + (at[0] - c'0')
+            at, power = at + 1, power - 1
+        while at < end and is_digit(at[0]):
+            at += 1
+    if at <= first:
+        return NAN
     if end - at > 1 and end - at < 6 and (at[0] == c'e' or at[0] == c'E'):
         falling = at[1] == c'-'
         at += 1 + (end - at > 2 and (falling or at[1] == c'+'))
@@ -61,7 +65,7 @@ cdef double number(const byte* at, const byte* end, byte decimal) noexcept nogil
             exponent = 10 * exponent + (at[0] - c'0')
             at += 1
         power += -exponent if falling else exponent
-    if at < end or not any_digit or power > EXACT_POWER or power < -EXACT_POWER:
+    if at < end or power > EXACT_POWER or power < -EXACT_POWER:
         return NAN
 
     high = <double><int64_t>mantissa

@@ -18,15 +18,19 @@ from pyecx.records._table import Fault, FlagCounts, Heading, Table
 # A flag's value -> whether to keep what it is for, or None where its meaning is unknown.
 Judge = Callable[[str], bool | None]
 
-_FLAG_WORDS = "q?c?flags?|flg|qc|qa|qaqc|qf|quality|qual|qartod|kvalitet|calidad|qualit(?:é|e|ät)"
-_FILLERS = "agg|tests?|control|primary|secondary|code|indicator|status|q|is|valid"
+_FLAG_WORDS = (
+    "q?c?flags?|flg|qc|qa|qaqc|qf|qv|quality|qual|qartod|kvalitet|calidad|qualit(?:é|e|ät)"
+)
+_FILLERS = "agg|tests?|control|primary|secondary|code|indicator|status|q|is|valid|seadatanet"
 # What a flag is for, if it is for the whole row.
 _ROW = re.compile("(?:waves?|data|record|row|obs|overall|time)?")
 _POSITION = re.compile("pos|position|gps|lat|lon|latitude|longitude|dep[th]h?")
 _BAD = re.compile(
     r"\b(?:bad|fail\w*|suspect\w*|suspicious|question\w*|doubt\w*|dubious|erron\w*|errors?|wrong|"
     r"invalid|missing|spikes?|outliers?|reject\w*|poor|unreliable|inconsistent|out of \w+|"
-    r"off position|adrift|not (?:good|ok|valid|usable)|do not use)\b"
+    r"off position|adrift|outside|exceed\w*|faulty?|corrupt\w*|anomal\w*|nonfunctional|unusable|"
+    r"malfunction\w*|incorrect|unacceptable|no data|not? (?:good|ok|valid|usable|accept\w*)|"
+    r"do not use)\b"
 )
 _GOOD = re.compile(
     r"\b(?:good|pass\w*|ok|valid|correct\w*|accept\w*|unchecked|unevaluated|untested|unknown|"
@@ -45,7 +49,7 @@ class Flag:
 def _by_words(text: str) -> bool | None:
     """What a meaning such as "probably_good_data" says."""
     words = re.sub(r"[\W_]+", " ", text.casefold()).strip()
-    if _BAD.search(words) and not words.startswith("no "):
+    if _BAD.search(re.sub(r"\bno (?:errors?|spikes?|faults?)", "", words)):
         return False
     return True if not words or _GOOD.search(words) else None
 
@@ -66,7 +70,7 @@ def _by_convention(heading: Heading) -> Judge | None:
         meanings = str(meanings[0]).split("," if "," in str(meanings[0]) else None)
     verdicts = [_by_words(str(meaning)) for meaning in meanings]
     values, masks = (_numbers(heading.attributes.get(a, ())) for a in ("flag_values", "flag_masks"))
-    if False not in verdicts or len(values or masks) != len(verdicts):
+    if set(verdicts) <= {None} or len(values or masks) != len(verdicts):
         return None
     if not masks:
         table = dict(zip(values, verdicts, strict=True)) | {"": True}
@@ -129,15 +133,18 @@ def find(
     ]
     for i, (heading, subject) in enumerate(zip(headings, subjects, strict=True)):
         judge = _by_convention(heading)
+        linked = any(heading.label in names for names in links)
         is_flag = (
-            judge or subject is not None or heading.attribute("standard_name").endswith("flag")
+            subject is not None
+            or heading.attribute("standard_name").endswith("flag")
+            or (linked and {"flag_values", "flag_masks"} & heading.attributes.keys())
+            or (judge and _BAD.search(heading.attribute("flag_meanings").replace("_", " ")))
         )
         codes = look_up(provider.flags, heading.label, ())
         if i in given or not is_flag or codes is None or heading.obstacle:
             continue
         governed = [name for name, j in variables.items() if heading.label in links[j]]
         # Files often name a flag of the whole row only beside one variable.
-        linked = any(heading.label in names for names in links)
         if not linked or (governed and subject and _ROW.fullmatch(subject)):
             governed = _governed(subject or "", keys, variables)
         judge = judge or (_keeping((*codes, "")) if codes else None)

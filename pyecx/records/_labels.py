@@ -22,7 +22,7 @@ _NAMES = {
         "significantheightofcombinedwindwavesandswell",
         r"waveh(?:s|m0)|h(?:s|m0)tot(?:al)?|totalh(?:s|m0)|hsign|htsgw(?:sfc)?|vcar|wssh|"
         r"significantwaveheight\d+|(?:spectral|total)significant(?:wave)?height|"
-        "(?:signif?|sig)(?:wave)?(?:height|ht)|waveheightsig(?:nificant)?|"
+        "(?:signif?|sign?)(?:wave)?(?:height|ht)|waveheightsig(?:nificant)?|"
         "significantheightof(?:combined)?wind(?:waves)?andswell(?:waves)?|"
         "alturasignif(?:icante|icativa)?(?:del?oleaje|deola)?(?:espectral)?|"
         "hauteursignificative(?:desvagues)?|signifikante?(?:wellenhöhe|bølgehøyde|våghöjd)|"
@@ -32,13 +32,14 @@ _NAMES = {
     "tz": (
         f"tz|t02|tm02|mp2|apd|vtm02|vtza|(?:mean|average)?{_WAVE}zero(?:up|down)?crossing"
         f"{_WAVE}period|seasurfacewavezeroupcrossingperiod|{_CF_PERIOD}secondfrequencymoment",
-        r"wavet(?:z|m02)|t0m2|wpmh|averagewpd|meanzerocrossingperiod\d+|"
+        r"wavet(?:z|m02)|t0m2|wpmh|averagewpd|upcrossperiod|meanzerocrossingperiod\d+|"
         "meanwaveperiodbasedonsecondmoment|periodomedio(?:espectral)?tm02",
     ),
     "tp": (
         f"tp|tpeak|pp1d|dpd|vtpk|(?:spectral)?{_WAVE}(?:peak|dominant){_WAVE}period|"
         f"seasurfacewaveperiod{_CF_PEAK}",
         r"wavetp|tp1|tps|tpsmoo|wppe|dominantwpd|peakperiod\d+|waveperiod(?:peak|dominant)|"
+        "seasurfacewavepeakperiod|"
         "peakspectral(?:wave)?period|per[ií]odo(?:de)?pico|p[ée]riode(?:de)?pic|peakperiode|"
         "piekperiode|vågperiodpeakvärde(?:30min)?",
         "rtp|rtpeak|vtp",
@@ -77,7 +78,7 @@ _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 # A unit with no brackets: "hs_m", "Hs in ft", "wind speed m/s", "Tz / s".
 _BARE_UNIT = re.compile(
     r"(?<=\S)[\s_,/]+(?:in[\s_])?((?:[ck]?m|ft)(?:[/_ ]|[_ ]per[_ ])?(?:s|sec|h|hr|hour)(?:-1)?|"
-    r"km?ph|mph|mps|fps|kn|kts?|knots|bft|beaufort|[cdm]?m|ft|feet|inch(?:es)?|yd|yards|"
+    r"km?ph|mph|mps|fps|kn|kts?|knots?|bft|beaufort|[cm]?m|ft|feet|inch(?:es)?|yd|yards|"
     r"(?:centi|milli)?met(?:re|er)s?|s|secs?|seconds|hz|deg|degrees|rad|radians|utc|gmt)$"
 )
 

@@ -1,6 +1,7 @@
 """Work out the separator, header and units of a text table from its first lines."""
 
 import csv
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ _SEPARATORS = (";", "\t", ",", "|", " ")
 # The header must be within this many lines of the top.
 _HEAD = 1000
 _SAMPLE = 200
+HEAD_LINES = _HEAD + _SAMPLE
 
 # A line that starts with '#', unless that is a spreadsheet's error value.
 COMMENT = re.compile(r"^#(?!N/A|[A-Z/0]+[!?]).*", re.MULTILINE)
@@ -111,7 +113,7 @@ def _score(names: list[str], request: Request) -> int:
 
 
 def find_layout(text: str, request: Request, separator: str | None = None) -> Layout:
-    lines = text.split("\n", _HEAD + _SAMPLE)[: _HEAD + _SAMPLE]
+    lines = [line[0][:-1] for line in itertools.islice(re.finditer(".*\n", text), HEAD_LINES)]
     filled = [i for i, line in enumerate(lines) if line.strip(" \t,;|")]
     if not filled:
         raise NoSeaStates("the file is empty or blank")

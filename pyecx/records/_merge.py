@@ -64,7 +64,10 @@ def _wanted(table: Table, request: Request) -> list[str]:
                 f"{name} was left out, since column {table.columns[name].label!r} has no value in "
                 f"{have - left:,} of {have:,} sea states; name it in columns= to keep it"
             )
-            if name in table.wanted:
+            is_flagged = (table.columns[name].faults == Fault.FLAGGED).any()
+            if is_flagged:
+                table.notes[-1] += f", and it is flagged as bad ({_flags.account(table)})"
+            if name in table.wanted or (is_flagged and name == best_period):
                 table.doubts.append(table.notes[-1])
     return [name for name in valid if name in names]
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ecore.types import Array
 from pyecx._columns import as_written
-from pyecx.records import _labels, _providers, _series, _variables
+from pyecx.records import _labels, _providers, _series, _sites, _variables
 from pyecx.records._categories import CategoryReader
 from pyecx.records._options import WITHOUT_TIMES
 from pyecx.records._plan import Plan
@@ -113,6 +113,11 @@ def _read(dataset: Any, request: Request, file_name: str) -> Table:
     for attribute in _STATION_ATTRIBUTES:
         if str(dataset.attrs.get(attribute, "")).strip() and attribute not in dataset.variables:
             dataset = dataset.assign({attribute: str(dataset.attrs[attribute])})
+    # Stations without names go by their index.
+    unnamed = [str(dim) for dim in dataset.dims if dim not in dataset.variables]
+    if request.stations:
+        indices = filter(_sites.names_a_station, unnamed)
+        dataset = dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in indices})
     headings = [_heading(name, variable) for name, variable in dataset.variables.items()]
     main = _main(dataset, headings, request)
     time = _time(dataset, main, request)

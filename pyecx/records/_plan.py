@@ -113,6 +113,9 @@ class Plan:
 
         # A column with a value for nearly every row numbers the observations.
         columns = [i for i in self.stations if len(categories[i].texts) <= max(3, len(table) / 2)]
+        if not request.stations:
+            plain = [i for i in columns if _sites.is_plainly_of_stations(self.headings[i])]
+            columns = plain or [i for i in columns if _sites.take_turns(categories[i], table.time)]
         pattern = self.provider.station_in_name
         if not columns and pattern and (match := re.search(pattern, self.file_name.lower())):
             columns = [-1]

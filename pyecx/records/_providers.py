@@ -27,7 +27,7 @@ class Provider:
     # Columns that answer to each other's names, so that years can be read together.
     synonyms: tuple[tuple[str, str], ...] = ()
     # Flag column -> the values to keep. An unchecked value is not a bad one. None: the column
-    # only gives the reason for another flag.
+    # is no verdict, but gives the reason for one or the mode of processing.
     flags: Mapping[str, tuple[int, ...] | None] = field(default_factory=dict)
     # Columns -> their code for a missing value.
     codes: Mapping[str, float] = field(default_factory=dict)
@@ -109,7 +109,7 @@ PROVIDERS = (
         "Copernicus Marine",
         signs=("vhm0|vavh|vghs|vtpk|vtza|vtm02",),
         names={"hs": ("vhm0", "vavh", "vghs"), "tz": ("vtm02", "vtza")},
-        flags={".+qc": _OCEANSITES},
+        flags={".+qc": _OCEANSITES, ".+dm": None},
         directions={"vmdr|vped|wdir": "from"},
     ),
     Provider(
@@ -121,7 +121,7 @@ PROVIDERS = (
     Provider(
         "IOOS",
         signs=(".*(?:qcagg|qartod).*",),
-        flags={".*qctests": None, ".*(?:qcagg|qartod).*": _QARTOD},
+        flags={".*qc(?:tests|executed)": None, ".*(?:qcagg|qartod).*": _QARTOD},
     ),
     Provider(
         "AODN",

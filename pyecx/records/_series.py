@@ -55,7 +55,7 @@ def at_one_site(
     """The dataset at one station or grid point, of those that the variable `main` has."""
     across = {dim for dim in main.dims if dim != along and dataset.sizes[dim] > 1}
     labels = [headings[i].label for i in _sites.station_columns(headings, request)]
-    labels += [str(dim) for dim in across if _sites.station_columns([Heading(str(dim))], request)]
+    labels += [str(dim) for dim in across if _sites.names_a_station(str(dim))]
     stations = [v for v in map(dataset.__getitem__, labels) if v.ndim == 1 and v.dims[0] in across]
     place = [dataset[headings[i].label] for i in _sites.coordinate_columns(headings)]
     dims = {dim for variable in place for dim in variable.dims} - {along}

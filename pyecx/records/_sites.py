@@ -26,8 +26,9 @@ _STATIONS = (
     f"(?:{_SITE}s?|wmo|location|point|node)(?:id|code|no|nr|num|number)|wmo",
     f"{_SITE}s?(?:name|namn|label)?|location(?:name)?",
 )
-# These may as well name a storm or a row, so they count only where a station is asked for.
-_PERHAPS_STATIONS = "id|name|point|node|source|gid"
+# These may as well name a storm or a row, so they count only where a station is asked for, or
+# where their values take turns.
+_PERHAPS_STATIONS = "id|name|point|node|gid"
 
 _EARTH_KM = 6371.0
 # No wave model's grid is this coarse: a point further off is a slip, such as a lost sign.
@@ -56,14 +57,32 @@ def coordinate_columns(headings: Sequence[Heading]) -> list[int]:
     return found if len(found) == 2 else []
 
 
+def names_a_station(label: str) -> bool:
+    return any(re.fullmatch(pattern, key(label)) for pattern in _STATIONS)
+
+
+def is_plainly_of_stations(heading: Heading) -> bool:
+    return heading.attribute("cf_role") == "timeseries_id" or names_a_station(heading.label)
+
+
 def station_columns(headings: Sequence[Heading], request: Request) -> list[int]:
-    """The columns that name a station, best first."""
+    """The columns that may name a station, best first."""
     found = [i for i, h in enumerate(headings) if h.attribute("cf_role") == "timeseries_id"]
-    for pattern in (*_STATIONS, *[_PERHAPS_STATIONS] * bool(request.stations)):
-        found += [
-            i for i, heading in enumerate(headings) if re.fullmatch(pattern, key(heading.label))
-        ]
-    return list(dict.fromkeys(found))
+    for pattern in (*_STATIONS, _PERHAPS_STATIONS):
+        found += [i for i, h in enumerate(headings) if re.fullmatch(pattern, key(h.label))]
+    return [
+        i
+        for i in dict.fromkeys(found)
+        if request.stations or is_plainly_of_stations(headings[i]) or headings[i].repeats()
+    ]
+
+
+def take_turns(column: Categories, time: Seconds | None) -> bool:
+    """Whether the values alternate in time, as the names of stations do and those of storms not."""
+    if time is None:
+        return False
+    codes = column.codes[np.argsort(time, kind="stable")]
+    return bool(np.count_nonzero(codes[1:] != codes[:-1]) > len(codes) / 4)
 
 
 def several_stations(names: list[str], has_places: bool, holder: str = "it holds") -> FileError:

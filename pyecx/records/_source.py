@@ -14,8 +14,8 @@ MAX_BYTES = 8 * 2**30
 MAX_ROWS = 10**8
 MAX_LINE = 2**20
 
-# Large enough to hide the cost of a call to the parser, small enough to answer Ctrl-C at once.
-BLOCK = 2**22
+# The fastest by measurement: it hides the cost of each call, and its copies stay in the cache.
+BLOCK = 2**20
 # Once this much is unpacked, the rest of a file is judged by it.
 _FORECAST_AFTER = 2**23
 _FORECAST_MARGIN = 1.5
@@ -98,8 +98,8 @@ def _encoding(start: bytes) -> str:
 
 def _with_progress(source: Source) -> Iterator[bytes]:
     chunks = source.chunks()
-    # Most files are done after one block, and need not wait for tqdm to be imported.
-    yield from itertools.islice(chunks, 1)
+    # Most files are done by then, and need not wait for tqdm to be imported.
+    yield from itertools.islice(chunks, _FORECAST_AFTER // BLOCK)
     if 0 < source.share_read() < 1:
         from tqdm import tqdm
 

@@ -88,6 +88,8 @@ class Heading:
     obstacle: str = ""
     # Some of its numbers, to judge by where its name leaves a doubt.
     sample: Callable[[], Array] = lambda: np.empty(0)
+    # Whether its first rows have few distinct values.
+    repeats: Callable[[], bool] = lambda: False
 
     def attribute(self, name: str) -> str:
         return str(self.attributes.get(name, ""))

@@ -14,7 +14,7 @@ from ecore.types import Array
 from pyecx.records import _cells, _units
 from pyecx.records._categories import CategoryReader
 from pyecx.records._labels import key
-from pyecx.records._layout import COMMENT, Layout, find_layout
+from pyecx.records._layout import COMMENT, HEAD_LINES, Layout, find_layout
 from pyecx.records._options import option
 from pyecx.records._plan import Plan
 from pyecx.records._table import (
@@ -37,6 +37,10 @@ _FOOTER = re.compile(
 )
 # The most bytes that are read of a time, and of any other cell.
 _STAMP, _CELL = 48, 96
+# Rows may be very long, and then fewer of them must do to find the layout.
+_LONGEST_HEAD = 2**23
+# A dozen lines are within this many characters.
+_TAIL = 2**17
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+")
 
 
@@ -107,9 +111,12 @@ def _without_remarks(block: str, headings: Sequence[str]) -> str:
     for heading in headings:
         if heading in block and heading.count('"') % 2 == 0:
             block = re.sub(rf"^\ufeff?{re.escape(heading)}$", "", block, flags=re.MULTILINE)
-    last = block.rsplit("\n", 12)
-    keep = 1 if len(last) > 12 else 0
-    return "\n".join(last[:keep] + [_FOOTER.sub("", line) for line in last[keep:]])
+    # A footer is in the last dozen lines.
+    last = block[-_TAIL:].split("\n")[len(block) > _TAIL :][-12:]
+    if any(map(_FOOTER.match, last)):
+        end = len(block) - len("\n".join(last))
+        block = block[:end] + "\n".join(_FOOTER.sub("", line) for line in last)
+    return block
 
 
 def _whole_records(blocks: Iterator[str]) -> Iterator[str]:
@@ -150,15 +157,25 @@ def _sample(layout: Layout, column: int) -> Array:
     return np.array([_cells.parse(cell, None)[0] for cell in cells])
 
 
+def _repeats(layout: Layout, column: int) -> bool:
+    return 2 * len({row[column] for row in layout.sample if column < len(row)}) <= len(
+        layout.sample
+    )
+
+
 def read_text(
     blocks: Iterator[str], request: Request, name: str, separator: str | None = None
 ) -> Table:
-    head = next(blocks, "")
-    if head.count("\n", 0, 2**18) < 2000:
-        head += next(blocks, "")
+    head = ""
+    for block in blocks:
+        head += block
+        if len(head) > _LONGEST_HEAD or head.count("\n") >= HEAD_LINES:
+            break
     layout = find_layout(head, request, separator)
     headings = [
-        Heading(label, unit, sample=partial(_sample, layout, i))
+        Heading(
+            label, unit, sample=partial(_sample, layout, i), repeats=partial(_repeats, layout, i)
+        )
         for i, (label, unit) in enumerate(zip(layout.labels, layout.units, strict=True))
     ]
     plan = Plan(headings, request, os.path.basename(name))

@@ -36,8 +36,9 @@ _ATTRIBUTES = {"standard_name": 10, "long_name": 20}
 _REMARK = re.compile(
     r"\b(?:total|combined|mean|average|avg|peak|dominant|significant|spectral|zero|crossing|"
     r"measured|observed|obs|buoy|model(?:l?ed)?|hindcast|forecast|corrected|calibrated|raw|site|"
-    r"station|sea|waves?|wind|from|to|towards|true|magnetic|nautical$|compass|utc|gmt|t[a-z]$)\b|"
-    r"^(?:[a-z]+[ -]?\d[\d/.-]*|\d+ ?(?:m|min|h)\b.*|\d{4,}|.*=.*)$"
+    r"station|sea|waves?|wind|from|to|towards|true|magnetic|nautical$|compass|utc|gmt|t[a-z]?$)\b|"
+    r"^(?:float|double|real|int|integer|number|numeric)$|"
+    r"^(?:[a-z]+[ -]?\d[\d/.-]*|\d+[ -]?(?:m|min|h|hr|hour)\b.*|\d{4}[\d ]*|.*=.*)$"
 )
 # No sea has periods this short, in seconds; an hour's rain in metres is always less.
 _SHORTEST_PERIOD = 0.1

@@ -82,6 +82,11 @@ def test_a_flagged_direction_costs_no_heights(states, csv):
     assert len(ec.read_record(path, ["hs", "tp"])) == 160
 
 
+def test_a_period_that_is_lost_to_its_flag_warns(states, csv):
+    with pytest.warns(ec.DataWarning, match="tp was left out.*'VTPK_QC' is 4 in 160"):
+        ec.read_record(csv({"VHM0": states.hs, "VTPK": states.tz, "VTPK_QC": 4}))
+
+
 def test_counts_add_up_over_files(spiked, csv):
     table = spiked.assign(QC=flag([7], 2))
     with pytest.warns(ec.DataWarning, match="7 in 157, 2 in 3 rows") as caught:
@@ -103,6 +108,11 @@ def test_a_flag_that_no_file_has(states, csv):
     ("attributes", "good", "bad"),
     [
         ({"flag_values": [5, 6, 7], "flag_meanings": "bad_data no_qc_performed good"}, [6, 7], 5),
+        (
+            {"flag_values": [0, 1, 2], "flag_meanings": "no_errors no_good outside_valid_range"},
+            [0],
+            [1, 2, 2],
+        ),
         ({"flag_values": "0b, 1b", "flag_meanings": "pass, probably bad"}, [0], 1),
         (
             {"flag_masks": [1, 2, 4], "flag_meanings": "interpolated spike sensor_error"},

@@ -23,7 +23,8 @@ def test_copernicus_in_situ(states, netcdf, assert_holds):
         "VHM0": on(1, np.nan),
         "VAVH": on(1, states.hs, ancillary_variables="VAVH_QC VAVH_DM"),
         "VAVH_QC": (("TIME", "DEPTH"), quality, OCEANSITES),
-        "VAVH_DM": (("TIME", "DEPTH"), np.full((160, 3), b"R")),
+        "VAVH_DM": (("TIME", "DEPTH"), np.full((160, 3), b"R"), {"flag_values": "R, D"}),
+        "VTM02_DM": (("TIME", "DEPTH"), np.full((160, 3), b"R")),
         "VTZA": on(1, states.tz + 1),
         "VTM02": on(1, states.tz),
         "WSPD": on(0, 7.0),
@@ -152,3 +153,10 @@ def test_an_ensemble_is_refused(states, netcdf):
 
 def test_a_single_value_is_no_variable(states, netcdf):
     assert ec.read_record(netcdf({"hs": ("time", states.hs), "wind": ((), 9.0)})).names == ("hs",)
+
+
+def test_stations_without_names_go_by_index(states, netcdf, assert_holds):
+    path = netcdf({"hs": (("time", "station"), np.column_stack([states.hs + 1, states.hs]))})
+    with pytest.raises(ValueError, match="2 stations: '0', '1'"):
+        ec.read_record(path)
+    assert_holds(ec.read_record(path, station=1), states[["time", "hs"]])

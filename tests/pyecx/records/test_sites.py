@@ -170,3 +170,12 @@ def test_two_buoys_with_rounded_positions(states, csv, assert_holds):
         later(states, "0h").assign(lat=55 + swing, lon=3),
     ]
     assert_holds(ec.read_record(csv(pd.concat(parts)), point=(53, 3)), states)
+
+
+def test_a_vague_column_names_stations_only_if_they_take_turns(states, csv, assert_holds):
+    path = csv(pd.concat([states.assign(name="A"), later(states, "30min").assign(name="B")]))
+    with pytest.raises(ValueError, match="2 stations"):
+        ec.read_record(path)
+    assert_holds(ec.read_record(path, station="A"), states)
+    storms = states.assign(name=np.repeat(["Ciara", "Dennis"], 80), id=range(160))
+    assert_holds(ec.read_record(csv(storms)), states)

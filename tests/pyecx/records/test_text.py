@@ -59,6 +59,7 @@ SAVINGS = {
     "other symbols": header("timestamp,Hm0_m,Tm02_s"),
     "long names": header("time,Significant wave height (m),Zero-up-crossing period (s)"),
     "comma in a name": header("time,Hs (m, total),Tz (s)"),
+    "types row": header("time,hs,tz\ndatetime,float,float"),
     "unnamed index": header(",hs,tz"),
     "units in cells": each_row(lambda row: re.sub(r",(.*),(.*)", r",\1 m,\2 s", row)),
     "text of two lines": lambda text: text.replace("\n", ',"a\nb, c"\n'),
