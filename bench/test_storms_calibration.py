@@ -151,9 +151,7 @@ def ratios(results, sides=slice(None)):
 def test_crossings_in_unseen_years(sites, name):
     results = [crossings(CONTOURS[name], waves, years % 2 == 0) for waves, years in sites.values()]
     high_hs = [0, 1, 2, 22, 23]
-    print(
-        f"\n{name}: all sides {ratios(results).round(2)}, high hs {ratios(results, high_hs).round(2)}"
-    )
+    print(f"\n{name}: {ratios(results).round(2)}, high hs {ratios(results, high_hs).round(2)}")
     print({site: ratios([r]).round(2).tolist() for site, r in zip(sites, results, strict=True)})
     if name == "Direct-IFORM":
         assert (ratios(results) >= [0.85, 0.7, 0.5]).all()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _DATA, _FIT = "#0072b2", "#222222"
 _INTERVAL = (0.025, 0.975)
-_SHADE = {"color": _FIT, "alpha": 0.12, "linewidth": 0, "label": "95 % interval"}
+_SHADE: dict[str, Any] = {"color": _FIT, "alpha": 0.12, "linewidth": 0, "label": "95 % interval"}
 #: The angles of the tails that are drawn: each variable's top, both together, and opposed.
 _SIDES = (0, 45, 90, 315)
 
@@ -75,13 +75,15 @@ def storm_diagnostics(
         figure = pyplot.figure()
     figure.set_size_inches(12.5, 6.8)
     figure.set_layout_engine("constrained")
-    upper, lower = figure.add_gridspec(2, 1)
-    for cell, angle in zip(upper.subgridspec(1, len(_SIDES)), _SIDES, strict=True):
-        _tail(figure.add_subplot(cell), contour, plane, angle)
-    _by_direction([figure.add_subplot(cell) for cell in lower.subgridspec(1, 3)], contour, plane)
+    grid = figure.add_gridspec(2, 1)
+    upper, lower = grid[0].subgridspec(1, len(_SIDES)), grid[1].subgridspec(1, 3)
+    tails = [figure.add_subplot(upper[i]) for i in range(len(_SIDES))]
+    for ax, angle in zip(tails, _SIDES, strict=True):
+        _tail(ax, contour, plane, angle)
+    _by_direction([figure.add_subplot(lower[i]) for i in range(3)], contour, plane)
     for ax in figure.axes:
         ax.grid(alpha=0.25)
-    figure.axes[-7].legend(fontsize="small", loc="upper left")
+    tails[0].legend(fontsize="small", loc="upper left")
     return figure
 
 

@@ -109,8 +109,8 @@ def timed_rows(data: Any, names: Sequence[str], state_hours: Any) -> TimedRows:
 
 def _findings(observed: Observed, state_hours: float | None) -> Iterator[Finding]:
     step = observed.step / 3600
-    thin = np.flatnonzero(observed.by_month < observed.total / 12 / 2)
-    if len(thin):
+    thin = np.flatnonzero(observed.by_month < observed.total / 12 / 2).tolist()
+    if thin:
         yield Finding(
             "missing_seasons",
             "The record misses seasons: it has few or no observations in "

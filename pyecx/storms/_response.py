@@ -8,6 +8,7 @@ import numpy as np
 
 from ecore.types import Array
 from pyecx import _checks
+from pyecx.finding import Finding
 from pyecx.response._callable import Response, describe_state
 from pyecx.response._kinds import deterministic, short_term
 from pyecx.storms import _record
@@ -71,3 +72,15 @@ def histories(
             state = describe_state(rows.names, rows.x[:, finite.argmin()])
             raise ValueError(f"quantity must be finite, but is infinite at the sea state {state}")
         yield np.ascontiguousarray(values)[None]
+
+
+def findings(response: Any, rows: _record.TimedRows) -> Iterator[Finding]:
+    """Whether a response that is drawn in each row is the largest over that row's time."""
+    hours, step = getattr(response, "state_hours", None), rows.state_hours
+    if isinstance(hours, float) and not 0.9 < hours / step < 1.1:
+        yield Finding(
+            "state_hours",
+            f"The response is the largest in {hours:g} h, but it is drawn in each sea state of "
+            f"{step:.4g} h, so the result is too {'high' if hours > step else 'low'}. Give the "
+            f"response state_hours={step:.4g}.",
+        )

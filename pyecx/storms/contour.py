@@ -1,10 +1,13 @@
 """The result of Direct-IFORM."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ecore.types import Array, Indices
 from pyecx import _progress
 from pyecx.finding import Finding
+from pyecx.records.record import Record
 from pyecx.storms._analysis import Analysis, Tail, fractiles
 from pyecx.storms._polytope import StormPolytope
 from pyecx.storms.band import StormBand
@@ -13,7 +16,7 @@ from pyecx.storms.band import StormBand
 class StormContour(StormPolytope):
     """A Direct-IFORM contour: a convex `Contour` whose sides storms cross once in a return period.
 
-    It keeps a copy of its variables' record, for `band` and `pyecx.plot.storm_diagnostics`.
+    It keeps a copy of its variables' `record`, for `band` and `pyecx.plot.storm_diagnostics`.
 
     Attributes
     ----------
@@ -58,6 +61,13 @@ class StormContour(StormPolytope):
     state_hours: float
     findings: tuple[Finding, ...]
     _analysis: Analysis
+
+    @cached_property
+    def record(self) -> Record:
+        """The data in the contour's own variables, where a direction is two components."""
+        series = self._analysis.series
+        columns = dict(zip(self.names, series.x, strict=True))
+        return Record(columns, time=series.seconds.view("M8[s]"), state_hours=self.state_hours)
 
     def band(
         self, level: float = 0.95, *, threads: int | None = None, progress: bool = False

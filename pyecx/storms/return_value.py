@@ -173,7 +173,7 @@ def storm_return_value(
         if _record.is_direction(quantity):
             raise ValueError(f"quantity must have a largest value, got the direction {quantity}")
         rows = _record.timed_rows(data, [quantity], state_hours)
-        histories = [rows.x]
+        histories, findings = [rows.x], rows.findings
     else:
         from pyecx.response._callable import check_order
         from pyecx.storms import _response
@@ -182,6 +182,7 @@ def storm_return_value(
         check_order(quantity, names)
         rows = _record.timed_rows(data, names, state_hours)
         histories = _response.histories(quantity, rows, fractile, seed)
+        findings = (*rows.findings, *(() if fractile else _response.findings(quantity, rows)))
     fits, peaks = [], []
     for values in histories:
         analysis = Analysis(Series(values, rows.seconds, separation), rows.years, method)
@@ -203,7 +204,7 @@ def storm_return_value(
             threshold=mean.thresholds.item(),
             shape=mean.shapes.item(),
             scale=mean.scales.item(),
-            findings=(*rows.findings, *analysis.findings(_UPWARDS, fits[-1], period)),
+            findings=(*findings, *analysis.findings(_UPWARDS, fits[-1], period)),
         )
         for period, value, (low, high) in zip(
             periods, mean.levels[0], mean.intervals[0].tolist(), strict=True

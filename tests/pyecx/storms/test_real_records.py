@@ -178,6 +178,8 @@ def test_a_direction_enters_by_its_components(record):
         found = ec.direct_iform_contour({**data, "time": record.time}, **options)
         assert found.names == ("hs_x", "tz", "hs_y")
         assert found.offsets == pytest.approx(expected.offsets, rel=1e-7)
+        assert found.record["hs_y"] == pytest.approx(by_hand["hs_y"], abs=1e-9)
+    assert (found.record.time == record.time).all()
 
 
 def test_a_direction_needs_its_magnitude(record):

@@ -82,6 +82,14 @@ def test_a_random_response_counts_its_scatter(storms):
     assert value(table, response, return_period=5, seed=1).value != found.value
 
 
+def test_a_linear_response_must_last_as_long_as_a_row(record):
+    rao = ec.RAO([0.2, 3.0], [1.0, 1.0])
+    crest = value(record, ec.linear_response(rao, state_hours=1))
+    assert 0.85 < crest.value / value(record).value < 1.1  # Rayleigh, over some thousand waves
+    with pytest.warns(ec.DataWarning, match=r"largest in 3 h.* too high"):
+        assert value(record, ec.linear_response(rao, state_hours=3)).value > crest.value
+
+
 def test_a_fractile_takes_the_place_of_the_draws(record):
     response = ec.Gumbel(loc=lambda hs: 3 * hs, scale=2.0, given="hs")
     expected = 3 * value(record).value + stats.gumbel_r(0, 2).ppf(0.9)
