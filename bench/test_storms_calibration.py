@@ -99,7 +99,8 @@ CONTOURS = {
     "Direct-IFORM, likelihood": direct_iform(tail="likelihood"),
     "Direct-IFORM, flat prior": direct_iform(shape_bounds=(-0.6, 0.6)),
     "Direct-IFORM": direct_iform(),
-    "Direct-IFORM, polygon of 360 sides": direct_iform(own_offsets=False),
+    "Direct-IFORM, likelihood, polygon": direct_iform(own_offsets=False, tail="likelihood"),
+    "Direct-IFORM, polygon": direct_iform(own_offsets=False),
 }
 
 

@@ -18,7 +18,7 @@ def plain_offset(values, hours, years):
     clock[hours] = values
     peaks = values[values == ndimage.maximum_filter1d(clock, 97, mode="nearest")[hours]]
     threshold = np.quantile(peaks, 0.9, method="weibull")
-    y = peaks[peaks > threshold] - threshold
+    y = peaks[peaks > threshold + 1e-8] - threshold
 
     def cost(p):
         inside = 1 + p[0] * y / p[1]
@@ -257,3 +257,12 @@ def test_a_bad_option_is_named(record, options, error, words):
 def test_bad_data_is_named(record, spoil, error, words):
     with pytest.raises(error, match=words):
         ec.direct_iform_contour(spoil(record.to_frame()[["hs", "tz"]]), return_period=20)
+
+
+def test_the_likelihood_tail_agrees_on_a_real_record(shared_data):
+    record = ec.read_record(shared_data("benchmark_A_1996-2005.txt"))
+    hours = (record.time - record.time[0]) // np.timedelta64(1, "h")
+    contour = ec.direct_iform_contour(record, return_period=50, directions=16, tail="likelihood")
+    first = -1e-14 * hours  # of equal values
+    expected = [plain_offset(record.to_array() @ u + first, hours, 50) for u in contour.directions]
+    assert contour.offsets == pytest.approx(expected, rel=1e-5, abs=0)
