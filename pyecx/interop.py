@@ -59,12 +59,29 @@ _REACH = 9.0
 
 
 def from_virocon(model: Any, names: Sequence[str] | Mapping[str, Any] | None = None) -> Model:
-    """The pyecx model equal to a virocon `GlobalHierarchicalModel` or `TransformedModel`.
+    """The pyecx model that equals one of virocon's.
 
-    `names` lists the variables' names, or is virocon's `semantics` dict; the default is x1, x2, ...
     A dependence function that equals a form from `pyecx.dependence` becomes that form, so that it
-    runs in the kernels and can be saved. Any other is kept as a function. Refitting the virocon
-    model afterwards does not change the result.
+    runs in the kernels and can be saved. Any other is kept as a function.
+
+    Parameters
+    ----------
+    model : virocon.GlobalHierarchicalModel or virocon.TransformedModel
+        Refitting it afterwards does not change the result.
+    names : sequence of str or dict, optional
+        The variables' names, or virocon's ``semantics``. The default is x1, x2, ...
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> import virocon
+    >>> height = {"distribution": virocon.WeibullDistribution(alpha=2.8, beta=1.5, gamma=0.9)}
+    >>> ec.from_virocon(virocon.GlobalHierarchicalModel([height]), ["hs"]).variables["hs"]
+    Weibull(scale=2.8, shape=1.5, loc=0.9)
     """
     if all(hasattr(model, part) for part in ("model", "transform", "inverse", "jacobian")):
         base = from_virocon(model.model, names)

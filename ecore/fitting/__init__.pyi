@@ -8,6 +8,7 @@ from .intervals import (
     expanded_tail as expanded_tail,
     n_groups as n_groups,
 )
+from .quantiles import slice_quantiles as slice_quantiles, weighted_draws as weighted_draws
 from .ranks import kendall_tau as kendall_tau
 from .reporting import durations as durations, oversampling as oversampling
 from .sample import (
@@ -20,6 +21,5 @@ from .slices import (
     Slices as Slices,
     adapt as adapt,
     round_width as round_width,
-    slice_quantiles as slice_quantiles,
 )
 from .validation import HeldOut as HeldOut, halve_counts as halve_counts

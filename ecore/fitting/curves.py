@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ecore.fitting import _kernels
 from ecore.fitting.sample import EstimationError
@@ -162,6 +161,8 @@ def positive_parabola(points: Points) -> Array:
 
 def logistic(points: Points, bounds: Bounds) -> Array:
     """a + b / (1 + exp(c (x - d)))"""
+    from scipy import special
+
     x, span = points.x, np.ptp(points.x) or 1.0
     ranges = [
         _within(bounds[2], -60 / span, 60 / span),
@@ -169,7 +170,7 @@ def logistic(points: Points, bounds: Bounds) -> Array:
     ]
 
     def step(cd: Array) -> Array:
-        return scipy.special.expit(-cd[:, :1] * (x - cd[:, 1:]))
+        return special.expit(-cd[:, :1] * (x - cd[:, 1:]))
 
     def residuals(cd: Array) -> Array:
         g = step(cd[None])
@@ -200,6 +201,8 @@ def log_linear(points: Points, bounds: Bounds) -> Array:
 
 def fourier(points: Points, bounds: Bounds) -> Array:
     """a0, then the coefficients of cos(k x) and of sin(k x) for k = 1, 2, ..."""
+    from scipy import optimize
+
     angles = np.outer(points.x, np.arange(1, len(bounds) // 2 + 1))
     design = np.column_stack([np.ones(len(angles)), np.cos(angles), np.sin(angles)])
     low, high = np.array(bounds).T
@@ -207,7 +210,7 @@ def fourier(points: Points, bounds: Bounds) -> Array:
     found = np.where(free, 0.0, low)
     if free.any():
         root = np.sqrt(points.weights)
-        found[free] = scipy.optimize.lsq_linear(
+        found[free] = optimize.lsq_linear(
             design[:, free] * root[:, None],
             (points.y - design @ found) * root,
             bounds=(low[free], high[free]),
@@ -230,6 +233,8 @@ def general(
 
 
 def _descend(residuals: Callable[[Array], Array], start: Array, bounds: Bounds) -> Array:
+    from scipy import optimize
+
     low, high = np.array(bounds).T
     start, free = np.clip(start, low, high), low < high
 
@@ -244,7 +249,7 @@ def _descend(residuals: Callable[[Array], Array], start: Array, bounds: Bounds) 
             raise EstimationError("the curve is undefined at some of the slices where it starts")
         if size == 0 or not free.any():
             return start
-        found = scipy.optimize.least_squares(
+        found = optimize.least_squares(
             lambda values: residuals(at(values)) / size,
             start[free],
             bounds=(low[free], high[free]),

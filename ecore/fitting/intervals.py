@@ -7,7 +7,6 @@ record that missed the large storms gives both a low estimate and a small spread
 import math
 
 import numpy as np
-import scipy
 
 from ecore.types import Array
 
@@ -27,13 +26,17 @@ def n_groups(n_blocks: float) -> int:
 
 def _half_width(n_refits: int, n_blocks: float, level: float) -> float:
     """In standard deviations of the refits, whose variance is short by one block's part."""
+    from scipy import special
+
     freedom = 1 / (1 / (n_groups(n_blocks) - 1) + 1 / (n_refits - 1))
-    return -scipy.special.stdtrit(freedom, (1 - level) / 2) / math.sqrt(1 - 1 / n_blocks)
+    return -special.stdtrit(freedom, (1 - level) / 2) / math.sqrt(1 - 1 / n_blocks)
 
 
 def expanded_tail(n_refits: int, n_blocks: float, level: float) -> float:
     """The share of the refits that lies beyond each end of the interval, if they are normal."""
-    return float(scipy.special.ndtr(-_half_width(n_refits, n_blocks, level)))
+    from scipy import special
+
+    return float(special.ndtr(-_half_width(n_refits, n_blocks, level)))
 
 
 def confidence_interval(

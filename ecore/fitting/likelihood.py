@@ -6,7 +6,6 @@ Whatever has a closed form is profiled out, so most searches are in one variable
 import math
 
 import numpy as np
-import scipy
 
 from ecore.distributions import lonowe
 from ecore.fitting.sample import (
@@ -20,6 +19,7 @@ from ecore.fitting.sample import (
 )
 from ecore.types import Array
 
+# exp of this, times a count, is still finite.
 _LARGEST_EXPONENT = 600.0
 # Values merged into this many bins give the same likelihood to about six digits.
 _BINS = 2048
@@ -69,6 +69,8 @@ def inverse_gaussian(sample: Sample, fixed: Fixed) -> Parameters:
 
 def lognormal_weibull(sample: Sample, fixed: Fixed) -> Parameters:
     """(mu, sigma, joint). The likelihood can have several maxima, so the joint has three starts."""
+    from scipy import optimize
+
     logs = sample.of(np.log(sample.x))
     centre, spread = normal(logs, (None, None))
     bins = logs.binned(_BINS)
@@ -84,7 +86,7 @@ def lognormal_weibull(sample: Sample, fixed: Fixed) -> Parameters:
         return value if math.isfinite(value) else 1e100
 
     searches = (
-        scipy.optimize.minimize(
+        optimize.minimize(
             cost,
             [0.0, 0.0, start],
             method="SLSQP",
@@ -150,6 +152,8 @@ def weibull(sample: Sample, fixed: Fixed) -> Parameters:
     below 1, so a free loc is the local maximum further off. Where there is none, it lies half
     the first spacing below the smallest value: the edge of the first bin, for binned data.
     """
+    from scipy import optimize
+
     scale, shape, loc = fixed
     log_scale = None if scale is None else math.log(scale)
     if loc is not None:
@@ -172,7 +176,7 @@ def weibull(sample: Sample, fixed: Fixed) -> Parameters:
     while near < start + 7 if outwards else near > start - 16:
         far = near + (1.0 if outwards else -1.5)
         if (score(far) > 0) != outwards:
-            gap = math.exp(scipy.optimize.brentq(score, near, far, xtol=1e-9))
+            gap = math.exp(optimize.brentq(score, near, far, xtol=1e-9))
             break
         near = far
     else:
@@ -183,6 +187,8 @@ def weibull(sample: Sample, fixed: Fixed) -> Parameters:
 
 def exponentiated_weibull(sample: Sample, fixed: Fixed) -> Parameters:
     """(scale, shape, power)"""
+    from scipy import optimize
+
     scale, shape, power = fixed
     y = np.log(sample.x)
     start = np.array(_log_weibull(sample.of(y), None if scale is None else math.log(scale), shape))
@@ -201,7 +207,7 @@ def exponentiated_weibull(sample: Sample, fixed: Fixed) -> Parameters:
         gradient = [-rate / start[1] * sample.mean(slope), 1 + sample.mean(slope * log_z)]
         return -value, -np.array(gradient) * free, (math.exp(centre), rate, exponent)
 
-    found = scipy.optimize.minimize(
+    found = optimize.minimize(
         lambda step: evaluate(step)[:2],
         np.zeros(2),
         jac=True,
@@ -214,6 +220,8 @@ def exponentiated_weibull(sample: Sample, fixed: Fixed) -> Parameters:
 
 def generalized_gamma(sample: Sample, fixed: Fixed) -> Parameters:
     """(scale, shape, power), where (x / scale)**power is gamma distributed with that shape."""
+    from scipy import special
+
     scale, shape, power = fixed
     y = np.log(sample.x)
     mean, std, _ = sample.of(y).moments()
@@ -223,14 +231,14 @@ def generalized_gamma(sample: Sample, fixed: Fixed) -> Parameters:
         log_mean = _log_mean_exp(sample, exponent * y)
         if scale is None:
             k = shape or positive_root(
-                lambda k: math.log(k) - scipy.special.digamma(k) - log_mean, 0.5 / log_mean
+                lambda k: math.log(k) - special.digamma(k) - log_mean, 0.5 / log_mean
             )
             shift = log_mean - math.log(k)
         else:
             shift = exponent * (math.log(scale) - mean)
-            k = shape or positive_root(lambda k: -shift - scipy.special.digamma(k), 1.0)
+            k = shape or positive_root(lambda k: -shift - special.digamma(k), 1.0)
         expected = math.exp(min(log_mean - shift, _LARGEST_EXPONENT))
-        cost = k * shift + expected + scipy.special.gammaln(k) - math.log(exponent)
+        cost = k * shift + expected + special.gammaln(k) - math.log(exponent)
         return cost, (math.exp(mean + shift / exponent), k, exponent)
 
     def cost(relative: float) -> float:
@@ -246,6 +254,8 @@ def generalized_gamma(sample: Sample, fixed: Fixed) -> Parameters:
 
 def von_mises(sample: Sample, fixed: Fixed) -> Parameters:
     """(mean, kappa). These also match the first trigonometric moment."""
+    from scipy import special
+
     mean, kappa = fixed
     if mean is None:
         mean = math.atan2(sample.mean(np.sin(sample.x)), sample.mean(np.cos(sample.x)))
@@ -253,7 +263,7 @@ def von_mises(sample: Sample, fixed: Fixed) -> Parameters:
         mean += math.tau * round((sample.mean(sample.x) - mean) / math.tau)
     if kappa is None:
         length = max(sample.mean(np.cos(sample.x - mean)), 1e-9)
-        kappa = positive_root(lambda k: length - scipy.special.i1e(k) / scipy.special.i0e(k), 1.0)
+        kappa = positive_root(lambda k: length - special.i1e(k) / special.i0e(k), 1.0)
     return mean, kappa
 
 

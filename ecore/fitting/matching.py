@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import scipy
 
 from ecore.fitting.sample import EstimationError, Fixed, Parameters, Sample, positive_minimum
 from ecore.types import Array
@@ -27,6 +26,8 @@ def _solve(
     spread: float,
 ) -> tuple[Parameters, Array]:
     """Least squares over the free parameters, with the positive ones on a logarithmic scale."""
+    from scipy import optimize
+
     free = [i for i, value in enumerate(fixed) if value is None]
 
     def at(steps: Array) -> Parameters:
@@ -37,7 +38,7 @@ def _solve(
 
     # Starting from ones makes the first trust region of size 1.
     with np.errstate(all="ignore"):
-        found = scipy.optimize.least_squares(
+        found = optimize.least_squares(
             lambda steps: np.nan_to_num(residuals(at(steps)), nan=1e30, posinf=1e30, neginf=-1e30),
             np.ones(len(free)),
             bounds=(-30.0, 30.0),
@@ -85,7 +86,9 @@ def weibull_moments(sample: Sample) -> Parameters:
     low, high = 0.05, 500.0
     if not standard(high)[2] < skewness < standard(low)[2]:
         raise EstimationError(f"no Weibull distribution has skewness {skewness:.4g}")
-    shape = scipy.optimize.brentq(lambda k: standard(k)[2] - skewness, low, high, xtol=1e-13)
+    # Bisection, since loading SciPy's root finders takes a hundred times as long as the whole fit.
+    while low < (shape := math.sqrt(low * high)) < high:
+        low, high = (shape, high) if standard(shape)[2] > skewness else (low, shape)
     unit_mean, variation, _ = standard(shape)
     return std / variation / unit_mean, shape, mean - std / variation
 
@@ -100,8 +103,10 @@ def quantile_least_squares(
     sample: Sample, fixed: Fixed, quantiles: Quantiles, start: Parameters, positive: Sequence[bool]
 ) -> Parameters:
     """Minimise the squared error of the quantiles, with weights proportional to x**2."""
+    from scipy import special
+
     ordered, p = sample.positions()
-    u = scipy.special.ndtri(p)
+    u = special.ndtri(p)
     weighted = _tail_weighted(ordered)
     assert weighted.counts is not None
     std = sample.moments()[1]

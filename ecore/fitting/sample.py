@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from ecore.fitting import _kernels
 from ecore.simd._vector import ndtr, ndtri
@@ -46,7 +45,7 @@ class Sample:
         """Mean, standard deviation and skewness, without small-sample corrections."""
         return _kernels.moments(self.x, self.counts)
 
-    def quantiles(self, probabilities: Sequence[float]) -> Array:
+    def quantiles(self, probabilities: Sequence[float] | Array) -> Array:
         """The first values with these shares of the observations at or below them."""
         order = np.argsort(self.x)
         below = np.cumsum(np.ones(len(order)) if self.counts is None else self.counts[order])
@@ -99,18 +98,22 @@ class Sample:
 
 def positive_root(decreasing: Callable[[float], float], start: float) -> float:
     """The positive root of a function that falls through zero, searched outwards from `start`."""
+    from scipy import optimize
+
     step = 2.0 if decreasing(start) > 0 else 0.5
     near = start
     for _ in range(60):
         far = near * step
         if (decreasing(far) > 0) != (step > 1):
-            return scipy.optimize.brentq(decreasing, near, far, xtol=1e-300, rtol=1e-13)
+            return optimize.brentq(decreasing, near, far, xtol=1e-300, rtol=1e-13)
         near = far
     raise EstimationError("the likelihood has no maximum")
 
 
 def positive_minimum(cost: Callable[[float], float], low: float, high: float) -> float:
     """The minimum in [low, high] that is reached downhill from 1, on a logarithmic scale."""
+    from scipy import optimize
+
     ends, step = (math.log(low), math.log(high)), 0.7
     here, level = 0.0, cost(1.0)
     for direction in (step, -step):
@@ -121,7 +124,7 @@ def positive_minimum(cost: Callable[[float], float], low: float, high: float) ->
             here, level = here + direction, trial
         if here:
             break
-    found = scipy.optimize.minimize_scalar(
+    found = optimize.minimize_scalar(
         lambda t: cost(math.exp(t)),
         bounds=(max(here - step, ends[0]), min(here + step, ends[1])),
         method="bounded",

@@ -126,13 +126,3 @@ def round_width(parent: Sample, n_parents: int) -> float:
     most = parent.moments()[1] / 3 * n_parents
     decade = 10.0 ** math.floor(math.log10(most))
     return decade * max(step for step in (1, 2, 5) if step == 1 or step * decade <= most)
-
-
-def slice_quantiles(
-    parent: Array, sample: Sample, width: float, probabilities: Sequence[float]
-) -> Array:
-    """For each slice that can show them, a row of its mean parent and the sample's quantiles."""
-    fewest = 1 / min(*probabilities, 1 - max(probabilities))
-    slices = cut([parent], sample.counts, (width,), fewest, centred=False)
-    found = [sample.select(rows).quantiles(probabilities) for rows in slices.rows]
-    return np.column_stack([slices.positions, np.reshape(found, (-1, len(probabilities)))])

@@ -83,6 +83,7 @@ class _Lines(Fibres):
     """The lines on which the first component is constant: `a` is c1 and `t` is x1."""
 
     def __init__(self, maps: ComponentMaps) -> None:
+        super().__init__(maps)
         self.plane, self.along, self.order = maps, Fibres(maps.base), [1, 0]
 
     def locate(self, u1: Array, u2: Array) -> tuple[Array, Array]:
@@ -96,7 +97,3 @@ class _Lines(Fibres):
 
     def point(self, a: Array, t: Array) -> Array:
         return self.plane.point(a, t)
-
-    def project(self, a: Array, directions: Array) -> tuple[Array, Array]:
-        second = directions[:, 1:] / self.plane.b
-        return second * a, directions[:, :1] - second * self.plane.a

@@ -15,6 +15,7 @@ from pyecx._catalogue import FORMS
 from pyecx._frozen import Frozen
 from pyecx.distributions.base import Parameter
 
+# With more, a series would need slices under 4 degrees wide.
 _MAX_HARMONICS = 50
 _OPEN = (-math.inf, math.inf)
 _SERIES = (dependence.Fourier, dependence.FourierDegrees)
@@ -34,11 +35,30 @@ _FITTERS = {
 class Curve(Frozen):
     """A parameter as a function of a parent, fitted to its slice estimates by least squares.
 
-    `form` is a class from `pyecx.dependence`, its name, or a function `f(x, a, b, ...)`.
-    `fixed` maps coefficients to values and `bounds` to `(low, high)`, with None for an open
-    end. `relative` minimises relative errors. `on` names the parent, where there are several.
-    `start` gives a function's first guesses (otherwise its defaults, or 1), and `harmonics` the
-    length of a `Fourier` series, whose coefficients are a0, cos1, sin1, cos2, ...
+    Parameters
+    ----------
+    form : str, type or callable
+        A class from `pyecx.dependence`, its name, or a function ``f(x, a, b, ...)``. A model with
+        a function cannot be saved. A ``Fourier`` series of a parent in degrees is fitted as
+        ``FourierDegrees``.
+    fixed : dict, optional
+        Maps coefficients to the values at which they are held.
+    bounds : dict, optional
+        Maps coefficients to ``(low, high)``, with None for an open end.
+    relative : bool, default False
+        Minimise relative errors.
+    on : str, optional
+        The parent that it reads, where there are several.
+    start : dict, optional
+        First guesses for a function's coefficients. Otherwise its defaults, or 1.
+    harmonics : int, default 2
+        The length of a Fourier series, whose coefficients are ``a0``, ``cos1``, ``sin1``, ...
+
+    Examples
+    --------
+    >>> from pyecx.fitting import Curve
+    >>> Curve("Exponential", fixed={"a": 0.04}, bounds={"c": (None, 0)}).n_free
+    2
     """
 
     form: Any

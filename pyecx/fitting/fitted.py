@@ -1,9 +1,11 @@
 """What every fitted model offers, whatever its kind."""
 
 from collections.abc import Iterable, Mapping
+from textwrap import shorten
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Self
 
+from pyecx import _html
 from pyecx.models.base import Model
 from pyecx.models.hierarchical import HierarchicalModel
 
@@ -39,6 +41,18 @@ class Fitted(Model):
     notes: tuple[str, ...] = ()
     #: The notes that deserve a warning.
     _doubts: tuple[str, ...] = ()
+
+    def _repr_html_(self) -> str:
+        kind = f" ({self.structure})" if isinstance(self.structure, str) else ""
+        hours = "" if self.state_hours is None else f", for sea states of {self.state_hours:g} h"
+        variables = getattr(self, "variables", {})
+        rows = [(name, ", ".join(d.given), shorten(repr(d), 400)) for name, d in variables.items()]
+        return _html.table(
+            f"Fitted model of {', '.join(self.names)}{kind}{hours}",
+            ("Variable", "Given", "Distribution"),
+            rows or [(", ".join(self.names), "", repr(self))],
+            self.notes,
+        )
 
     def _noted(self, doubts: Iterable[str] = (), remarks: Iterable[str] = ()) -> Self:
         """Add notes to a model that is still being fitted. Doubts also become warnings."""

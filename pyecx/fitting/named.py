@@ -103,7 +103,7 @@ _OMAE_WIND_HS: Description = {
     },
 }
 
-_DESCRIPTIONS: dict[str, Description] = {
+DESCRIPTIONS: dict[str, Description] = {
     **{f"dnv-hs-{period}": {"hs": _DNV_HS, period: _DNV_PERIOD} for period in PERIODS},
     "dnv-hs-wind": {
         "hs": {"family": "Weibull"},
@@ -130,7 +130,7 @@ _DESCRIPTIONS: dict[str, Description] = {
 }
 
 KINDS: dict[str, Kind] = {
-    **{name: Kind(d, tuple(d), any_period="tz" in d) for name, d in _DESCRIPTIONS.items()},
+    **{name: Kind(d, tuple(d), any_period="tz" in d) for name, d in DESCRIPTIONS.items()},
     "flexible": Kind("pyecx.fitting.flexible:fit_flexible", sizes=(2, 3)),
     "lonowe-hs-tp": Kind({"hs": {"family": "LogNormalWeibull"}, "tp": _DNV_PERIOD}, ("hs", "tp")),
     "steepness-hs-tz": Kind("pyecx.fitting.steepness:fit_steepness"),

@@ -17,12 +17,36 @@ Method = Literal["likelihood", "moments", "wls"]
 
 
 class Variable(Frozen):
-    """How to fit one variable: a family (the class or its name) and its parameters.
+    """How to fit one variable of a `Structure`.
 
-    A parameter that is left out is estimated as a constant. A number, a form with its
-    coefficients or a function of the parents is held fixed. A `Curve`, or a form's class, is
-    fitted to estimates from slices of the parents in `given`, which are `slice_width` wide (one
-    width for each parent; chosen from the data if None) and hold at least `min_points`.
+    Parameters
+    ----------
+    family : str or type
+        ``ExponentiatedWeibull``, ``GeneralizedGamma``, ``Gumbel``, ``InverseGaussian``,
+        ``LogNormal``, ``LogNormalMeanStd``, ``LogNormalWeibull``, ``Normal``, ``Uniform``,
+        ``VonMises``, ``VonMisesDegrees`` or ``Weibull``: the class or its name.
+    method : {"likelihood", "moments", "wls"}, default "likelihood"
+        The estimator. ``"wls"`` is weighted least squares on the quantiles, for the upper tail.
+    given : str or sequence of str, optional
+        The earlier variables that it depends on.
+    slice_width : float or sequence of float, optional
+        One width for each parent, in its unit. By default a round number, up to a third of a
+        single parent's standard deviation.
+    min_points : int, default 50
+        Slices with fewer observations are not used.
+    **parameters
+        The family's. One that is left out is estimated as a constant. A number, a form with its
+        coefficients or a function of the parents is held fixed. A `Curve`, or a form's class or
+        name, is fitted to the estimates in slices of the parents.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> from pyecx.fitting import Variable
+    >>> period = Variable("LogNormal", given="hs", mu="Power", sigma=0.1)
+    >>> model = ec.fit(ec.presets.example_record(years=2), {"hs": "LogNormal", "tz": period})
+    >>> model.variables["tz"].sigma
+    0.1
     """
 
     family: type[Distribution]
@@ -155,11 +179,22 @@ def _described(name: str, available: Iterable[str] | None = None) -> Mapping[str
 
 
 class Structure(Frozen):
-    """Variables in conditioning order, each with a `Variable` that says how to fit it.
+    """What to fit: variables in conditioning order, each with a `Variable` that says how.
 
-    A dict of `Variable`'s arguments does as well, so a description can come from JSON. A family's
-    class means `Variable(family)`, and a ready distribution is kept as it is. A name gives one of
-    `STRUCTURES`.
+    Parameters
+    ----------
+    description : dict or str
+        Maps each variable's name to a `Variable`, a dict of its arguments (so that a description
+        can be JSON), a family alone, or a ready distribution, which is kept as it is. A name
+        gives one of the `STRUCTURES` that have a description: all but ``"flexible"``, ``"pca"``,
+        ``"steepness-hs-tz"`` and the copulas.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> period = {"family": "LogNormal", "given": "hs", "mu": "Power"}
+    >>> ec.Structure({"hs": "Weibull", "tz": period}).names
+    ('hs', 'tz')
     """
 
     variables: Mapping[str, Variable | Distribution]
@@ -191,7 +226,25 @@ class Structure(Frozen):
 
     @classmethod
     def named(cls, name: str, available: Iterable[str] | None = None) -> "Structure":
-        """One of `STRUCTURES`. If the `available` variables lack tz, tp or te takes its place."""
+        """A named structure, suited to the variables that the data have.
+
+        Parameters
+        ----------
+        name : str
+            One of the `STRUCTURES` that have a description.
+        available : iterable of str, optional
+            The data's variables. If they lack ``tz``, ``tp`` or ``te`` takes its place.
+
+        Returns
+        -------
+        Structure
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> ec.Structure.named("omae2020-hs-tz", ["hs", "tp"]).names
+        ('hs', 'tp')
+        """
         return cls(_described(name, available))
 
     @property
@@ -200,7 +253,25 @@ class Structure(Frozen):
         return tuple(self.variables)
 
     def replace(self, name: str, /, **changes: Any) -> "Structure":
-        """A copy with some of one variable's arguments changed, such as `min_points=20`."""
+        """A copy with some of one variable's arguments changed.
+
+        Parameters
+        ----------
+        name : str
+            The variable.
+        **changes
+            Arguments of `Variable`. Another ``family`` drops the old one's parameters.
+
+        Returns
+        -------
+        Structure
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> ec.Structure("dnv-hs-tz").replace("tz", min_points=20).variables["tz"].min_points
+        20
+        """
         _checks.column(name, self.names)
         old = self.variables[name]
         if not isinstance(old, Variable):

@@ -27,15 +27,30 @@ _NEGLIGIBLE = 1e-12
 
 
 class SliceEstimates(Frozen):
-    """What a conditional variable's curves were fitted to, with one entry for each slice."""
+    """What a conditional variable's curves were fitted to, with one entry for each of m slices.
 
-    #: Parent -> the width of its slices.
+    Attributes
+    ----------
+    widths : mapping of str to float
+        For each parent, the width of its slices.
+    positions : mapping of str to ndarray of shape (m,)
+        For each parent, where each slice stands.
+    counts : ndarray of shape (m,)
+        The observations in each slice.
+    parameters : mapping of str to ndarray of shape (m,)
+        For each parameter, its estimates.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> slices = ec.fit(ec.presets.example_record(years=2), "omae2020-hs-tz").slices["tz"]
+    >>> slices.widths["hs"], list(slices.parameters)
+    (0.5, ['mu', 'sigma'])
+    """
+
     widths: Mapping[str, float]
-    #: Parent -> where each slice stands.
     positions: Mapping[str, Array]
-    #: The observations in each slice.
     counts: Array
-    #: Parameter -> its estimates.
     parameters: Mapping[str, Array]
 
     def __init__(

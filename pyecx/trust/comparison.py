@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.fitting import Sample, round_width, slice_quantiles
+from ecore.fitting import Sample, round_width, slice_quantiles, weighted_draws
 from ecore.types import Array
 from pyecx.fitting import SliceEstimates, Variable
 from pyecx.fitting.observations import Observations
@@ -16,35 +16,31 @@ from pyecx.models.base import Model
 #: The probabilities of the conditional quantiles that the figure shows.
 LEVELS = (0.05, 0.5, 0.95)
 
+# More points than a panel's width shows apart.
 _POINTS = 400
-# Twenty draws for each row place the model's extreme quantiles; these limits keep it quick.
-_FEWEST_DRAWS, _MOST_DRAWS = 200_000, 2_000_000
+# These place any marginal quantile to about 1 %.
+_DRAWS = 100_000
 
 
-def draws(model: Model, n: int) -> Array:
-    """Seeded points of the model, with NaN where it is undefined."""
-    return model.maps.transport(np.random.default_rng(0).standard_normal((n, model.n_dim)))
+def marginal_samples(model: Model, n: int = _DRAWS) -> list[Sample]:
+    """A seeded, weighted sample of each variable, which reaches far into its tails."""
+    columns, weights = weighted_draws(model.maps, n)
+    if not len(weights):
+        model.explain(np.zeros((1, model.n_dim)))
+    return [Sample(x, weights) for x in columns]
 
 
 def quantile_pairs(model: Model, data: Observations) -> dict[str, tuple[Array, Array]]:
-    """Each variable's marginal quantiles under the model and in the data, with every extreme.
-
-    A conditional variable's come from a seeded sample, several times the data's size.
-    """
+    """Each variable's marginal quantiles under the model and in the data, with every extreme."""
     pairs, drawn = {}, None
     for i, name in enumerate(model.names):
         observed, p = Sample(data.columns[name], data.counts).thinned_positions(_POINTS)
         distribution = getattr(model, "variables", {}).get(name)
         if distribution is not None and not distribution.given:
-            modelled = distribution.ppf(p)
+            pairs[name] = distribution.ppf(p), observed
         else:
-            if drawn is None:
-                drawn = draws(model, int(min(max(20 * data.total, _FEWEST_DRAWS), _MOST_DRAWS)))
-            defined = np.sort(drawn[np.isfinite(drawn[:, i]), i])
-            if not len(defined):
-                model.explain(np.zeros((1, model.n_dim)))
-            modelled = defined[(p * len(defined)).astype(np.intp)]
-        pairs[name] = modelled, observed
+            drawn = drawn or marginal_samples(model)
+            pairs[name] = drawn[i].quantiles(p), observed
     return pairs
 
 
@@ -53,14 +49,14 @@ def conditional_quantiles(model: Model, data: Observations) -> dict[str, tuple[A
 
     Each row holds a slice's position, then a quantile for each of `LEVELS`.
     """
-    drawn, columns = draws(model, _FEWEST_DRAWS), list(data.columns.values())
-    drawn = np.ascontiguousarray(drawn[np.isfinite(drawn).all(axis=1)].T)
+    drawn = marginal_samples(model, 4 * _DRAWS)
+    observed = [Sample(x, data.counts) for x in data.columns.values()]
     found = {}
     for i, name in enumerate(model.names[1:]):
-        width = round_width(Sample(columns[i], data.counts), 1)
+        width = round_width(observed[i], 1)
         found[name] = (
-            slice_quantiles(drawn[i], Sample(drawn[i + 1]), width, LEVELS),
-            slice_quantiles(columns[i], Sample(columns[i + 1], data.counts), width, LEVELS),
+            slice_quantiles(drawn[i].x, drawn[i + 1], width, LEVELS),
+            slice_quantiles(observed[i].x, observed[i + 1], width, LEVELS),
         )
     return found
 

@@ -12,7 +12,7 @@ from pyecx.fitting.observations import Observations
 from pyecx.fitting.physical import is_angle
 from pyecx.fitting.support import quantity
 from pyecx.models.base import Model
-from pyecx.trust.comparison import draws
+from pyecx.trust.comparison import marginal_samples
 from pyecx.trust.record import HOURS_A_YEAR
 from pyecx.trust.report import ContourCheck, expectation, level, these
 
@@ -25,7 +25,7 @@ _SIGNIFICANCE = 1e-3
 # A median this far into a model's tail is a standard deviation off, which no fit is.
 _FOREIGN_MEDIAN = 0.15
 # These draws place a median to about 0.01 in probability, and these events a record's to 0.1.
-_DRAWS, _FEWEST_EVENTS = 2000, 25
+_DRAWS, _FEWEST_EVENTS = 4000, 25
 
 _Rows = NDArray[np.bool_]
 
@@ -128,18 +128,13 @@ def another_climate(model: Model, data: Observations) -> Iterator[Finding]:
     """The variables whose ordinary values are not the model's, whether rougher or calmer."""
     if data.total < _FEWEST_EVENTS * _event_rows(data):
         return
-    for (name, x), drawn in zip(data.columns.items(), draws(model, _DRAWS).T, strict=True):
-        drawn = drawn[np.isfinite(drawn)]
-        if is_angle(name) or not len(drawn):
-            continue
-        low, high = np.sort(drawn)[
-            [int(p * len(drawn)) for p in (_FOREIGN_MEDIAN, 1 - _FOREIGN_MEDIAN)]
-        ]
-        if max(data.count(x < low), data.count(x > high)) > data.total / 2:
+    for (name, x), drawn in zip(data.columns.items(), marginal_samples(model, _DRAWS), strict=True):
+        low, median, high = drawn.quantiles([_FOREIGN_MEDIAN, 0.5, 1 - _FOREIGN_MEDIAN])
+        if not is_angle(name) and max(data.count(x < low), data.count(x > high)) > data.total / 2:
             yield Finding(
                 "another_climate",
                 f"The model is not of this climate: the observed median of {name} is "
                 f"{quantity(Sample(x, data.counts).median(), name)}, and the model's is "
-                f"{quantity(float(np.median(drawn)), name)}. "
+                f"{quantity(median, name)}. "
                 "Check the site, the season and the units.",
             )

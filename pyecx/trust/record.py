@@ -11,6 +11,7 @@ HOURS_A_YEAR = 365.25 * 24
 
 # A return period of more than this many record lengths rests mostly on the choice of model.
 _REACH = 4
+# Below this, the gaps could hold every winter.
 _LOW_COVERAGE = 0.75
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

@@ -62,3 +62,24 @@ def test_a_band_is_shaded_on_the_contours_axes():
     assert "95 % band, IFORM" in [text.get_text() for text in ax.get_legend().get_texts()]
     with pytest.raises(TypeError, match="band must be one result of bootstrap"):
         ec.plot.band([band])
+
+
+@pytest.mark.parametrize("structure", ["flexible", "pca"])
+def test_a_fit_without_curves_shows_its_conditional_quantiles(structure):
+    model = ec.fit(SEAS, structure)
+    x = model.sample(20_000, seed=1)
+    lines = panels(model, x)["5, 50, 95 % quantiles of tz"].lines
+    for modelled, observed, p in zip(lines[:3], lines[3:], (0.05, 0.5, 0.95), strict=True):
+        hs, tz = observed.get_xydata()[4]
+        assert tz == pytest.approx(np.quantile(x[x[:, 0] // 0.5 == hs // 0.5, 1], p), rel=2e-3)
+        assert tz == pytest.approx(np.interp(hs, *modelled.get_data()), rel=0.03)
+
+
+def test_a_storm_band_is_shaded_too():
+    record = ec.presets.example_record(years=4)
+    band = ec.direct_iform_contour(
+        record, return_period=2, variables=["hs", "tz"], directions=12
+    ).band()
+    ax = ec.plot.band(band, x="hs", ax=Figure().add_subplot())
+    top = ax.patches[0].get_path().vertices.max(axis=0)
+    assert top == pytest.approx(np.vstack(band.outer).max(axis=0))

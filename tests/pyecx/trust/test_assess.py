@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import pyecx as ec
-from pyecx.trust.steepness import breaking_height
+from pyecx._breaking import breaking_height
 
 NORMALS = ec.HierarchicalModel({"x": ec.Normal(0, 1), "y": ec.Normal(0, 1)})
 
@@ -139,3 +139,80 @@ def test_bad_arguments_are_refused():
         ec.assess(NORMALS, data, ec.iform_contour(ec.presets.vanem2012(), 0.01))
     with pytest.raises(ValueError, match="state_hours must be above 0"):
         ec.assess(NORMALS, data, state_hours=0)
+
+
+@pytest.mark.parametrize("alpha", [1e-5, 0.01])
+def test_a_long_unbroken_spell_outside_is_too_many(alpha):
+    data, contour = normals(8766, step=1), ec.iform_contour(NORMALS, alpha)
+    data.iloc[:7000, 0] = 9
+    report = ec.assess(NORMALS, data, contour, warn=False)
+    assert report.contours[0].episodes < 20
+    assert "observations outside the" in findings(NORMALS, data, contour)["too_many_outside"]
+
+
+@pytest.mark.parametrize(("shift", "foreign"), [(-1.5, True), (1.5, True), (0.5, False)])
+def test_a_calmer_or_rougher_climate_is_named_without_any_contour(shift, foreign):
+    found = findings(NORMALS, normals(8766) + np.array([0, shift]))
+    assert ("median of y is" in found.get("another_climate", "")) == foreign
+
+
+@pytest.fixture(scope="module")
+def stormy():
+    return ec.presets.example_record(years=8)
+
+
+def test_contours_are_set_beside_the_storms(stormy):
+    alphas = ec.exceedance_probability([1, 20], 1)
+    good, poor = (ec.fit(stormy, name) for name in ("flexible", "gaussian-copula"))
+    report = ec.assess(good, stormy, ec.iform_contour(good, alphas), warn=False)
+    assert not any(check.below for check in report.storms if check.variable == "hs")
+    assert not any("'flexible'" in finding.message for finding in report.findings)
+
+    contours = ec.iform_contour(poor, alphas)
+    report = ec.assess(poor, stormy, contours, warn=False)
+    storms = ec.storm_return_value(stormy, "hs", return_period=20)
+    check = report.storms[1]
+    assert (check.contour, check.variable, check.below) == ("20-year IFORM", "hs", True)
+    assert (check.return_value, *check.interval) == pytest.approx((storms.value, *storms.interval))
+    assert check.largest == contours[1].bounds[0, 1]
+    said = [f.message for f in report.findings if f.code == "below_storm_return_value"]
+    assert f"their return value is {storms.value:.4g} m" in said[0]
+    assert sum("'flexible'" in finding.message for finding in report.findings) == 1
+    assert f"{storms.interval[1]:.4g}" in str(report)
+    assert json.loads(json.dumps(report.to_dict()))["storms"][1]["n_storms"] == storms.n_storms
+
+
+def test_the_report_says_why_storms_are_not_counted(stormy):
+    model, rows = ec.fit(stormy, "pca"), stormy.to_frame()
+    contours = ec.iform_contour(model, ec.exceedance_probability([0.02, 5], 1))
+    short = ec.assess(model, rows[:3000], contours, warn=False)
+    assert short.storms == ()
+    assert "storms" in short.storms_note
+    assert "Not every contour is compared" in str(short)
+    partly = ec.assess(model, rows, contours, warn=False)
+    assert {check.contour for check in partly.storms} == {"5-year IFORM"}
+    timeless = ec.assess(model, rows.reset_index(drop=True), contours, state_hours=1, warn=False)
+    assert (timeless.storms, timeless.storms_note) == ((), None)
+
+
+def test_a_storm_contour_is_counted_in_any_order_of_its_variables(stormy):
+    model = ec.fit(stormy, "omae2020-hs-tz")
+    contour = ec.direct_iform_contour(
+        stormy, return_period=1, variables=["tz", "hs"], directions=24
+    )
+    report = ec.assess(model, stormy, [contour], warn=False)
+    outside = (stormy.to_array(["tz", "hs"]) @ contour.directions.T > contour.offsets).any(axis=1)
+    assert report.contours[0].observed == outside.sum() > 0
+    assert (report.contours[0].title, report.storms) == ("1-year Direct-IFORM", ())
+
+
+def test_results_show_in_a_notebook_with_names_as_text():
+    data = normals(2000).rename(columns={"x": "<b>"})
+    model = ec.fit(data, {"<b>": "Normal"})
+    band = ec.bootstrap(data, {"<b>": "Normal"}, 0.3, n_refits=3)
+    report = ec.assess(model, data + 9, ec.iform_contour(model, 0.3), warn=False)
+    for result, shown in ((model, "Normal(mean="), (band, "95 % band"), (report, "Expected")):
+        page = result._repr_html_()
+        assert shown in page
+        assert "&lt;b&gt;" in page
+        assert "<b>" not in page

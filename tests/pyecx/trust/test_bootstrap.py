@@ -142,3 +142,21 @@ def test_failed_refits_are_reported_and_the_rest_kept():
 def test_bad_options_are_refused(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         points(**options)
+
+
+def test_a_scatter_table_is_refused():
+    class Counted(dict):
+        weights = np.full(len(SEAS), 2.0)
+
+    table = Counted(hs=SEAS[:, 0], tz=SEAS[:, 1])
+    with pytest.raises(ValueError, match="rows in time order"):
+        ec.bootstrap(table, "dnv-hs-tz", 0.01)
+
+
+def test_the_interval_reaches_further_on_the_side_of_the_long_tail():
+    x = np.exp(correlated(4000, d=1))
+    for sign in (1, -1):
+        band = ec.bootstrap(sign * x, {"x": "Normal"}, 0.01, n_refits=100)
+        low, high = band.largest["x"] if sign > 0 else band.smallest["x"]
+        centre = band.contour.bounds[0, int(sign > 0)]
+        assert sign * (low + high - 2 * centre) > 0.1 * (high - low)
