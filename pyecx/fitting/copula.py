@@ -6,8 +6,8 @@ from typing import Literal
 from ecore.distributions import copulas
 from ecore.fitting import kendall_tau
 from pyecx.distributions.copula import Copula
+from pyecx.fitting.described import fit_structure
 from pyecx.fitting.fitted import FittedModel
-from pyecx.fitting.hierarchical import fit_structure
 from pyecx.fitting.observations import Observations
 from pyecx.fitting.structure import Structure, Variable
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from pyecx import _checks
 from pyecx._columns import Table
+from pyecx.fitting.described import fit_structure
 from pyecx.fitting.fitted import Fitted
-from pyecx.fitting.hierarchical import fit_structure
 from pyecx.fitting.named import KINDS, kind_of
 from pyecx.fitting.observations import Observations
 from pyecx.fitting.physical import require_possible_data

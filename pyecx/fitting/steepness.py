@@ -5,8 +5,8 @@ from dataclasses import replace
 from ecore.distributions import steepness
 from pyecx.distributions.steepness import SteepnessPeriod
 from pyecx.fitting.curve import Curve
+from pyecx.fitting.described import fit_structure
 from pyecx.fitting.fitted import FittedModel
-from pyecx.fitting.hierarchical import fit_structure
 from pyecx.fitting.observations import Observations
 from pyecx.fitting.structure import Structure, Variable
 
