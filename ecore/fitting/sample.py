@@ -91,7 +91,8 @@ class Sample:
         Even steps in normal space thin the middle, and keep each value in the tails.
         """
         ordered, p = self.positions()
-        steps = ndtr(np.linspace(*ndtri(p[[0, -1]]), n))
+        low, high = ndtri(p[[0, -1]])
+        steps = ndtr(np.linspace(low, high, n))
         rows = np.unique(np.minimum(np.searchsorted(p, steps * (1 - 1e-12)), len(p) - 1))
         return ordered.x[rows], p[rows]
 

@@ -64,7 +64,7 @@ def recipe_for(
         names = kind.arranged(structure, chosen)
     else:
         if available is not None and isinstance(weights, str):
-            available = [column for column in available if column != weights]
+            available = tuple(column for column in available if column != weights)
         names = kind.chosen(structure, available)
     return Recipe(
         structure if isinstance(kind.fitter, str) else Structure(kind.renamed(names)), names

@@ -24,6 +24,7 @@ from pyecx.fitting.support import quantity
 
 # A probability far below the alpha of any design contour.
 _NEGLIGIBLE = 1e-12
+_TURNS: dict[type, float] = {VonMises: math.tau, VonMisesDegrees: 360.0}
 
 
 class SliceEstimates(Frozen):
@@ -70,7 +71,7 @@ class SliceEstimates(Frozen):
 
 def _turn(variable: Variable) -> float:
     """A full turn in the unit of a direction, or 0 for any other variable."""
-    return {VonMises: math.tau, VonMisesDegrees: 360.0}.get(variable.family, 0.0)  # type: ignore[call-overload]
+    return _TURNS.get(variable.family, 0.0)
 
 
 def _in_unit_of(name: str, variable: Variable, data: Observations) -> Variable:

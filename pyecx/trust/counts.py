@@ -37,7 +37,7 @@ def _episodes(data: Observations, rows: _Rows) -> int | None:
         hours = np.flatnonzero(rows) * data.state_hours
     else:
         hours = (data.time[rows] - data.time[0]) / np.timedelta64(1, "h")
-    return n_episodes(hours, max(_EPISODE_HOURS, data.state_hours))
+    return n_episodes(hours.astype(np.float64), max(_EPISODE_HOURS, data.state_hours))
 
 
 def _event_rows(data: Observations) -> float:
@@ -64,7 +64,8 @@ def count_outside(
     """The observations outside a contour. `impossible` marks those outside the model's support."""
     from pyecx.exceedance import total_exceedance
 
-    outside = ~contour.contains(data.points if contour.names == model.names else data.columns)
+    order = [model.names.index(name) for name in contour.names]
+    outside = ~contour.contains(data.points if order == sorted(order) else data.points[:, order])
     hours = data.state_hours
     # Beyond two variables the third digit of an expected count would take seconds.
     total = total_exceedance(contour, model, rtol=1e-3 if model.n_dim < 3 else 1e-2)
