@@ -12,7 +12,8 @@ import pyecx as ec
 SEA = ec.presets.vanem2012()
 ALPHA = ec.exceedance_probability(50, 3)
 TRUE = float(SEA.variables["hs"].isf(ALPHA))
-RECORDS, REFITS, CORRELATION = 150, 100, 0.95
+# With 150 records a share scatters by two points, which is half of the way to either limit.
+RECORDS, REFITS, CORRELATION = 400, 100, 0.95
 #: Rows after which the series has forgotten its start.
 SETTLING = 300
 
