@@ -78,7 +78,9 @@ def from_virocon(model: Any, names: Sequence[str] | Mapping[str, Any] | None = N
     Examples
     --------
     >>> import pyecx as ec
-    >>> import virocon
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore"):  # virocon 2.4 warns as it is compiled
+    ...     import virocon
     >>> height = {"distribution": virocon.WeibullDistribution(alpha=2.8, beta=1.5, gamma=0.9)}
     >>> ec.from_virocon(virocon.GlobalHierarchicalModel([height]), ["hs"]).variables["hs"]
     Weibull(scale=2.8, shape=1.5, loc=0.9)

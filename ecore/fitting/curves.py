@@ -196,7 +196,7 @@ def log_linear(points: Points, bounds: Bounds) -> Array:
     start = linear(Points(points.x, level, points.weights / level**2), bounds)
     if (start[0] + start[1] * points.x).min() <= 0:
         start = np.array([level.max(), 0.0])
-    return general(points, lambda x, ab: np.log(ab[0] + ab[1] * x), start, bounds)
+    return any_curve(points, lambda x, ab: np.log(ab[0] + ab[1] * x), start, bounds)
 
 
 def fourier(points: Points, bounds: Bounds) -> Array:
@@ -224,7 +224,7 @@ def fourier_degrees(points: Points, bounds: Bounds) -> Array:
     return fourier(Points(np.radians(points.x), points.y, points.weights), bounds)
 
 
-def general(
+def any_curve(
     points: Points, curve: Callable[[Array, Array], Array], start: Array, bounds: Bounds
 ) -> Array:
     """Any `curve(x, coefficients)`: the minimum that lies downhill from `start`."""
@@ -259,3 +259,17 @@ def _descend(residuals: Callable[[Array], Array], start: Array, bounds: Bounds) 
             gtol=1e-12,
         )
     return at(found.x)
+
+
+#: The search for the coefficients of each dependence form.
+CURVES: dict[str, Callable[[Points, Bounds], Array]] = {
+    "Exponential": exponential,
+    "Fourier": fourier,
+    "FourierDegrees": fourier_degrees,
+    "Hyperbolic": hyperbolic,
+    "LimitedGrowth": limited_growth,
+    "Linear": linear,
+    "LogSqrt": log_sqrt,
+    "Logistic": logistic,
+    "Power": power,
+}

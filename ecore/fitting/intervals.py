@@ -55,10 +55,11 @@ def confidence_interval(
 
     influence = jackknife.sum(axis=0) / max(len(jackknife), 1) - jackknife
     skewness = (influence**3).sum(axis=0) / ((influence**2).sum(axis=0) ** 1.5 + 1e-300)
-    # The jackknife's longer parts keep more of the serial correlation. One wild fit among them
-    # must not set the width.
-    own = np.sqrt((influence**2).sum(axis=0) * (1 - 1 / max(len(jackknife), 1)) * (1 - 1 / n_blocks))
-    spread = np.clip(own, spread, 2 * spread)
+    if len(jackknife) and n_blocks <= 2 * _MOST_GROUPS:
+        # Few blocks tell the spread poorly, so the jackknife has a say. One wild fit among its
+        # own must not set the width.
+        variance = (influence**2).sum(axis=0) * (1 - 1 / len(jackknife)) * (1 - 1 / n_blocks)
+        spread = np.clip(np.sqrt(variance), spread, 2 * spread)
     # The term is second order: with very few blocks or refits it must not outgrow the first.
     shift = np.clip(skewness * (2 * half**2 + 1) / 6, -half, half)
 

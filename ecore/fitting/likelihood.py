@@ -4,10 +4,11 @@ Whatever has a closed form is profiled out, so most searches are in one variable
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from ecore.distributions import lonowe
+from ecore.distributions.formulas.lonowe import lonowe_logpdf
 from ecore.fitting.sample import (
     EstimationError,
     Fixed,
@@ -82,7 +83,7 @@ def lognormal_weibull(sample: Sample, fixed: Fixed) -> Parameters:
         return mu, sigma, fixed[2] or math.exp(centre + spread * steps[2])
 
     def cost(steps: Array) -> float:
-        value = -bins.mean(lonowe.logpdf(x, *map(np.asarray, at(steps))))
+        value = -bins.mean(lonowe_logpdf(x, *map(np.asarray, at(steps))))
         return value if math.isfinite(value) else 1e100
 
     searches = (
@@ -272,3 +273,20 @@ def von_mises_degrees(sample: Sample, fixed: Fixed) -> Parameters:
     held = None if fixed[0] is None else math.radians(fixed[0])
     mean, kappa = von_mises(sample.of(np.radians(sample.x)), (held, fixed[1]))
     return math.degrees(mean), kappa
+
+
+#: The estimator of each family.
+LIKELIHOODS: dict[str, Callable[[Sample, Fixed], Parameters]] = {
+    "ExponentiatedWeibull": exponentiated_weibull,
+    "GeneralizedGamma": generalized_gamma,
+    "Gumbel": gumbel,
+    "InverseGaussian": inverse_gaussian,
+    "LogNormal": lognormal,
+    "LogNormalMeanStd": lognormal_mean_std,
+    "LogNormalWeibull": lognormal_weibull,
+    "Normal": normal,
+    "Uniform": uniform,
+    "VonMises": von_mises,
+    "VonMisesDegrees": von_mises_degrees,
+    "Weibull": weibull,
+}

@@ -49,7 +49,7 @@ def _solve(
     return at(found.x), found.fun
 
 
-def moments(
+def match_moments(
     sample: Sample, fixed: Fixed, quantiles: Quantiles, start: Parameters, positive: Sequence[bool]
 ) -> Parameters:
     """Match mean and variance, and skewness if three parameters are free.

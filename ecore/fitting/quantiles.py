@@ -7,18 +7,31 @@ import numpy as np
 from ecore.fitting.sample import Sample
 from ecore.fitting.slices import cut
 from ecore.maps.protocol import Maps
+from ecore.simd._vector import ndtri
 from ecore.types import Array
 
 # Normal points are stretched this much, so that one in 600 lies beyond a probability of 1e-6.
 _STRETCH = 1.6
 
 
-def weighted_draws(maps: Maps, n: int) -> tuple[Array, Array]:
-    """Up to n seeded points as (d, n) columns, with weights of mean about 1 that undo the stretch.
+def _even_points(n: int, d: int) -> Array:
+    """Points of the unit cube: even steps on the first axis, and irrational ones on the others.
 
-    Points at which the model is undefined are left out.
+    They leave far less noise in a quantile than random points do.
     """
-    z = np.random.default_rng(0).standard_normal((n, maps.n_dim))
+    ratio = 2.0
+    for _ in range(60):  # the generalised golden ratio, whose powers spread points most evenly
+        ratio = (1 + ratio) ** (1 / max(d, 2))
+    steps = np.array([1 / n, *ratio ** -np.arange(1.0, d)])
+    return np.modf(np.outer(np.arange(n) + 0.5, steps))[0]
+
+
+def weighted_draws(maps: Maps, n: int) -> tuple[Array, Array]:
+    """Up to n evenly spread points as (d, n) columns, and weights that undo the stretch.
+
+    The weights have a mean of about 1. Points at which the model is undefined are left out.
+    """
+    z = ndtri(_even_points(n, maps.n_dim))
     weights = _STRETCH**maps.n_dim * np.exp((1 - _STRETCH**2) / 2 * np.einsum("ij,ij->i", z, z))
     x = maps.transport(_STRETCH * z)
     defined = np.isfinite(x).all(axis=1)

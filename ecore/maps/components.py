@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ecore.distributions.compression import compress, expand, log_density
+from ecore.distributions.formulas.compression import compress, compressed_logpdf, expand
 from ecore.maps.enclosure import scan_map
 from ecore.maps.fibres import Fibres
 from ecore.maps.protocol import Maps
@@ -70,7 +70,7 @@ class ComponentMaps(Maps):
     def logpdf(self, x: Array) -> Array:
         points, log_jacobian = self._of(x)
         with np.errstate(invalid="ignore"):
-            return log_density(self.base.logpdf(points), log_jacobian)
+            return compressed_logpdf(self.base.logpdf(points), log_jacobian)
 
     def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
         return scan_map(self.from_normal, lower, upper)

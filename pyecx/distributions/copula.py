@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.distributions import copulas
+from ecore.distributions.formulas import COPULAS, CopulaScores
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.distributions.base import Distribution, Given
@@ -59,7 +59,7 @@ class Copula(Distribution):
         *,
         given: Given,
     ) -> None:
-        _checks.column(kind, tuple(copulas.KINDS), "kind")
+        _checks.column(kind, tuple(COPULAS), "kind")
         super().__init__(given, theta=_checks.number("theta", theta))
         margin, parent = as_distribution(margin, "margin"), as_distribution(parent, "parent")
         if len(self.given) != 1 or margin.given or parent.given:
@@ -72,8 +72,8 @@ class Copula(Distribution):
             raise ValueError(f"theta of a {kind} copula must be {self._copula.rule}, got {theta}")
 
     @cached_property
-    def _copula(self) -> copulas.Copula:
-        return copulas.KINDS[self.kind](self.theta)  # type: ignore[arg-type]
+    def _copula(self) -> CopulaScores:
+        return COPULAS[self.kind](self.theta)  # type: ignore[arg-type]
 
     def _arguments(self, parents: Sequence[ArrayLike]) -> list[Array]:
         self.parameter_values(*parents)  # checks their number

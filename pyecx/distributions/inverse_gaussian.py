@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ecore.distributions import inverse_gaussian
+from ecore.distributions.formulas import (
+    inverse_gaussian_from_normal,
+    inverse_gaussian_logpdf,
+    inverse_gaussian_to_normal,
+)
 from ecore.types import Array
 from pyecx.distributions.base import Given, Parameter, Requirement
 from pyecx.distributions.tabulated import TabulatedDistribution
@@ -32,10 +36,10 @@ class InverseGaussian(TabulatedDistribution):
         super().__init__(given, mean=mean, shape=shape)
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
-        return inverse_gaussian.from_normal(u, *values)
+        return inverse_gaussian_from_normal(u, *values)
 
     def _to_normal(self, x: Array, /, *values: Array) -> Array:
-        return inverse_gaussian.to_normal(x, *values)
+        return inverse_gaussian_to_normal(x, *values)
 
     def _logpdf(self, x: Array, /, *values: Array) -> Array:
-        return inverse_gaussian.logpdf(x, *values)
+        return inverse_gaussian_logpdf(x, *values)

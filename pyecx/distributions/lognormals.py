@@ -5,7 +5,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from ecore.distributions import lonowe
+from ecore.distributions.formulas import (
+    lonowe_from_normal,
+    lonowe_logpdf,
+    lonowe_to_normal,
+    lonowe_weibull,
+)
 from ecore.types import Array
 from pyecx.distributions.base import Distribution, Given, Parameter, Requirement
 from pyecx.distributions.families import LogNormal, Weibull
@@ -96,13 +101,13 @@ class LogNormalWeibull(Distribution):
         >>> round(ec.LogNormalWeibull(0.77, 0.6565, 2.9).weibull().shape, 2)
         1.5
         """
-        return Weibull(*map(float, lonowe.weibull(*self.parameter_values(*parents).values())))
+        return Weibull(*map(float, lonowe_weibull(*self.parameter_values(*parents).values())))
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
-        return lonowe.from_normal(u, *values)
+        return lonowe_from_normal(u, *values)
 
     def _to_normal(self, x: Array, /, *values: Array) -> Array:
-        return lonowe.to_normal(x, *values)
+        return lonowe_to_normal(x, *values)
 
     def _logpdf(self, x: Array, /, *values: Array) -> Array:
-        return lonowe.logpdf(x, *values)
+        return lonowe_logpdf(x, *values)

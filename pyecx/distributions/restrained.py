@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.distributions import compression
+from ecore.distributions.formulas import compress, compressed_logpdf, expand
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.distributions.base import Distribution
@@ -73,18 +73,16 @@ class Restrained(Distribution):
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         x = self.distribution.from_normal(u, *values)
-        return compression.compress(x, *self.cap) if self.cap else x
+        return compress(x, *self.cap) if self.cap else x
 
     def _to_normal(self, x: Array, /, *values: Array) -> Array:
-        return self.distribution.to_normal(
-            compression.expand(x, *self.cap)[0] if self.cap else x, *values
-        )
+        return self.distribution.to_normal(expand(x, *self.cap)[0] if self.cap else x, *values)
 
     def _logpdf(self, x: Array, /, *values: Array) -> Array:
         if not self.cap:
             return self.distribution.logpdf(x, *values)
-        x, log_slope = compression.expand(x, *self.cap)
-        return compression.log_density(self.distribution.logpdf(x, *values), log_slope)
+        x, log_slope = expand(x, *self.cap)
+        return compressed_logpdf(self.distribution.logpdf(x, *values), log_slope)
 
     def __repr__(self) -> str:
         options = {"parent_ranges": self.parent_ranges, "cap": self.cap}

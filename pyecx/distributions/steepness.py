@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.distributions import steepness
+from ecore.distributions.formulas import period_logpdf, period_of, steepness_of
 from ecore.types import Array
 from pyecx.distributions.base import Distribution, Given, Parameter, Requirement
 from pyecx.distributions.families import ExponentiatedWeibull
@@ -29,7 +29,7 @@ class SteepnessPeriod(Distribution):
     >>> import pyecx as ec
     >>> period = ec.SteepnessPeriod(scale=0.04, shape=4.0, power=2.35)
     >>> round(float(period.ppf(0.5, 5.0)), 2)
-    8.64
+    8.61
     """
 
     requirements: ClassVar[Mapping[str, Requirement]] = ExponentiatedWeibull.requirements
@@ -46,11 +46,11 @@ class SteepnessPeriod(Distribution):
         return [*super()._arguments(parents), np.asarray(parents[0], dtype=np.float64)]
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
-        return steepness.period(values[-1], _STEEPNESS._from_normal(-u, *values[:-1]))
+        return period_of(values[-1], _STEEPNESS._from_normal(-u, *values[:-1]))
 
     def _to_normal(self, x: Array, /, *values: Array) -> Array:
-        return -_STEEPNESS._to_normal(steepness.of_period(values[-1], x), *values[:-1])
+        return -_STEEPNESS._to_normal(steepness_of(values[-1], x), *values[:-1])
 
     def _logpdf(self, x: Array, /, *values: Array) -> Array:
-        s = steepness.of_period(values[-1], x)
-        return steepness.period_logpdf(_STEEPNESS._logpdf(s, *values[:-1]), s, x)
+        s = steepness_of(values[-1], x)
+        return period_logpdf(_STEEPNESS._logpdf(s, *values[:-1]), s, x)

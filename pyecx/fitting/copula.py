@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Literal
 
-from ecore.distributions import copulas
+from ecore.distributions.formulas import COPULAS
 from ecore.fitting import kendall_tau
 from pyecx.distributions.copula import Copula
 from pyecx.fitting.described import fit_structure
@@ -22,7 +22,7 @@ def fit_copula(kind: Literal["gaussian", "gumbel", "clayton"], data: Observation
     # Sums of weights can leave a perfect rank correlation a rounding short of 1.
     if abs(tau) > 1 - 1e-9:
         raise ValueError(f"cannot fit {kind}-copula: {second} is a function of {first}")
-    if not (copula := copulas.KINDS[kind].from_tau(tau)).valid:
+    if not (copula := COPULAS[kind].from_tau(tau)).valid:
         raise ValueError(
             f"cannot fit {kind}-copula: it needs variables that rise together, but Kendall's tau "
             f"of {first} and {second} is {tau:.3g}; gaussian-copula and flexible take any"

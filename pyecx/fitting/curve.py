@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ecore.fitting import EstimationError, curves
+from ecore.fitting import CURVES, EstimationError, Points, any_curve
 from ecore.types import Array
 from pyecx import _checks, dependence
 from pyecx._catalogue import FORMS
@@ -19,17 +19,6 @@ from pyecx.distributions.base import Parameter
 _MAX_HARMONICS = 50
 _OPEN = (-math.inf, math.inf)
 _SERIES = (dependence.Fourier, dependence.FourierDegrees)
-_FITTERS = {
-    dependence.Exponential: curves.exponential,
-    dependence.Fourier: curves.fourier,
-    dependence.FourierDegrees: curves.fourier_degrees,
-    dependence.Hyperbolic: curves.hyperbolic,
-    dependence.LimitedGrowth: curves.limited_growth,
-    dependence.Linear: curves.linear,
-    dependence.LogSqrt: curves.log_sqrt,
-    dependence.Logistic: curves.logistic,
-    dependence.Power: curves.power,
-}
 
 
 class Curve(Frozen):
@@ -114,26 +103,26 @@ class Curve(Frozen):
         """The curve through y at x, the parent in position `column`; ScaledPower takes `shape`."""
         if self.relative and not y.all():
             raise EstimationError("relative errors need estimates that are not zero")
-        points = curves.Points(x, y, y**-2.0 if self.relative else np.ones_like(y))
+        points = Points(x, y, y**-2.0 if self.relative else np.ones_like(y))
         bounds = [
             (self.fixed[name],) * 2 if name in self.fixed else self.bounds.get(name, _OPEN)
             for name in self.coefficients
         ]
         form, on = self.form, self.on
         if form in _SERIES:
-            a0, *terms = _FITTERS[form](points, bounds)
+            a0, *terms = CURVES[form.__name__](points, bounds)
             half = len(terms) // 2
             return form(a0, terms[:half], terms[half:], on=on)
         if form is dependence.ScaledPower:
             factor = dependence.ScaledPower(1, 0, 0, shape)(x)
-            unscaled = curves.Points(x, y / factor, points.weights * factor**2)
-            a, b, c = curves.power(unscaled, bounds)
+            unscaled = Points(x, y / factor, points.weights * factor**2)
+            a, b, c = CURVES["Power"](unscaled, bounds)
             return dependence.ScaledPower(a, b, c, shape, on=on)
         if form in FORMS.values():
-            return form(*_FITTERS[form](points, bounds), on=on)
+            return form(*CURVES[form.__name__](points, bounds), on=on)
 
         start = np.array(list(self.start.values()))
-        found = curves.general(points, lambda x, values: form(x, *values), start, bounds).tolist()
+        found = any_curve(points, lambda x, values: form(x, *values), start, bounds).tolist()
         return FittedFunction(form, dict(zip(self.coefficients, found, strict=True)), column)
 
     def __repr__(self) -> str:

@@ -1,28 +1,22 @@
 """Chooses ecore's estimator for a family and a method."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from ecore.fitting import EstimationError, Fixed, Parameters, Sample, likelihood, matching
+from ecore.fitting import (
+    LIKELIHOODS,
+    EstimationError,
+    Fixed,
+    Parameters,
+    Sample,
+    exponentiated_weibull_least_squares,
+    match_moments,
+    quantile_least_squares,
+    weibull_moments,
+)
 from ecore.types import Array
 from pyecx.distributions.vonmises import VonMises
 from pyecx.fitting.structure import Variable
 
-_LIKELIHOOD: dict[str, Callable[[Sample, Fixed], Parameters]] = {
-    "ExponentiatedWeibull": likelihood.exponentiated_weibull,
-    "GeneralizedGamma": likelihood.generalized_gamma,
-    "Gumbel": likelihood.gumbel,
-    "InverseGaussian": likelihood.inverse_gaussian,
-    "LogNormal": likelihood.lognormal,
-    "LogNormalMeanStd": likelihood.lognormal_mean_std,
-    "LogNormalWeibull": likelihood.lognormal_weibull,
-    "Normal": likelihood.normal,
-    "Uniform": likelihood.uniform,
-    "VonMises": likelihood.von_mises,
-    "VonMisesDegrees": likelihood.von_mises_degrees,
-    "Weibull": likelihood.weibull,
-}
 _NO_FIXED_EDGE = ("Gumbel", "Normal", "Uniform", "VonMises", "VonMisesDegrees")
 
 
@@ -56,16 +50,16 @@ def _estimate(variable: Variable, sample: Sample, fixed: Fixed) -> Parameters:
     family, method = variable.family, variable.method
     name = family.__name__
     if (name, method) == ("ExponentiatedWeibull", "wls"):
-        return matching.exponentiated_weibull_least_squares(sample, fixed)
+        return exponentiated_weibull_least_squares(sample, fixed)
     if (name, method, fixed) == ("Weibull", "moments", (None, None, None)):
-        return matching.weibull_moments(sample)
+        return weibull_moments(sample)
 
     edge, inside = lower_edge(variable, fixed), sample
     if edge is not None and sample.x.min() <= edge:
         inside = sample.select(sample.x > edge)
         if not len(inside.x) or inside.x.min() == inside.x.max():
             raise EstimationError(f"the values above {edge:g} have no spread")
-    likeliest = _LIKELIHOOD[name](inside, fixed)
+    likeliest = LIKELIHOODS[name](inside, fixed)
     if method == "likelihood" or issubclass(family, VonMises):
         return likeliest
 
@@ -75,6 +69,6 @@ def _estimate(variable: Variable, sample: Sample, fixed: Fixed) -> Parameters:
         except ValueError:  # the search has left the valid parameters
             return np.full_like(u, np.nan)
 
-    match = matching.moments if method == "moments" else matching.quantile_least_squares
+    match = match_moments if method == "moments" else quantile_least_squares
     positive = [rule != "finite" for rule in family.requirements.values()]
     return match(sample, fixed, quantiles, likeliest, positive)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ecore.distributions import steepness
+from ecore.distributions.formulas import steepness_of
 from pyecx.distributions.steepness import SteepnessPeriod
 from pyecx.fitting.curve import Curve
 from pyecx.fitting.described import fit_structure
@@ -31,7 +31,7 @@ def fit_steepness(data: Observations) -> FittedModel:
             power=2.35,
         ),
     }
-    columns = {height: h, name: steepness.of_period(h, t)}
+    columns = {height: h, name: steepness_of(h, t)}
     fitted = fit_structure(replace(data, columns=columns), Structure(structure))
     of_period = SteepnessPeriod(**fitted.variables[name].parameters, given=height)
     model = FittedModel({height: fitted.variables[height], period: of_period})

@@ -23,7 +23,7 @@ _DRAWS = 100_000
 
 
 def marginal_samples(model: Model, n: int = _DRAWS) -> list[Sample]:
-    """A seeded, weighted sample of each variable, which reaches far into its tails."""
+    """A weighted sample of each variable, which reaches far into its tails."""
     columns, weights = weighted_draws(model.maps, n)
     if not len(weights):
         model.explain(np.zeros((1, model.n_dim)))

@@ -17,6 +17,6 @@ def expand(x: Array, knee: Array | float, limit: Array | float) -> tuple[Array, 
     return np.where(left < 1, knee + (limit - knee) * (1 / left - 1), x), -2 * np.log(left)
 
 
-def log_density(expanded: Array, log_slope: Array) -> Array:
+def compressed_logpdf(expanded: Array, log_slope: Array) -> Array:
     """The log density of compressed values, from that of the expanded ones."""
     return np.where((expanded == -np.inf) | (log_slope == np.inf), -np.inf, expanded + log_slope)

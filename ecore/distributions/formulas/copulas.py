@@ -21,7 +21,7 @@ _MOST_STEPS = 40
 
 
 @dataclass(frozen=True)
-class Copula(ABC):
+class CopulaScores(ABC):
     """The second score given the first. Arrays broadcast."""
 
     theta: float
@@ -51,7 +51,7 @@ class Copula(ABC):
         """The logarithm of the copula's density."""
 
 
-class Gaussian(Copula):
+class Gaussian(CopulaScores):
     """Scores that are jointly normal, with correlation theta."""
 
     rule = "between -1 and 1"
@@ -86,7 +86,7 @@ def _log_expm1(x: Array) -> Array:
     return x + np.log(-np.expm1(-x))
 
 
-class _Archimedean(Copula):
+class _Archimedean(CopulaScores):
     @abstractmethod
     def _w(self, a: Array, b: Array) -> Array: ...
 
@@ -179,4 +179,8 @@ class Gumbel(_Archimedean):
         )
 
 
-KINDS: dict[str, type[Copula]] = {"gaussian": Gaussian, "gumbel": Gumbel, "clayton": Clayton}
+COPULAS: dict[str, type[CopulaScores]] = {
+    "gaussian": Gaussian,
+    "gumbel": Gumbel,
+    "clayton": Clayton,
+}

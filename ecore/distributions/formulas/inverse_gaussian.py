@@ -9,7 +9,7 @@ from ecore.simd._vector import ndtri_exp
 from ecore.types import Array
 
 
-def to_normal(x: Array, mean: Array, shape: Array) -> Array:
+def inverse_gaussian_to_normal(x: Array, mean: Array, shape: Array) -> Array:
     """The normal score. Both terms of the cdf share a Gaussian factor, which is taken out."""
     from scipy.special import erfcx
 
@@ -20,14 +20,14 @@ def to_normal(x: Array, mean: Array, shape: Array) -> Array:
     return np.where(x <= 0, -np.inf, np.where(x == np.inf, x, side * ndtri_exp(log_tail)))
 
 
-def logpdf(x: Array, mean: Array, shape: Array) -> Array:
+def inverse_gaussian_logpdf(x: Array, mean: Array, shape: Array) -> Array:
     """The log density."""
     value = (np.log(shape / math.tau) - 3 * np.log(x) - shape * (x / mean - 1) ** 2 / x) / 2
     return np.where((x <= 0) | (x == np.inf), -np.inf, value)
 
 
-def from_normal(u: Array, mean: Array, shape: Array) -> Array:
-    """The inverse of `to_normal`."""
+def inverse_gaussian_from_normal(u: Array, mean: Array, shape: Array) -> Array:
+    """The inverse of `inverse_gaussian_to_normal`."""
     arrays = np.broadcast_arrays(u, mean, shape)
     u, mean, shape = (values.ravel() for values in arrays)
 
@@ -36,8 +36,8 @@ def from_normal(u: Array, mean: Array, shape: Array) -> Array:
         return mean * np.exp(2 * np.arcsinh(r * np.sqrt(mean / shape) / 2))
 
     x = invert(
-        lambda x, rows: to_normal(x, mean[rows], shape[rows]),
-        lambda x, rows: logpdf(x, mean[rows], shape[rows]),
+        lambda x, rows: inverse_gaussian_to_normal(x, mean[rows], shape[rows]),
+        lambda x, rows: inverse_gaussian_logpdf(x, mean[rows], shape[rows]),
         u,
         at(np.minimum(u, 0.0) - 1),
         at(u),

@@ -17,22 +17,22 @@ def _at_joint(mu: Array, sigma: Array, joint: Array) -> tuple[Array, Array, Arra
     return z, hazard, np.exp(hazard - z * z / 2 - _LOG_ROOT_TAU) / (sigma * hazard)
 
 
-def from_normal(u: Array, mu: Array, sigma: Array, joint: Array) -> Array:
+def lonowe_from_normal(u: Array, mu: Array, sigma: Array, joint: Array) -> Array:
     """The value with the probability of the standard normal value u below it."""
     z, hazard, shape = _at_joint(mu, sigma, joint)
     above = joint * (-log_ndtr(-u) / hazard) ** (1 / shape)
     return np.where(u > z, above, np.exp(mu + sigma * u))
 
 
-def to_normal(x: Array, mu: Array, sigma: Array, joint: Array) -> Array:
-    """The inverse of `from_normal`."""
+def lonowe_to_normal(x: Array, mu: Array, sigma: Array, joint: Array) -> Array:
+    """The inverse of `lonowe_from_normal`."""
     _, hazard, shape = _at_joint(mu, sigma, joint)
     x = np.maximum(x, 0.0)
     above = -ndtri_exp(-hazard * (x / joint) ** shape)
     return np.where(x > joint, above, (np.log(x) - mu) / sigma)
 
 
-def logpdf(x: Array, mu: Array, sigma: Array, joint: Array) -> Array:
+def lonowe_logpdf(x: Array, mu: Array, sigma: Array, joint: Array) -> Array:
     """The log density."""
     _, hazard, shape = _at_joint(mu, sigma, joint)
     y = np.log(x)
@@ -42,7 +42,7 @@ def logpdf(x: Array, mu: Array, sigma: Array, joint: Array) -> Array:
     return np.where((x <= 0) | (x == np.inf), -np.inf, np.where(x > joint, above, below) - y)
 
 
-def weibull(mu: Array, sigma: Array, joint: Array) -> tuple[Array, Array]:
+def lonowe_weibull(mu: Array, sigma: Array, joint: Array) -> tuple[Array, Array]:
     """The scale and the shape above the joint."""
     _, hazard, shape = _at_joint(mu, sigma, joint)
     return joint * hazard ** (-1 / shape), shape

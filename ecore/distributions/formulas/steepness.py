@@ -9,14 +9,14 @@ from ecore.types import Array
 _FACTOR = math.tau / 9.81
 
 
-def of_period(height: Array, period: Array) -> Array:
+def steepness_of(height: Array, period: Array) -> Array:
     """The steepness; infinite where the period is not above zero."""
     with np.errstate(all="ignore"):
         return np.where(period <= 0, np.inf, _FACTOR * height / period**2)
 
 
-def period(height: Array, steepness: Array) -> Array:
-    """The inverse of `of_period`."""
+def period_of(height: Array, steepness: Array) -> Array:
+    """The inverse of `steepness_of`."""
     return np.sqrt(_FACTOR * height / steepness)
 
 
