@@ -6,6 +6,6 @@ from ._count import (
 from ._random import ModelSource as ModelSource
 from ._sources import ArraySource as ArraySource
 from .cells import classify as classify
-from .draw import draw as draw
+from .drawing import draw as draw
 from .errors import NotFiniteError as NotFiniteError
 from .populations import DaskRows as DaskRows, Job as Job, Population as Population, Rows as Rows
