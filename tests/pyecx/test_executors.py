@@ -119,7 +119,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(client, tmp_path):
         if os.getpid() != parent:
             with calls.open("ab", buffering=0) as log:
                 log.write(b".")
-                if log.tell() == 60:
+                if log.tell() == 8:
                     os._exit(1)
         return 1 + 0.5 * np.sqrt(h)
 
