@@ -13,7 +13,7 @@ from pyecx._csv import csv_bytes
 from pyecx.cli._study import Result, Study
 from pyecx.contours.methods import METHODS
 from pyecx.report.tables import contour_csv, contour_entry, parts_csv, record_entry
-from pyecx.report.views import keep_in_view, observed
+from pyecx.report.views import keep_in_view, lay_out, observed
 from pyecx.storage import model_bytes
 
 _DPI = 150
@@ -64,7 +64,10 @@ def _overview(study: Study) -> Figure:
 
 def _png(figure: Figure) -> bytes:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=_DPI)
+    figure.set_dpi(_DPI)
+    lay_out(figure)
+    # Harder compression takes longer, and saves only a few per cent.
+    figure.savefig(image, format="png", pil_kwargs={"compress_level": 2}, dpi=_DPI)
     return image.getvalue()
 
 

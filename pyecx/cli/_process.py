@@ -1,5 +1,7 @@
 """The command as a process: signals, exit status, and what goes to which stream."""
 
+import atexit
+import gc
 import os
 import shutil
 import signal
@@ -16,12 +18,18 @@ from pyecx.cli._steps import steps
 from pyecx.errors import AccuracyWarning, DataWarning
 
 _FAILED, _MISUSED, _INTERRUPTED = 1, 2, 130
+_YOUNG_OBJECTS = 200_000
 #: A command's files, what it prints, and its warnings.
 _Outcome = tuple[dict[str, bytes], str, list[str]]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command on `argv`, by default the process's own, and return its exit status."""
+    if argv is None:
+        # Loading Matplotlib makes a great many objects that live to the end. Searching them for
+        # garbage, on the way and again at exit, would take a tenth of a run.
+        gc.set_threshold(_YOUNG_OBJECTS)
+        atexit.register(gc.freeze)
     try:
         with _on_interrupt(_stop, own_process=argv is None):
             _run(_arguments.parse(argv), own_process=argv is None)

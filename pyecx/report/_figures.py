@@ -17,6 +17,7 @@ from matplotlib.style import context
 from ecore.types import Array
 from pyecx.plot._axes import plain
 from pyecx.report._blocks import Picture
+from pyecx.report.views import lay_out
 
 BLUE, INK = "#0b6aa2", "#222222"
 #: Inches. Two stand side by side on A4 paper, and one fits a telephone.
@@ -56,6 +57,7 @@ def panel(width: float = PANEL[0], height: float = PANEL[1]) -> Axes:
 def picture(drawn: Any, caption: str) -> Picture:
     """Of a figure, or of the figure that holds some axes."""
     figure, image = drawn.figure, io.BytesIO()
+    lay_out(figure)
     figure.savefig(image, format="svg", dpi=160, metadata={"Date": None})
     source = "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
     return Picture(source, caption, *figure.get_size_inches().tolist())

@@ -1,4 +1,4 @@
-"""What the plots of both commands show of a record."""
+"""What the plots of both commands share."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 import pyecx as ec
 from ecore.types import Array
@@ -36,3 +38,11 @@ def keep_in_view(ax: Axes, data: dict[str, Array]) -> None:
         if span and view[1] > high + _REACH * span:
             ax.set(**{axis: (min(low, 0) - 0.05 * span, high + _REACH * span)})
             ax.set_title("Cut off where the contours run far beyond the data", fontsize="medium")
+
+
+def lay_out(figure: Figure) -> None:
+    """Place the axes now. Left to `savefig`, that would draw the whole figure twice."""
+    if (engine := figure.get_layout_engine()) is not None:
+        FigureCanvasAgg(figure)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
