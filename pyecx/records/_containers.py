@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any, Literal
 
 from pyecx.records._source import Source, check_size
-from pyecx.records._table import FileError, NoSeaStates
+from pyecx.records._table import FileError, NoSeaStates, NotAskedFor
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
@@ -100,6 +100,8 @@ class Unpacker:
         self._read = read
         # Why each member of an archive that holds something else was not read.
         self.passed_over: list[NoSeaStates] = []
+        # Those of them that look like members that were read, and may be a lost part of a record.
+        self.doubtful: list[NoSeaStates] = []
 
     def open(self, path: str) -> None:
         with _named(path), open(path, "rb") as file:
@@ -156,11 +158,19 @@ class Unpacker:
             if len(members) > _MOST_MEMBERS:
                 raise FileError(f"it has more members than the limit of {_MOST_MEMBERS:,}")
             source = replace(source, has_siblings=source.has_siblings or len(members) > 1)
+            read, unread = [], []
             for member in sorted(members, key=lambda member: member.filename):
                 try:
                     self._read_member(source, archive, member, layers)
+                    read.append(member)
                 except NoSeaStates as error:
                     self.passed_over.append(error)
+                    unread.append((member, error))
+        self.doubtful += [
+            error
+            for member, error in unread
+            if not isinstance(error, NotAskedFor) and any(_alike(member, other) for other in read)
+        ]
 
     def _read_member(
         self, source: Source, archive: "ZipFile", member: "ZipInfo", layers: int
@@ -185,6 +195,11 @@ class Unpacker:
                     path=None,
                 )
                 self._unpack(inner, layers + 1)
+
+
+def _alike(member: "ZipInfo", other: "ZipInfo") -> bool:
+    same_kind = os.path.splitext(member.filename)[1] == os.path.splitext(other.filename)[1]
+    return same_kind and 2 * member.file_size > other.file_size
 
 
 @contextmanager

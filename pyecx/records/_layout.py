@@ -112,6 +112,16 @@ def _score(names: list[str], request: Request) -> int:
     )
 
 
+def _heads_a_matrix(row: list[str]) -> bool:
+    """Whether the cells are like "Hs / Tp", "4-6", "6-8", "8-10", "10-12"."""
+    return (
+        len(row) > 4
+        and all(re.match(r"[(\[<>]? ?\d", cell) for cell in row[1:-1])
+        and len(names := re.split(r"[/\\]", row[0])) > 1
+        and all(map(standard_name, names))
+    )
+
+
 def find_layout(text: str, request: Request, separator: str | None = None) -> Layout:
     lines = [line[0][:-1] for line in itertools.islice(re.finditer(".*\n", text), HEAD_LINES)]
     filled = [i for i, line in enumerate(lines) if line.strip(" \t,;|")]
@@ -123,6 +133,8 @@ def find_layout(text: str, request: Request, separator: str | None = None) -> La
         separator = ";"
 
     rows = {i: _split(lines[i], separator) for i in plain}
+    if any(map(_heads_a_matrix, itertools.islice(rows.values(), 5))):
+        raise NoSeaStates("it is a scatter table laid out as a matrix; use read_scatter_table")
     numeric = [i for i in plain if any(map(_is_value, rows[i]))]
     widths = Counter(len(rows[i]) for i in numeric[-_SAMPLE:][::-1])
     width = widths.most_common(1)[0][0] if widths else 0

@@ -167,6 +167,9 @@ def _read_files(paths: list[str], request: Request) -> Table:
     table.notes += [
         f"{error.path} was passed over, since {error}" for error in others[:_MOST_NOTED]
     ]
+    table.doubts += [
+        f"{e.path} was passed over, since {e}" for e in unpacker.doubtful[:_MOST_NOTED]
+    ]
     if len(others) > _MOST_NOTED:
         table.notes.append(f"{len(others) - _MOST_NOTED:,} more files were passed over")
     return table

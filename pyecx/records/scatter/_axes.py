@@ -62,7 +62,11 @@ def _centres(side: Side, names: list[str], notes: list[str]) -> Array:
         notes.append(f"the labels of {name} were taken as class centres")
     typed = {label.unit for label in side.labels if label.unit}
     units = (_variables.unit_of(name, Heading(text), Request(), typed) for text in names)
-    unit = next(filter(None, units), None)
+    try:
+        unit = next(filter(None, units), None)
+    except FileError as error:
+        cause = str(error).partition(";")[0].replace("column", "the side", 1)
+        raise FileError(f"{cause}; give the unit as in names=('hs (m)', 'tp (s)')") from None
     if (scale := _units.factor(name, unit) or 1.0) != 1.0 or _units.is_frequency(unit):
         centres = 1 / (centres * scale) if _units.is_frequency(unit) else centres * scale
         notes.append(f"{name} was converted from {unit} to {_units.standard_unit(name)}")

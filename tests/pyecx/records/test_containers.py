@@ -67,6 +67,12 @@ def test_a_download_with_its_other_files(states, write, assert_holds):
     assert sum("was passed over" in note for note in record.notes) == 3
 
 
+def test_a_member_that_looks_like_the_others_is_not_lost_in_silence(states, write):
+    members = {"1.csv": text(states[:80]), "2.csv": text(states[80:].set_axis([*"abc"], axis=1))}
+    with pytest.warns(ec.DataWarning, match=r"2\.csv was passed over"):
+        assert len(ec.read_record(write(zipped(**members)))) == 80
+
+
 def test_a_faulty_member_is_named_not_passed_over(states, write):
     path = write(zipped(a=text(states), b="hs,tz\n1,5,6,2\n2,5,7,1\n"), "site.zip")
     with pytest.raises(ValueError, match=r"site\.zip/b: .*decimal commas"):

@@ -30,6 +30,7 @@ PACKED = gzip.compress(b"hs,tz\n" + ROWS)
         (b"hs,tz\n1,5,6,2\n2,5,7,1\n", "decimal commas"),
         (b'hs,tz,note\n1,5,a\n2,6,"b\n3,7,c\n4,8,d"\n', "mark on line 3 is not closed"),
         (b'hs,tz\n1,5\n2,"6\n3,7\n', "never closed"),
+        (b"Hs/Tp,5,7,9,11\n0.5,3,2,1,0\n1.5,1,4,2,1\n", "use read_scatter_table"),
         (b"a,b\n1,5\n", "no column has a known name"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, strategies as st
 
 import pyecx as ec
 
@@ -102,7 +103,7 @@ def test_names_with_a_unit_and_of_other_variables(write):
         ("Hs/Tp;5;7\n1;1,250;30\n2;4;5\n", "decimal="),
         ("Hs/Tp;5;7\n1;1.250;30\n2;4;5\n", "decimal="),
         (CLEAN.replace(",5,", ",five,"), "'five' in row 1, column 2 names no class"),
-        (CLEAN.replace("Hs", "Hs (cubits)"), "'cubits'"),
+        (CLEAN.replace("Hs", "Hs (cubits)"), "'cubits'.*names="),
     ],
 )
 def test_errors_name_the_file_and_the_cause(text, cause, write):
@@ -150,3 +151,21 @@ def test_its_fit_is_that_of_the_rows(write):
         ec.iform_contour(ec.fit(data, "dnv-hs-tz", warn=False), 1e-4) for data in (rows, table)
     )
     np.testing.assert_allclose(binned.bounds[:, 1], raw.bounds[:, 1], rtol=0.02)
+
+
+@pytest.mark.filterwarnings("ignore::pyecx.DataWarning")
+@given(
+    layout=st.sampled_from(sorted(LAYOUTS)),
+    edits=st.lists(st.tuples(st.integers(0, 45), st.sampled_from('\n\0",;# -<>e09')), max_size=4),
+)
+def test_a_damaged_table_is_read_or_refused_by_name(layout, edits, tmp_path_factory):
+    text = list(LAYOUTS[layout])
+    for position, character in edits:
+        text[position % len(text)] = character
+    path = tmp_path_factory.getbasetemp() / "damaged.csv"
+    path.write_text("".join(text), encoding="utf-8")
+    try:
+        outcome = ec.read_scatter_table(path)
+    except ValueError as error:
+        outcome = str(error)
+    assert outcome.startswith(f"{path}: ") if isinstance(outcome, str) else outcome.weights.all()
