@@ -49,7 +49,9 @@ cdef inline double _projection(const Series* s, const double* u, Py_ssize_t row)
     """In the order of the vector kernel's sum, which gives the same bits."""
     cdef double total = u[0] * s.x[row]
     cdef int j
-    for j in range(1, s.d):
+    for j in range(1, EC_MAX_DIM):  # a fixed count unrolls
+        if j == s.d:
+            break
         total += u[j * EC_BATCH] * s.x[j * s.n + row]
     return total
 

@@ -8,6 +8,8 @@ from ecore.types import Array, Indices
 
 #: A component of a direction that moves a projection by this share is the rounding of a sine.
 _NEGLIGIBLE = 1e-13
+#: A billion such values add up to a double.
+_LARGEST = 1e299
 #: Rows that stay in the cache.
 _CHUNK = 1 << 13
 
@@ -20,6 +22,8 @@ class Series:
         self._starts = block_starts(seconds, separation)
         #: Each variable's smallest and largest value.
         self.least, self.most = x.min(axis=1), x.max(axis=1)
+        if (size := max(-self.least.min(), self.most.max())) > _LARGEST:
+            raise ValueError(f"values must be small enough to add without overflow, got {size:g}")
         spans = int(seconds[-1] - seconds[0]) // separation + 1
         #: No direction can have more peaks.
         self.most_peaks = min(spans, len(self._starts) - 1)

@@ -95,7 +95,7 @@ def _fit(
     base = thresholds[:, None]
     return Tails(
         n_peaks, counts, distinct, largest, at_limit, thresholds, shapes, scales, base + levels,
-        np.moveaxis(base + ends, 0, -1),
+        (base + ends).transpose(1, 2, 0),
     )  # fmt: skip
 
 

@@ -249,6 +249,7 @@ def test_a_bad_option_is_named(record, options, error, words):
         (lambda t: t[:1], ValueError, "got one row"),
         (lambda t: t[:3], ValueError, "too few storms"),
         (lambda t: t.where(t.hs < 5), ValueError, "must be finite"),
+        (lambda t: t * -1e307, ValueError, "without overflow"),
         (lambda t: t.assign(tz=7.0), ValueError, "no spread in tz"),
         (lambda t: t.assign(tz=3 * t.hs + 1), ValueError, "collinear"),
         (lambda t: t.assign(a=1, b=2, c=3, d=4), ValueError, "choose among hs, tz, a"),
