@@ -13,7 +13,7 @@ cdef double crossing(
     const double* newton, int interval, double left, double rise, double rough, double* slack
 ) noexcept nogil:
     """The zero of a Newton polynomial within one interval, by the chord method, and its error."""
-    cdef double at = interval - left / rise, value = 0
+    cdef double at = interval - left / rise, value = 0, run = 1 / rise
     cdef int order, _
     slack[0] = 1
     if rough < fabs(rise):
@@ -21,7 +21,9 @@ cdef double crossing(
             value = newton[SAMPLES - 1]
             for order in range(SAMPLES - 2, -1, -1):
                 value = newton[order] + (at - order) * value
-            at = min(max(at - value / rise, <double>interval), interval + 1.0)
+            at = min(max(at - value * run, <double>interval), interval + 1.0)
+            if fabs(value * run) < 1e-10:
+                break
         slack[0] = min((rough + fabs(value)) / fabs(rise), 1.0)
     return at
 

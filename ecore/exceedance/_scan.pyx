@@ -1,6 +1,6 @@
 """What the first samples of rays, as a (radius, ray) array, show beyond their own cells."""
 
-from libc.math cimport M_PI, fabs
+from libc.math cimport INFINITY, M_PI, fabs
 
 from ecore.exceedance._table cimport (
     INNER, OUTER, RAY, ROUGH, ROWS, SAMPLES, START, STEP, describe_cell, is_suspect
@@ -105,3 +105,13 @@ def summits(const double[:, :] scan, double level):
             if least >= 0 and fabs(level - value) < 20 * most:
                 found.append((row, ray, sign))
     return np.array(found, dtype=np.intp).reshape(-1, 3)
+
+
+def flattest(const double[:, :] table, double level):
+    """The least distance from the level within which two successive samples of a cell stay."""
+    cdef Py_ssize_t c, k
+    cdef double least = INFINITY
+    for k in range(SAMPLES - 1):
+        for c in range(table.shape[1]):
+            least = min(least, max(fabs(table[k, c] - level), fabs(table[k + 1, c] - level)))
+    return least

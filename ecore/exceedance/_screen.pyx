@@ -1,9 +1,10 @@
-"""Decides from its two ends whether a cell must be sampled in full, at a fixed level."""
+"""Decides which stretches of a ray need no more samples, where only one level matters."""
 
-from libc.math cimport fabs
+from libc.float cimport DBL_MIN
+from libc.math cimport INFINITY, fabs
 
 from ecore.exceedance._table cimport (
-    BEND, HIDDEN, HIGH, INNER, LOW, OUTER, RAY, SAMPLES, START, STEP
+    BEND, HIDDEN, HIGH, INNER, LOW, OUTER, RAY, SAMPLES, START, STEP, is_suspect
 )
 
 import numpy as np
@@ -12,12 +13,16 @@ import numpy as np
 cdef double CLOSE = 0.25
 # New rays may stray this many times as far as any ray that was sampled in full.
 cdef double SAFETY = 2
+# Samples are straight if no second difference reaches this share of the least first one. Even a
+# corner between them then leaves too little roughness to be taken for a peak.
+cdef double STRAIGHT = 0.125
 
 
 def widen(const double[:, :] table, double level, double length, double[:, ::1] margins):
     """Widen the (shell, side) margins to cover the cells of a table that has had no halving.
 
-    Shells are `length` thick. Side 0 is for cells that end below the level, and 1 above it.
+    Shells are `length` thick. Side 0 is for cells that end below the level, and 1 above it. Only
+    a shell in which no ray crosses the level or comes close keeps margins of zero.
     """
     cdef Py_ssize_t c, shell
     cdef double first, last, gap, stray, hidden
@@ -25,7 +30,9 @@ def widen(const double[:, :] table, double level, double length, double[:, ::1] 
     for c in range(table.shape[1]):
         first, last = table[0, c], table[SAMPLES - 1, c]
         above = first > level
+        shell = min(<Py_ssize_t>(table[<int>START, c] / length + 0.5), margins.shape[0] - 1)
         if above != (last > level):
+            margins[shell, 0] = max(margins[shell, 0], DBL_MIN)
             continue
         gap = min(fabs(first - level), fabs(last - level))
         stray = table[<int>HIGH, c] - max(first, last)
@@ -36,7 +43,6 @@ def widen(const double[:, :] table, double level, double length, double[:, ::1] 
             hidden = 0
         stray += max(hidden, table[<int>BEND, c])
         if stray > CLOSE * gap:
-            shell = min(<Py_ssize_t>(table[<int>START, c] / length + 0.5), margins.shape[0] - 1)
             margins[shell, <int>above] = max(margins[shell, <int>above], SAFETY * max(stray, gap))
 
 
@@ -69,3 +75,27 @@ def cut(
                     table[<int>INNER, n], table[<int>OUTER, n] = tails[row], outer
                     n += 1
     return n, result
+
+
+def open_halves(const double[:, ::1] table, const Py_ssize_t[::1] chosen, double level):
+    """(n, 2): whether each half of the chosen cells may cross the level."""
+    result = np.ones((chosen.shape[0], 2), np.uint8)
+    cdef unsigned char[:, ::1] out = result
+    cdef Py_ssize_t i, c, side, k, first, half = SAMPLES // 2
+    cdef double slope, bend, rise
+    with nogil:
+        for i in range(chosen.shape[0]):
+            c = chosen[i]
+            if is_suspect(&table[0, c], table.shape[1], level):
+                continue
+            for side in range(2):
+                first, slope, bend = side * half, INFINITY, 0
+                if (table[first, c] > level) != (table[first + half, c] > level):
+                    continue
+                for k in range(first, first + half):
+                    rise = table[k + 1, c] - table[k, c]
+                    slope = min(slope, fabs(rise))
+                    if k > first:
+                        bend = max(bend, fabs(rise - (table[k, c] - table[k - 1, c])))
+                out[i, side] = not bend < STRAIGHT * slope
+    return result

@@ -44,3 +44,32 @@ def draw(
                     weight *= shrink
                 weights[ray] = weight * shrink
     return directions_array, weights_array
+
+
+def cut(const double[:, :] centres, const double[:, :] halves, const Py_ssize_t[::1] cuts):
+    """The centres and half-widths after halving each stratum `cuts` times, across its widest side.
+
+    A stratum's parts take its place, the lower half of each cut first.
+    """
+    cdef Py_ssize_t s, part, first = 0, total = 0
+    cdef int axis, widest, level, n_axes = centres.shape[0]
+    for s in range(cuts.shape[0]):
+        total += <Py_ssize_t>1 << cuts[s]
+    arrays = np.empty((n_axes, total)), np.empty((n_axes, total))
+    cdef double[:, ::1] centre = arrays[0], half = arrays[1]
+    with nogil:
+        for s in range(cuts.shape[0]):
+            for part in range(first, first + (<Py_ssize_t>1 << cuts[s])):
+                for axis in range(n_axes):
+                    centre[axis, part], half[axis, part] = centres[axis, s], halves[axis, s]
+                # The bits of a part's number say on which side of each cut it lies.
+                for level in range(cuts[s] - 1, -1, -1):
+                    widest = 0
+                    for axis in range(1, n_axes):
+                        widest = axis if half[axis, part] > half[widest, part] else widest
+                    half[widest, part] /= 2
+                    centre[widest, part] += half[widest, part] * (
+                        2 * ((part - first) >> level & 1) - 1
+                    )
+            first += <Py_ssize_t>1 << cuts[s]
+    return arrays

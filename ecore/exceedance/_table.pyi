@@ -31,10 +31,16 @@ def scan_points(radii: Array, directions: Array) -> Array: ...
 def cell_points(
     table: Array, chosen: Indices, directions: Array, first: float, count: int
 ) -> Array: ...
-def fill(table: Array, chosen: Indices, inner: Array, width: float, factor: float) -> None: ...
+def fill(
+    table: Array, chosen: Indices, samples: Array, first: int, width: float, factor: float
+) -> None: ...
+def midpoints(
+    table: Array, chosen: Indices, wanted: NDArray[np.uint8], directions: Array
+) -> Array: ...
 def halve(
     table: Array,
     chosen: Indices,
+    wanted: NDArray[np.uint8],
     first: int,
     middles: Array,
     n_dim: int,

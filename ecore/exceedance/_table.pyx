@@ -107,61 +107,85 @@ def cell_points(
 
 
 def fill(
-    double[:, ::1] table, const Py_ssize_t[::1] chosen, const double[::1] inner, double width,
-    double factor
+    double[:, ::1] table, const Py_ssize_t[::1] chosen, const double[::1] samples, int first,
+    double width, double factor
 ):
-    """Complete the chosen cells, given the seven samples between the ends of each."""
-    cdef Py_ssize_t i, k
-    if inner.shape[0] != (SAMPLES - 2) * chosen.shape[0]:
+    """Give the chosen cells their samples, cell by cell: all nine, or with `first` 1 the inner."""
+    cdef Py_ssize_t i, k, count = SAMPLES - 2 * first
+    if samples.shape[0] != count * chosen.shape[0]:
         raise IndexError("the samples do not fit the cells")
     with nogil:
         for i in range(chosen.shape[0]):
-            for k in range(SAMPLES - 2):
-                table[k + 1, chosen[i]] = inner[i * (SAMPLES - 2) + k]
+            for k in range(count):
+                table[k + first, chosen[i]] = samples[i * count + k]
             describe_cell(&table[0, chosen[i]], table.shape[1], width, factor)
 
 
-cdef void halve_cell(
-    double* left, double* right, Py_ssize_t stride, const double* middles, double width,
-    double factor
-) noexcept nogil:
-    """Share a cell's samples, and the eight between them, between its place and another."""
-    cdef double f[17]
-    cdef int k
-    for k in range(2 * SAMPLES - 1):
-        f[k] = middles[k // 2] if k % 2 else left[k // 2 * stride]
-    for k in range(SAMPLES):
-        left[k * stride], right[k * stride] = f[k], f[k + SAMPLES - 1]
-    left[STEP * stride] *= 0.5
-    for k in range(SAMPLES, LOW):
-        right[k * stride] = left[k * stride]
-    describe_cell(left, stride, width, factor)
-    describe_cell(right, stride, width, factor)
+def midpoints(
+    const double[:, ::1] table, const Py_ssize_t[::1] chosen, const unsigned char[:, ::1] wanted,
+    const double[:, :] directions
+):
+    """The four points between the samples in each wanted half, (n, 2), of the chosen cells."""
+    cdef Py_ssize_t i, side, k, ray, axis, n = 0, d = directions.shape[0], half = SAMPLES // 2
+    result = np.empty((chosen.shape[0] * (SAMPLES - 1), d))
+    cdef double[:, ::1] out = result
+    cdef double start, step
+    with nogil:
+        for i in range(chosen.shape[0]):
+            ray = <Py_ssize_t>table[<int>RAY, chosen[i]]
+            start, step = table[<int>START, chosen[i]], table[<int>STEP, chosen[i]]
+            for side in range(2):
+                if wanted[i, side]:
+                    for axis in range(d):
+                        for k in range(half):
+                            out[n + k, axis] = (
+                                (start + (side * half + k + 0.5) * step) * directions[axis, ray]
+                            )
+                    n += half
+    return result[:n]
 
 
 def halve(
-    double[:, ::1] table, const Py_ssize_t[::1] chosen, Py_ssize_t first,
-    const double[::1] middles, int n_dim, double width, double factor
+    double[:, ::1] table, const Py_ssize_t[::1] chosen, const unsigned char[:, ::1] wanted,
+    Py_ssize_t first, const double[::1] middles, int n_dim, double width, double factor
 ):
-    """Halve the chosen cells, given the eight samples between those of each.
+    """Halve the chosen cells, given the samples at their `midpoints`.
 
-    The second halves go to the columns from `first` on. With `n_dim` 0 the cells are not on rays,
-    and the caller moves START, INNER and OUTER.
+    The second halves go to the columns from `first` on. A half that is not wanted repeats its
+    samples and hides nothing. With `n_dim` 0 the cells are not on rays, and the caller moves
+    START, INNER and OUTER.
     """
-    cdef Py_ssize_t i, new, n = chosen.shape[0]
-    if middles.shape[0] != (SAMPLES - 1) * n or first + n > table.shape[1]:
+    cdef Py_ssize_t i, side, k, used = 0, stride = table.shape[1], half = SAMPLES // 2
+    cdef double* halves[2]
+    cdef double* cell
+    cdef double f[9]
+    if middles.shape[0] != half * np.count_nonzero(wanted) or first + chosen.shape[0] > stride:
         raise IndexError("the samples do not fit the cells")
     with nogil:
-        for i in range(n):
-            new = first + i
-            halve_cell(
-                &table[0, chosen[i]], &table[0, new], table.shape[1], &middles[(SAMPLES - 1) * i],
-                width, factor
-            )
+        for i in range(chosen.shape[0]):
+            halves[0], halves[1] = &table[0, chosen[i]], &table[0, first + i]
+            for k in range(SAMPLES):
+                f[k] = halves[0][k * stride]
+            halves[0][STEP * stride] *= 0.5
+            for k in range(SAMPLES, LOW):
+                halves[1][k * stride] = halves[0][k * stride]
+            for side in range(2):
+                cell = halves[side]
+                for k in range(SAMPLES):
+                    cell[k * stride] = f[side * half + k // 2]
+                if wanted[i, side]:
+                    for k in range(half):
+                        cell[(2 * k + 1) * stride] = middles[used + k]
+                    used += half
+                    describe_cell(cell, stride, width, factor)
+                else:
+                    cell[LOW * stride] = min(cell[0], cell[(SAMPLES - 1) * stride])
+                    cell[HIGH * stride] = max(cell[0], cell[(SAMPLES - 1) * stride])
+                    cell[ROUGH * stride] = cell[BEND * stride] = cell[HIDDEN * stride] = 0
             if n_dim:
-                table[<int>START, new] += (SAMPLES - 1) * table[<int>STEP, new]
-                table[<int>INNER, new] = chi_tail(table[<int>START, new], n_dim)
-                table[<int>OUTER, chosen[i]] = table[<int>INNER, new]
+                cell[START * stride] += (SAMPLES - 1) * cell[STEP * stride]
+                cell[INNER * stride] = chi_tail(cell[START * stride], n_dim)
+                halves[0][OUTER * stride] = cell[INNER * stride]
 
 
 def describe(double[:, ::1] table, double width, double factor):

@@ -34,7 +34,8 @@ def _probe(arcs: Array, rays: Rays, level: float, negligible: float) -> Indices:
         middles = rays.field(np.ascontiguousarray(u.T).view(np.float64).reshape(-1, 2))
         halves = np.empty((ROWS, 2 * n))
         halves[:, :n] = arcs
-        _table.halve(halves, np.arange(n, dtype=np.intp), n, middles, 0, *rays.sensitivity)
+        both = np.ones((n, 2), np.uint8)
+        _table.halve(halves, np.arange(n, dtype=np.intp), both, n, middles, 0, *rays.sensitivity)
         halves[START, n:] += (SAMPLES // 2) * turn
         halves[INNER] /= 2
         counts = _table.crossings(halves, level)

@@ -152,7 +152,7 @@ class Cubature:
                 rays.extend(directions)
                 rays.widen_margins(level, widened)
             estimate = rays.estimate(weights, level)
-            while estimate.radial_error > share and rays.refine_radii(estimate, share):
+            while estimate.radial_error > share and rays.refine_radii(estimate, share, level):
                 estimate = rays.estimate(weights, level)
             return estimate.masses, estimate.radial_error, rays.spikes(weights, level), widened
 

@@ -199,27 +199,27 @@ class Sphere:
 
     def focused(self, direction: Array) -> Self | None:
         """A rule with finer strata around a unit vector, unless they are as fine as can be."""
-        middles, radii = self._extents()
+        middles, radii = self._extents(np.arange(len(self._faces)))
         near = np.linalg.norm(middles - direction, axis=1) < radii
         if radii[near].max() < 1e-7 or len(self.weights) > self.MAX_RAYS // 16:
             return None
         widest = near & (radii > 0.9 * radii[near].max())
-        return self._successor(widest * len(self._centres), self._expected)
+        return self._successor(widest.astype(np.intp) * len(self._centres), self._expected)
 
     def _successor(self, cuts: Indices, expected: Array) -> Self:
         rule = copy.copy(self)
         rule._stage += 1
-        rule._expected = expected
-        rule._cut(cuts)
+        rule._faces, rule._expected = np.repeat(self._faces, 2**cuts), np.repeat(expected, 2**cuts)
+        rule._centres, rule._halves = _strata.cut(self._centres, self._halves, cuts)
         rule._draw()
         return rule
 
-    def _extents(self, strata: Indices | slice = slice(None)) -> tuple[Array, Array]:
+    def _extents(self, strata: Indices) -> tuple[Array, Array]:
         """The middle of each stratum, and a distance from it that reaches a little beyond."""
-        first, second = self.directions[:, 0::4][:, strata], self.directions[:, 1::4][:, strata]
-        third, fourth = self.directions[:, 2::4][:, strata], self.directions[:, 3::4][:, strata]
-        middles = normalise((first + second + third + fourth).T)
-        return middles, 1.4 * np.linalg.norm(self._halves[:, strata], axis=0)
+        rays = self.directions
+        sums = rays[:, 0::4] + rays[:, 1::4] + rays[:, 2::4] + rays[:, 3::4]
+        middles = normalise(sums.take(strata, axis=1).T)
+        return middles, 1.4 * np.linalg.norm(self._halves.take(strata, axis=1), axis=0)
 
     def _overlooked(self, masses: Array) -> Array:
         """What each stratum may hold unseen, as a standard error.
@@ -235,7 +235,7 @@ class Sphere:
         from scipy.spatial import KDTree
 
         cumulative = np.cumsum(self.weights * masses)
-        areas = sum(self.weights[k::4] for k in range(1, 4)) + self.weights[::4]
+        areas = functools.reduce(np.add, (self.weights[k::4] for k in range(4)))
         most = functools.reduce(np.maximum, (masses[k::4] for k in range(4)))
         peak, errors = most.max(), np.zeros(len(areas))
         quiet = np.flatnonzero((most < self._QUIET * peak) & (areas * peak > 1e-6 * cumulative[-1]))
@@ -244,7 +244,7 @@ class Sphere:
         shares = (np.arange(self._REPRESENTATIVES) + 0.5) / self._REPRESENTATIVES
         hosts = np.unique(np.searchsorted(cumulative, shares * cumulative[-1]))
         middles, radii = self._extents(quiet)
-        tree = KDTree(self.directions.T[hosts])
+        tree = KDTree(self.directions.T[hosts], balanced_tree=False)
         distances, nearest = np.empty(len(quiet)), np.empty(len(quiet), np.intp)
         # Strata of a like size are looked up together, since a tight bound prunes the tree.
         sizes = np.ceil(4 * np.log2(radii))
@@ -259,20 +259,6 @@ class Sphere:
     def _terms(self, masses: Array) -> Array:
         """Each ray's contribution, as (side, pair, stratum)."""
         return np.ascontiguousarray((self.weights * masses).reshape(-1, 2, 2).T)
-
-    def _cut(self, cuts: Indices) -> None:
-        """Halve each stratum `cuts` times, always across its widest side."""
-        while cuts.any():
-            copies = np.repeat(np.arange(len(cuts)), 1 + (cuts > 0))
-            second = np.flatnonzero(copies[1:] == copies[:-1]) + 1
-            self._faces, self._expected = self._faces[copies], self._expected[copies]
-            self._centres, self._halves = self._centres[:, copies], self._halves[:, copies]
-            axis = self._halves[:, second].argmax(axis=0)
-            half = self._halves[axis, second] / 2
-            for side, sign in ((second - 1, -1), (second, 1)):
-                self._halves[axis, side] = half
-                self._centres[axis, side] += sign * half
-            cuts = np.maximum(cuts[copies] - 1, 0)
 
     def _draw(self) -> None:
         n_axes, n_strata = self._centres.shape

@@ -62,7 +62,10 @@ class Field:
         return x if self.n_dim == len(self._axes) else np.column_stack([x, u[:, -1]])
 
     def __call__(self, u: Array) -> Array:
-        x = self.locate(u)
+        return self.at(u, self.locate(u))
+
+    def at(self, u: Array, x: Array) -> Array:
+        """The function at points whose arguments x are already located."""
         if all_finite(x):
             values = self._function(x)
         else:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecore.exceedance import cells
+from ecore.exceedance import _scan, cells
 from ecore.exceedance.cubature import Cubature
 from ecore.exceedance.directions import Circle, Line, Rule, Sphere
 from ecore.exceedance.field import HUGE, Field
@@ -22,7 +22,7 @@ _LEAST_ALPHA = 1e-12
 #: The probability that the first rays are long enough for, and their step.
 _COMMON, _PILOT_STEP = 1e-2, 0.5
 #: The share of its tolerance within which a quantile is enclosed.
-_WITHIN = 0.9
+WITHIN = 0.9
 #: The least first step.
 _FINEST = 5e-4
 
@@ -40,6 +40,8 @@ class Settings(NamedTuple):
     step: float
     #: It matters only in three or more dimensions.
     seed: int
+    #: In two dimensions, the fewest rays to start with, where the function is known to need many.
+    n_rays: int = 0
 
 
 class Integral:
@@ -47,6 +49,9 @@ class Integral:
 
     Every level starts from the same first samples.
     """
+
+    #: The least error that a quantile is shown to have, as a share of its enclosure.
+    _TIGHTEST = 0.1
 
     def __init__(
         self,
@@ -56,7 +61,7 @@ class Integral:
         measure: cells.Measure = cells.measure,
     ) -> None:
         self._field, self._measure, self._sensitivity = field, measure, sensitivity
-        self._rtol, self._step, self._seed = settings
+        self._rtol, self._step, self._seed, self._n_rays = settings
         self._cubatures: dict[float, Cubature] = {}
 
     def probabilities(self, levels: Sequence[float], expected: float | None = None) -> list[Result]:
@@ -64,7 +69,7 @@ class Integral:
         if expected is None:
             # A pilot spares most integrals a second start with longer rays.
             self._tail = 0.05 * self._rtol * _COMMON
-            pilot = self._cubature(_PILOT_STEP).estimate(_within_range(max(levels))).value
+            pilot = self._first(_PILOT_STEP).estimate(_within_range(max(levels))).value
             expected = min(pilot or _COMMON, _COMMON)
         self._tail = 0.05 * self._rtol * expected
         # From the top, since the highest level needs the longest rays.
@@ -80,6 +85,11 @@ class Integral:
         found = {alpha: self._resolved(self._quantile, alpha) for alpha in sorted(set(alphas))}
         return [found[alpha] for alpha in alphas]
 
+    def flattest(self, level: float, expected: float) -> float:
+        """How close to the level the function stays, from one first sample to the next."""
+        self._tail = 0.05 * self._rtol * expected
+        return _scan.flattest(self._first(self._step).rays.table, level)
+
     def _resolved(
         self, solve: Callable[[Cubature, float], tuple[Result, bool] | None], goal: float
     ) -> Result:
@@ -87,7 +97,7 @@ class Integral:
         previous = None
         steps = self._step / 4.0 ** np.arange(3 if self._field.n_dim <= 2 else 2)
         for step in steps[steps >= _FINEST]:
-            while (outcome := solve(self._cubature(float(step)), goal)) is None:
+            while (outcome := solve(self._first(float(step)).copy(), goal)) is None:
                 pass  # The rays were too short, and `_tail` now asks for longer ones.
             result, spikes = outcome
             if not spikes:
@@ -98,7 +108,8 @@ class Integral:
             previous = result
         return result._replace(error=result.error + change)
 
-    def _cubature(self, step: float) -> Cubature:
+    def _first(self, step: float) -> Cubature:
+        """The first samples, of which only copies may be refined."""
         known = self._cubatures.get(step)
         if known is None or known.tail > 1.001 * self._tail:
             n_dim = self._field.n_dim
@@ -109,11 +120,12 @@ class Integral:
             elif n_dim == 2:
                 # Eight rays make a panel, and the first take at most a quarter of the room.
                 panels = round(2 / max(step, math.sqrt(step * self._step)))
+                panels = max(panels, self._n_rays // 8)
                 rule = _even_circle(max(min(panels, rays.room() // 32), 8))
             else:
                 rule = Sphere(n_dim, self._seed)
             known = self._cubatures[step] = Cubature(rule, rays)
-        return known.copy()
+        return known
 
     def _rays(self, reach: float, step: float) -> Rays:
         return Rays(self._field, self._measure, self._sensitivity, reach, step)
@@ -161,7 +173,7 @@ class Integral:
             self._field.require_defined(alpha)
             previous = level
             level, tolerance, firsts = self._enclose(cubature, alpha, level, width, least)
-            delta = _WITHIN * tolerance
+            delta = WITHIN * tolerance
             width = max(abs(level - previous) / 64, delta)
             sides = []
             for sign in (-1, 1):
@@ -191,9 +203,8 @@ class Integral:
         if abs(level) > HUGE / 2:
             return Result(math.copysign(math.inf, level), 0.0, 0.0), False
         used = max(error / margin for margin, error in sides)
-        error = _certified(
-            cubature, alpha, level, delta * min(max(1.3 * used, 0.1), 1), delta, errors
-        )
+        share = min(max(1.3 * used, self._TIGHTEST), 1)
+        error = _certified(cubature, alpha, level, share * delta, delta, errors)
         return Result(level, error, tolerance), spikes
 
     def _enclose(
@@ -206,7 +217,7 @@ class Integral:
 
         while True:
             level = self._solve(cubature, alpha, level, width, tolerance)
-            width = _WITHIN * tolerance(level)
+            width = WITHIN * tolerance(level)
             sides = {sign: cubature.estimate(level + sign * width) for sign in (-1, 1)}
             # Near zero, a relative tolerance asks too much, and that of the probability will do.
             drop = (sides[-1].value - sides[1].value) / (0.2 * self._rtol * min(alpha, 1 - alpha))

@@ -20,6 +20,8 @@ _MAX_HALVINGS = 256
 _MIN_STEP = 1e-14
 #: Points in one call of the function: they stay in the cache, and Ctrl-C gets its turn.
 _BATCH = 2**14
+#: A small table grows fourfold, by at most so many cells: room that is not used costs nothing.
+_SPARE = 2**14
 #: Levels whose cells are remembered: a quantile, and one to either side of it.
 _REMEMBERED = 3
 
@@ -88,8 +90,9 @@ class Rays:
 
     def copy(self) -> Self:
         other = copy.copy(self)
-        other._table, other._changed = self._table.copy(), self._changed.copy()
-        other._measured = {}
+        other._table = np.empty_like(self._table)
+        other._table[:, : self._count] = self.table
+        other._changed, other._measured = self._changed.copy(), {}
         return other
 
     @property
@@ -138,7 +141,7 @@ class Rays:
         size = max(_BATCH // len(self.radii), 1)
         scans, spikes = [self.scan], [self._spikes]
         for first in range(0, directions.shape[1], size):
-            scan = self._sample(self.radii, directions[:, first : first + size])
+            scan = self._first_samples(directions[:, first : first + size], cell)
             _table.cut(
                 scan, self.radii, self.tails, known + first, self._table, cell, *self.sensitivity
             )
@@ -159,10 +162,14 @@ class Rays:
         """
         other = self.emptied()
         other.directions = directions
-        ends = np.empty((self.cells_per_ray + 1, directions.shape[1]))
-        ends[0] = self._table[0, 0]  # the origin
-        ends[1:] = self._sample(self.radii[SAMPLES - 1 :: SAMPLES - 1].copy(), directions)
-        other._grow(ends[1:].size)
+        radii, origin = self.radii[:: SAMPLES - 1].copy(), self._table[0, 0]
+        ends = np.full((len(radii), directions.shape[1]), origin)
+        # The inner shells that no ray has left the origin's side in are skipped, unless one does.
+        first = max(int(np.append(margins.any(axis=1), True).argmax()), 1)
+        ends[first:] = self._sample(radii[first:], directions)
+        if first > 1 and ((ends[first] > level) != (origin > level)).any():
+            ends[1:first] = self._sample(radii[1:first], directions)
+        other._table = np.empty((ROWS, ends.size | 8))
         other._count, other._screened = _screen.cut(
             ends, self.radii, self.tails, level, margins, other._table
         )
@@ -170,23 +177,35 @@ class Rays:
         for first in range(0, other._count, size):
             chosen = np.arange(first, min(first + size, other._count), dtype=np.intp)
             points = _table.cell_points(other._table, chosen, directions, 1, SAMPLES - 2)
-            _table.fill(other._table, chosen, self.field(points), *self.sensitivity)
+            _table.fill(other._table, chosen, self.field(points), 1, *self.sensitivity)
         return other
 
-    def refine_radii(self, estimate: Estimate, target: float) -> bool:
-        """Halve the cells that keep the radial error above `target`, if any can be."""
+    def refine_radii(self, estimate: Estimate, target: float, only: float | None = None) -> bool:
+        """Divide the cells that keep the radial error above `target`, if any can be.
+
+        `only` is the estimate's level, if no other will ever be asked for.
+        """
         chosen = _measure.worst(self._table, estimate.cell_errors, target, _MIN_STEP)
         limit = self.directions.shape[1] * (self.cells_per_ray + _MAX_HALVINGS)
         if not len(chosen) or self._count + len(chosen) > min(limit, MAX_CELLS):
             return False
+        first = self._count
+        self._divide(chosen, estimate.cell_errors, target, only)
+        self._changed.append(np.concatenate([chosen, np.arange(first, self._count, dtype=np.intp)]))
+        return True
+
+    def _divide(self, chosen: Indices, errors: Array, target: float, only: float | None) -> None:
         cell, size = self._grow(len(chosen)), _BATCH // (SAMPLES - 1)
+        table, n_dim = self._table, self.field.n_dim
         for first in range(0, len(chosen), size):
             part = chosen[first : first + size]
-            points = _table.cell_points(self._table, part, self.directions, 0.5, SAMPLES - 1)
-            middles, n_dim = self.field(points), self.field.n_dim
-            _table.halve(self._table, part, cell + first, middles, n_dim, *self.sensitivity)
-        self._changed.append(np.concatenate([chosen, np.arange(cell, self._count, dtype=np.intp)]))
-        return True
+            if only is None:
+                wanted = np.ones((len(part), 2), np.uint8)
+            else:
+                wanted = _screen.open_halves(table, part, only)
+            points = _table.midpoints(table, part, wanted, self.directions)
+            middles = self.field(points) if len(points) else np.empty(0)
+            _table.halve(table, part, wanted, cell + first, middles, n_dim, *self.sensitivity)
 
     def spikes(self, weights: Array, level: float) -> Spikes:
         if not self._spikes.size:
@@ -201,11 +220,11 @@ class Rays:
     def bracket(self, weights: Array, probability: float) -> tuple[float, float]:
         """Two levels between which the samples put the one exceeded with `probability`."""
         table = self.table
-        mass = (table[INNER] - table[OUTER]) * weights[table[RAY].astype(np.intp)]
+        mass = (table[INNER] - table[OUTER]) * weights.take(table[RAY].astype(np.intp))
 
         def quantile(values: Array) -> float:
-            order = np.argsort(-values)
-            place = int(np.searchsorted(np.cumsum(mass[order]), probability))
+            order = np.argsort(values)[::-1]
+            place = int(mass.take(order).cumsum().searchsorted(probability))
             return float(values[order[min(place, len(order) - 1)]])
 
         return quantile(table[LOW]), quantile(table[HIGH])
@@ -224,6 +243,10 @@ class Rays:
         """The function at k radii along n directions, as (k, n)."""
         return self.field(_table.scan_points(radii, directions)).reshape(len(radii), -1)
 
+    def _first_samples(self, directions: Array, cell: int) -> Array:
+        """The first samples of new rays, whose cells will go in the table from `cell` on."""
+        return self._sample(self.radii, directions)
+
     def _find_spikes(self, scan: Array, first_ray: int) -> Array:
         found = _scan.spikes(scan)
         if not len(found):
@@ -237,7 +260,7 @@ class Rays:
         first, count = self._count, self._count + n
         if count > self._table.shape[1]:
             # A row length that is a power of two would put all rows in the same cache lines.
-            size = max(min(count + count // 2, MAX_CELLS), count) | 8
+            size = max(min(count + max(count // 2, min(3 * count, _SPARE)), MAX_CELLS), count) | 8
             self._table, old = np.empty((ROWS, size)), self.table
             self._table[:, :first] = old
         self._count = count

@@ -9,11 +9,16 @@ from ecore.geometry._planes import overshoot
 
 # Bits for each axis of a side of the cube, by dimension: 1,000 to 40,000 cells in all.
 cdef int BITS[6]
-BITS[:] = [0, 0, 8, 5, 4, 3]
-# A cell with so few faces is not worth dividing.
-cdef int FEW = 3
+BITS[:] = [0, 0, 8, 6, 4, 3]
 # A face is left out of a cell only where it lies this far behind another: more than rounding.
 cdef double CLEAR = 1e-12
+
+
+cdef enum:
+    # Faces are tried so many at a time, and a cell with no more is not worth dividing.
+    FEW = 4
+    # Points whose cells are found together, so that the look-ups overlap in time.
+    STRIP = 128
 
 
 cdef class FaceIndex:
@@ -106,50 +111,71 @@ cdef class FaceIndex:
         self, int side, const int* corner, const int* widths, const int* kept, int n
     ) except -1:
         cdef int* larger
-        cdef int i, j, rest, cell, cells = 1
-        if self.used + n > self.room:
-            larger = <int*>realloc(self.lists, 2 * (self.used + n) * sizeof(int))
+        cdef int i, j, step, rest, cell, cells = 1
+        cdef int padded = (n + FEW - 1) // FEW * FEW
+        if self.used + padded > self.room:
+            larger = <int*>realloc(self.lists, 2 * (self.used + padded) * sizeof(int))
             if larger == NULL:
                 raise MemoryError
-            self.lists, self.room = larger, 2 * (self.used + n)
-        for i in range(n):
-            self.lists[self.used + i] = kept[i]
+            self.lists, self.room = larger, 2 * (self.used + padded)
+        for i in range(padded):
+            self.lists[self.used + i] = kept[min(i, n - 1)] * (self.d + 1)
         for j in range(self.d):
             cells *= widths[j]
         for i in range(cells):
             cell, rest = side, i
-            for j in range(self.d):
-                if j != side // 2:
-                    cell = cell * self.size + corner[j] + rest % widths[j]
-                    rest //= widths[j]
-            self.ranges[cell, 0], self.ranges[cell, 1] = self.used, self.used + n
-        self.used += n
+            for step in range(1, self.d):
+                j = (side // 2 + step) % self.d
+                cell = cell * self.size + corner[j] + rest % widths[j]
+                rest //= widths[j]
+            self.ranges[cell, 0], self.ranges[cell, 1] = self.used, self.used + padded
+        self.used += padded
         return 0
 
-    cdef inline double largest(self, const int d, const double* x) noexcept nogil:
-        """The overshoot of one point, or infinity if it has no direction."""
-        cdef double y[5]
-        cdef double length = 0, total = 0, best = -INFINITY, value
+    cdef inline bint fill(
+        self, const int d, const double[:, :] x, const double* origin, Py_ssize_t first, int n,
+        double* out
+    ) noexcept nogil:
+        """The overshoots of n points. True if one has no direction: it is left at minus infinity."""
+        cdef double points[STRIP][5]
+        cdef int starts[STRIP]
+        cdef int ends[STRIP]
+        cdef double y[10]
+        cdef double best[FEW]
+        cdef double length, total, value, half = 0.5 * self.size
+        cdef const double* faces = &self.faces[0, 0]
         cdef const double* face
-        cdef int i, j, axis = 0, cell
-        for j in range(d):
-            y[j] = x[j] * self.shrink[j]
-            total += fabs(y[j])
-            if fabs(y[j]) > length:
-                length, axis = fabs(y[j]), j
-        if not 1e-300 < total < 1e300:
-            return INFINITY
-        cell, length = 2 * axis + (y[axis] < 0), 0.5 * self.size / length
-        for j in range(d):
-            if j != axis:
-                cell = cell * self.size + min(<int>(y[j] * length + 0.5 * self.size), self.size - 1)
-        for i in range(self.ranges[cell, 0], self.ranges[cell, 1]):
-            face = &self.faces[0, 0] + self.lists[i] * (d + 1)
-            value = -face[d]
+        cdef int p, i, j, k, axis, cell, last = self.size - 1
+        cdef bint odd = False
+        for p in range(n):
+            length, total, axis = 0, 0, 0
             for j in range(d):
-                value += face[j] * x[j]
-            best = max(best, value)
-        return best
+                points[p][j] = x[first + p, j] - origin[j]
+                y[j] = y[j + d] = points[p][j] * self.shrink[j]
+                total += fabs(y[j])
+                axis += (fabs(y[j]) > length) * (j - axis)
+                length = max(length, fabs(y[j]))
+            if not 1e-300 < total < 1e300:
+                starts[p], ends[p], odd = 0, 0, True
+                continue
+            cell, length = 2 * axis + (y[axis] < 0), half / length
+            for j in range(1, d):
+                cell = cell * self.size + min(<int>(y[axis + j] * length + half), last)
+            starts[p], ends[p] = self.ranges[cell, 0], self.ranges[cell, 1]
+        for p in range(n):
+            for k in range(FEW):
+                best[k] = -INFINITY
+            i = starts[p]
+            while i < ends[p]:
+                for k in range(FEW):
+                    face = faces + self.lists[i + k]
+                    value = -face[d]
+                    for j in range(d):
+                        value += face[j] * points[p][j]
+                    best[k] = max(best[k], value)
+                i += FEW
+            out[p] = max(max(best[0], best[1]), max(best[2], best[3]))
+        return odd
 
     def overshoot(self, points, const double[::1] origin):
         """For each of the (n, d) points, the largest pole . (x - origin) - 1."""
@@ -158,22 +184,21 @@ cdef class FaceIndex:
             raise ValueError(f"faces of {self.d} variables do not fit points of {x.shape[1]}")
         result = np.empty(x.shape[0])
         cdef double[::1] out = result
-        cdef double point[5]
-        cdef Py_ssize_t i, odd = 0
-        cdef int j
+        cdef Py_ssize_t strip, first
+        cdef int n
+        cdef bint odd = False
         with nogil:
-            for i in range(x.shape[0]):
-                for j in range(self.d):
-                    point[j] = x[i, j] - origin[j]
+            for strip in range((x.shape[0] + STRIP - 1) // STRIP):
+                first = strip * STRIP
+                n = min(STRIP, x.shape[0] - first)
                 # A constant dimension lets the compiler unroll the loops.
                 if self.d == 2:
-                    out[i] = self.largest(2, point)
+                    odd |= self.fill(2, x, &origin[0], first, n, &out[first])
                 elif self.d == 3:
-                    out[i] = self.largest(3, point)
+                    odd |= self.fill(3, x, &origin[0], first, n, &out[first])
                 else:
-                    out[i] = self.largest(self.d, point)
-                odd += out[i] == INFINITY
+                    odd |= self.fill(self.d, x, &origin[0], first, n, &out[first])
         if odd:
-            rows = result == INFINITY
+            rows = result == -INFINITY
             result[rows] = overshoot(points[rows] - np.asarray(origin), np.asarray(self.faces))
         return result

@@ -23,9 +23,13 @@ from ecore.exceedance._table import (
 from ecore.response.jit import kernel
 from ecore.types import Array, Indices
 
+#: Over so short a stretch of a ray the chi density is constant, to four digits.
+_SHORT = 1e-5
+
 
 @kernel
-def _tail(radius: float, n_dim: int) -> float:
+def _tail(radius: float, n_dim: int) -> tuple[float, float]:
+    """The chi distribution's survival function and density."""
     half = 0.5 * radius * radius
     term, total = math.exp(-half), 0.0
     if n_dim % 2:
@@ -34,7 +38,7 @@ def _tail(radius: float, n_dim: int) -> float:
     for k in range(2 + n_dim % 2, n_dim + 1, 2):
         total += term
         term *= half * (2 / k)
-    return total
+    return total, term * n_dim / radius if radius else 1.0
 
 
 @kernel
@@ -99,9 +103,12 @@ def _integrate(
                         if rough + residual < abs(rise):
                             slack = (rough + residual) / abs(rise)
                     radius = table[START, cell] + step * at
-                    beyond = _tail(radius, n_dim)
+                    beyond, density = _tail(radius, n_dim)
                     mass += -beyond if left > 0 else beyond
-                    error += abs(beyond - _tail(radius + step * slack, n_dim))
+                    if step * slack < _SHORT:
+                        error += density * step * slack
+                    else:
+                        error += abs(beyond - _tail(radius + step * slack, n_dim)[0])
             if bend > nearest or (hidden > nearest and 8 * hidden > high - low):
                 error = whole
         masses[cell], errors[cell] = mass, error

@@ -62,7 +62,7 @@ def estimates(results: Sequence[Result], what: str, *, slack: float = 1.0) -> li
         warnings.warn(
             f"{what} is {found[missed[0]]}, which misses the tolerance of "
             f"{slack * results[missed[0]].tolerance:.2g}{others}: the function is too rough, "
-            "or has features too narrow, for the work that is allowed",
+            "or has features too narrow, for the work and the precision that are allowed",
             AccuracyWarning,
             stacklevel=3,
         )

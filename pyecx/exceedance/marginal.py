@@ -36,8 +36,34 @@ def marginal_exceedance(
 ) -> dict[str, Estimate]:
     """For each variable, its probability beyond the contour's upper or lower bound.
 
-    Under a model it is integrated, to 0.1 % or better unless `rtol` is given; in a sample it is
-    counted. `error`, `seed` and `threads` are as in `total_exceedance`.
+    Parameters
+    ----------
+    contour : Contour
+        Any contour. Its variables are matched by name.
+    model_or_sample : Model or table
+        A model, or an (n, d) array, a table, a record or a Dask array whose rows are counted.
+    side : {"upper", "lower"}, default "upper"
+        Which of each variable's bounds to take.
+    rtol : float, optional
+        The integrals' relative tolerance, from 1e-12 to 0.1. By default it is 1e-3, and they aim
+        at 1e-6 for a variable that depends on at most one other.
+    seed : int, optional
+        For the directions that an integral samples beyond two variables. The default is fixed.
+    threads : int, optional
+        For counts, and for integrals beyond two variables. It never changes the result.
+
+    Returns
+    -------
+    dict of str to Estimate
+        The probability for one sea state, by variable. ``error`` is as in ``total_exceedance``.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> model = ec.presets.vanem2012()
+    >>> beyond = ec.marginal_exceedance(ec.iform_contour(model, 1e-4), model)
+    >>> round(beyond["hs"].value, 8)
+    0.0001
     """
     _integration.check_contour(contour)
     sign = _sign(side)
@@ -58,6 +84,7 @@ def marginal_exceedance(
         (found[name],) = _integration.estimates(
             [result], f"the exceedance probability of {name}", slack=_slack(rtol, settings.rtol)
         )
+    model._check_reach(min(estimate.value for estimate in found.values()))
     return found
 
 
@@ -92,11 +119,37 @@ def return_value(
 ) -> Any:
     """The value that one variable exceeds with probability alpha, whatever the others are.
 
-    With `side="lower"`, the value that it falls below. A sequence of alphas gives a list.
+    Parameters
+    ----------
+    model : Model
+        The joint distribution.
+    name : str
+        The variable.
+    alpha : float or sequence of float
+        The exceedance probability of one sea state, from 1e-15 to below 1.
+    side : {"upper", "lower"}, default "upper"
+        With ``"lower"``, the value that the variable falls below.
+    rtol : float, optional
+        The tolerance, relative to the value, as for ``marginal_exceedance``.
+    seed : int, optional
+        For the directions that the integral samples beyond two variables. The default is fixed.
+
+    Returns
+    -------
+    Estimate or list of Estimate
+        The value and its error, in the variable's unit. A sequence of alphas gives a list.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> alpha = ec.exceedance_probability(return_period=50, state_hours=3)
+    >>> round(ec.return_value(ec.presets.vanem2012(), "hs", alpha).value, 2)
+    15.83
     """
     column = _checks.column(name, _checks.model(model).names)
     alphas, single = _checks.alphas(alpha, high=1.0)
     marginal = Marginal(model.maps, column, _sign(side))
+    model._check_reach(min(alphas))
     settings = _integration.settings(marginal.n_dim, rtol, seed)
     with model.explaining():
         results = marginal.quantiles(alphas, settings)

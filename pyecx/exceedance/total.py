@@ -3,9 +3,10 @@
 from typing import Any
 
 from ecore import pool
-from ecore.exceedance import CORNERS, Field, Integral
+from ecore.exceedance import Field, outside_probability
 from pyecx import _checks
 from pyecx.contours.base import ON_SURFACE, Contour
+from pyecx.contours.polytope import PolytopeContour
 from pyecx.estimate import Estimate
 from pyecx.exceedance import _integration
 from pyecx.models.base import Model
@@ -26,14 +27,43 @@ def total_exceedance(
     executor: Any = None,
     progress: bool = False,
 ) -> Estimate:
-    """The probability of a point outside the contour, under any model or in a sample.
+    """The probability of a sea state outside a contour, under any model or in a sample.
 
-    Under a model it is integrated to the relative tolerance `rtol`, 0.1 % by default, and `error`
-    is meant to cover the true error. Variables are matched by name. Beyond 2-D the integral
-    samples its directions, from a fixed seed unless `seed` is given.
+    Parameters
+    ----------
+    contour : Contour
+        Any contour. Its variables are matched by name, and the model's others are integrated out.
+    model_or_sample : Model or table
+        A model, or an (n, d) array, a table, a record or a Dask array whose rows are counted.
+    rtol : float, optional
+        The integral's relative tolerance, from 1e-6 to 0.1. The default is 1e-3.
+    seed : int, optional
+        For the directions that the integral samples beyond two variables. The default is fixed.
+    threads : int, optional
+        For counts, and for integrals beyond two variables. It never changes the result.
+    executor : concurrent.futures.Executor, optional
+        Where to count a sample's chunks.
+    progress : bool, default False
+        Whether a count shows a progress bar.
 
-    In a sample (an array, a table, a record or a Dask array) it is counted, and `error` is one
-    standard error for independent rows. `executor` and `progress` serve the count.
+    Returns
+    -------
+    Estimate
+        The probability for one sea state. Under a model, ``error`` is meant to cover the true
+        error. In a sample it is one standard error for independent rows.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the integral misses its tolerance.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> model = ec.presets.vanem2012()
+    >>> outside = ec.total_exceedance(ec.ds_contour(model, 1e-3), model)
+    >>> round(outside.value / 1e-3, 1)
+    8.8
     """
     _integration.check_contour(contour)
     model = model_or_sample
@@ -53,9 +83,10 @@ def total_exceedance(
     settings = _integration.settings(field.n_dim, rtol, seed, 0.5 if field.n_dim > 3 else None)
     known = contour._total if _same_distribution(contour.model, model) else None
     if known is not None and known.error <= settings.rtol * known.value:
+        model._check_reach(known.value)
         return known
+    vertices = contour.points if isinstance(contour, PolytopeContour) else None
     with model.explaining():
-        (result,) = Integral(field, settings, CORNERS).probabilities([ON_SURFACE], contour.alpha)
-    # The points within ON_SURFACE of the surface count as inside, as they do for `contains`.
-    result = result._replace(error=result.error + 100 * ON_SURFACE * result.value)
+        result = outside_probability(field, settings, contour.alpha, ON_SURFACE, vertices)
+    model._check_reach(result.value)
     return _integration.estimates([result], "the total exceedance probability")[0]
