@@ -41,7 +41,19 @@ def _surface(model: Model, radius: float, n: int, longest: float | None) -> tupl
 
 
 class SphereContour(Contour):
-    """An IFORM or ISORM contour. `radius` is its reliability index, beta."""
+    """An IFORM or ISORM contour: a model's image of a sphere in standard normal space.
+
+    Attributes
+    ----------
+    radius : float
+        The sphere's radius in standard deviations, which is the reliability index.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> round(ec.iform_contour(ec.presets.vanem2012(), 1e-5).radius, 3)
+    4.265
+    """
 
     model: Model
     radius: float
@@ -121,6 +133,7 @@ def _contours(
     d = _checks.model(model).n_dim
     alphas, single = _checks.alphas(alpha)
     n = None if n_points is None else _checks.count("n_points", n_points, d + 1, MAX_POINTS)
+    model._check_reach(min(alphas))
     if order is not None:
         model = model.reordered(order)
     return one_or_many([SphereContour(method, a, model, radius(a, d), n) for a in alphas], single)
@@ -141,11 +154,35 @@ def iform_contour(
 def iform_contour(
     model: Model, alpha: Any, *, n_points: int | None = None, order: Sequence[str] | None = None
 ) -> Any:
-    """The IFORM contour (section 2.1): each tangent half-space in u-space holds alpha.
+    """The IFORM contour: each tangent half-space in standard normal space holds alpha.
 
-    `n_points` are evenly spread in u-space. The default is 2,000 in 3-D, 5,000 in 4-D, 10,000 in
-    5-D and 360 in 2-D, where more are then added along any long edge. `order` lists the names in
-    conditioning order. A sequence of alphas gives a list of contours.
+    It is the image of a sphere under the model's inverse Rosenblatt transform.
+
+    Parameters
+    ----------
+    model : Model
+        The joint distribution of one to five variables.
+    alpha : float or sequence of float
+        The exceedance probability of one sea state, from 1e-15 to below 0.5.
+    n_points : int, optional
+        How many points are spread evenly over the sphere. The default is 2,000 in 3-D, 5,000 in
+        4-D, 10,000 in 5-D and 360 in 2-D, where more are then added along any long edge.
+    order : sequence of str, optional
+        The variables in conditioning order, where it is to differ from the model's own.
+
+    Returns
+    -------
+    SphereContour or list of SphereContour
+        The contour, with ``points`` of shape (m, d) in the variables' units. A sequence of alphas
+        gives a list.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> alpha = ec.exceedance_probability(return_period=50, state_hours=3)
+    >>> contour = ec.iform_contour(ec.presets.vanem2012(), alpha)
+    >>> contour.bounds.round(2).tolist()
+    [[0.89, 15.83], [2.54, 14.23]]
     """
     return _contours("iform", lambda a, _: half_space_radius(a), model, alpha, n_points, order)
 
@@ -165,8 +202,33 @@ def isorm_contour(
 def isorm_contour(
     model: Model, alpha: Any, *, n_points: int | None = None, order: Sequence[str] | None = None
 ) -> Any:
-    """The ISORM contour (section 2.2): the total probability outside it is alpha.
+    """The ISORM contour: the total probability outside it is alpha.
 
-    The options are those of `iform_contour`.
+    Like the IFORM contour it is the image of a sphere, but of a larger one.
+
+    Parameters
+    ----------
+    model : Model
+        The joint distribution of one to five variables.
+    alpha : float or sequence of float
+        The probability of a sea state outside the contour, from 1e-15 to below 0.5.
+    n_points : int, optional
+        How many points are spread evenly over the sphere, as for ``iform_contour``.
+    order : sequence of str, optional
+        The variables in conditioning order, where it is to differ from the model's own.
+
+    Returns
+    -------
+    SphereContour or list of SphereContour
+        The contour, with ``points`` of shape (m, d) in the variables' units. A sequence of alphas
+        gives a list.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> model = ec.presets.vanem2012()
+    >>> contour = ec.isorm_contour(model, 1e-5)
+    >>> round(ec.total_exceedance(contour, model).value, 10)
+    1e-05
     """
     return _contours("isorm", ball_radius, model, alpha, n_points, order)

@@ -2,18 +2,23 @@
 
 import contextlib
 import reprlib
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
+from ecore.response import agree, columns, first_nan, widen
 from ecore.types import Array
-from pyecx.response._arguments import check_order as check_order
+from pyecx._arguments import misnamed
+from pyecx.dependence import Form
+from pyecx.distributions.base import Distribution
+from pyecx.errors import AccuracyWarning
 
 #: Evenly spread rows of the first batch that are also tried alone, besides its extremes.
-_CONTROLS = 5
-#: A smaller batch refines what is known, and is not searched for new extremes.
-_LARGE_BATCH = 512
+_CONTROLS = 4
+#: A batch gives new controls only where it passes the old by this share of their range.
+_MARGIN = 0.05
 #: The difference between a value alone and in a batch that single precision may explain.
 _ROUNDING = 1e-6
 #: SciPy's interpolators that take one array of points.
@@ -28,6 +33,29 @@ def describe_state(names: Sequence[str], state: Array) -> str:
     return ", ".join(f"{name} = {x:.6g}" for name, x in zip(names, state, strict=True))
 
 
+def _functions(response: Any, names: Sequence[str]) -> Iterator[tuple[str, Any, Sequence[str]]]:
+    """Each of the user's functions in a response: its title, and the variables that it gets."""
+    if not isinstance(response, Distribution):
+        if callable(response):
+            yield "response", response, names
+        return
+    for name, value in response.parameters.items():
+        if callable(value) and not isinstance(value, Form):
+            yield f"the response's {name}", value, response.given
+    for part in getattr(response, "components", ()):
+        yield from _functions(part, names)
+
+
+def check_order(response: Any, names: Sequence[str]) -> None:
+    """Warn of a function whose arguments are named for other variables than it is given.
+
+    Call it from a public function itself.
+    """
+    for title, function, given in _functions(response, names):
+        if message := misnamed(title, function, given):
+            warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
 def _by_variable(response: Any) -> Callable[..., Any]:
     """The response as a function with one argument a variable."""
     kinds = {kind.__name__ for kind in type(response).__mro__ if kind.__module__[:6] == "scipy."}
@@ -38,11 +66,11 @@ def _by_variable(response: Any) -> Callable[..., Any]:
 
 
 def _numbers(result: Any) -> Array:
+    if type(result) is np.ndarray and result.dtype == np.float64 and result.ndim == 1:
+        return result
     if isinstance(result, np.ma.MaskedArray):
         result = np.ma.filled(result.astype(np.float64), np.nan)
     values = np.asarray(result)
-    if values.dtype == np.float64 and values.ndim == 1:
-        return values
     if values.dtype.kind == "O":  # such as an Estimate, or a Decimal
         values = np.array([float(value) for value in values.flat])
     if values.dtype.kind not in "fiub":
@@ -77,28 +105,20 @@ class Response:
             )
         self._function, self._names, self._title = _by_variable(response), names, title
         self._started = self._takes_numbers = self._one_by_one = False
-        #: The control states as columns, their values alone, and how far those may move.
-        self._controls, self._alone, self._slack = (
-            np.empty((len(names), 0)),
-            np.empty(0),
-            np.empty(0),
-        )
-        #: Each variable's range over the controls, widened so that few batches reach beyond it.
-        self._low, self._high = [np.inf] * len(names), [-np.inf] * len(names)
+        #: The control states, their values alone, and each variable's range over them.
+        self._controls, self._alone = np.empty((0, len(names))), np.empty(0)
+        self._ranges = np.array([[np.inf, -np.inf]] * len(names))
 
     def __call__(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
             if not self._started:
-                self._start(x[:: max(len(x) // _CONTROLS, 1)][:_CONTROLS])
-                self._cover(x)
-            elif len(x) >= _LARGE_BATCH:
-                self._cover(x)
+                self._start(x)
             try:
                 values = self._evaluate(x)
             except Exception as error:
                 self._blame(x, error)
-        if np.isnan(values.min()):
-            state = describe_state(self._names, x[np.isnan(values).argmax()])
+        if (row := first_nan(values)) >= 0:
+            state = describe_state(self._names, x[row])
             raise ResponseError(
                 f"{self._title} is NaN at the sea state {state}, or is masked there"
             )
@@ -107,23 +127,20 @@ class Response:
     def _evaluate(self, x: Array) -> Array:
         if not self._one_by_one:
             # A copy, because the function may keep or change its arguments.
-            columns = np.empty((x.shape[1], len(x) + len(self._alone)))
-            columns[:, : len(x)], columns[:, len(x) :] = x.T, self._controls
-            values = self._on_arrays(columns)
-            controls = values[len(x) :]
-            if controls.tobytes() == self._alone.tobytes() or self._agree(controls):
+            arrays, beyond = columns(x, self._controls, self._ranges)
+            if beyond:
+                self._add_controls(x[widen(x, self._ranges, _MARGIN)])
+                arrays = columns(x, self._controls, self._ranges)[0]
+            values = self._on_arrays(arrays)
+            if agree(values, self._alone, _ROUNDING):
                 return values[: len(x)]
-            self._one_by_one, self._takes_numbers = True, self._works_on_numbers(self._controls.T)
+            self._one_by_one, self._takes_numbers = True, self._works_on_numbers(self._controls)
         if self._takes_numbers:
             return self._on_numbers(x)
         return np.concatenate([self._on_arrays(state[:, None].copy()) for state in x])
 
-    def _agree(self, controls: Array) -> bool:
-        close = np.abs(controls - self._alone) <= self._slack
-        return bool((close | (controls == self._alone)).all())
-
-    def _on_arrays(self, columns: Array) -> Array:
-        return _one_each(_numbers(self._function(*columns)), columns.shape[1])
+    def _on_arrays(self, arrays: Array) -> Array:
+        return _one_each(_numbers(self._function(*arrays)), arrays.shape[1])
 
     def _on_numbers(self, x: Array) -> Array:
         results = list(map(self._function, *x.T.tolist()))
@@ -138,9 +155,11 @@ class Response:
             return False
         return True
 
-    def _start(self, states: Array) -> None:
-        """Find out whether the function takes arrays, and if so make these states controls."""
+    def _start(self, x: Array) -> None:
+        """Find out from a few rows whether the function takes arrays, and make them controls."""
         self._started = True
+        spread = range(0, len(x), len(x) // _CONTROLS + 1)
+        states = x.take(sorted({*spread, *widen(x, self._ranges, _MARGIN)}), axis=0)
         try:
             self._on_arrays(states.T.copy())
         except Exception:
@@ -150,41 +169,21 @@ class Response:
                 with contextlib.suppress(Exception):
                     self._on_arrays(states[:1].T.copy())
                     self._takes_numbers = False
-        self._add_controls(states)
-
-    def _cover(self, x: Array) -> None:
-        """Add the batch's extremes to the controls, where they lie well beyond those so far."""
-        if self._one_by_one:
-            return
-        rows = set()
-        for j, column in enumerate(x.T):
-            column = np.ascontiguousarray(column)
-            least, most = column.argmin(), column.argmax()
-            margin = 0.05 * (column[most] - column[least])
-            if column[least] < self._low[j]:
-                self._low[j] = column[least] - margin
-                rows.add(least)
-            if column[most] > self._high[j]:
-                self._high[j] = column[most] + margin
-                rows.add(most)
-        if rows:
-            self._add_controls(x[sorted(rows)])
+        else:
+            self._add_controls(states)
 
     def _add_controls(self, states: Array) -> None:
-        if self._one_by_one:
-            return
-        alone = np.full(len(states), np.nan)
+        alone = np.empty(len(states))
         for row, state in enumerate(states[:, :, None].copy()):
-            # A state at which it fails is no control. If the batch fails too, that is reported.
-            with contextlib.suppress(Exception):
-                (alone[row],) = self._on_arrays(state)
-        known = ~np.isnan(alone)
-        self._controls = np.concatenate([self._controls, states[known].T], axis=1)
-        self._alone = np.concatenate([self._alone, alone[known]])
-        sizes = np.abs(self._alone)
-        sizes[sizes == np.inf] = 0.0
-        # A value near zero may be the difference of two that are like the others.
-        self._slack = _ROUNDING * np.maximum(sizes, np.sort(sizes)[len(sizes) // 2 :][:1])
+            try:
+                (alone[row],) = _numbers(self._function(*state))
+            except Exception:
+                # A state at which it fails is no control. If its batch fails too, that is reported.
+                alone[row] = np.nan
+        if first_nan(alone) >= 0:
+            states, alone = states[~np.isnan(alone)], alone[~np.isnan(alone)]
+        self._controls = np.concatenate([self._controls, states])
+        self._alone = np.concatenate([self._alone, alone])
 
     def _blame(self, x: Array, error: Exception) -> NoReturn:
         """Find the first sea state that fails, by halving."""

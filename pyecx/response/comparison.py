@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ecore.types import Array
-from pyecx import _checks
+from pyecx import _checks, _html
+from pyecx._names import label
 from pyecx.contours.base import Contour
 from pyecx.estimate import Estimate
 from pyecx.exceedance import _integration
 from pyecx.models.base import Model
-from pyecx.response._arguments import check_order
+from pyecx.response._callable import check_order
 from pyecx.response._kinds import LongTerms, deterministic, short_term
 from pyecx.response._methods import METHODS, build, method_name
 from pyecx.response.maximum import checked_maximum
@@ -22,9 +23,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class MethodResponse:
-    """A design to one contour: its largest `response`, at the sea state `point`.
+    """A design to one contour: a row of ``compare_methods``.
 
-    `failure_probability` is that of a structure with just that capacity.
+    Attributes
+    ----------
+    contour : Contour
+        The method's contour.
+    response : float
+        The largest response on it, or the largest median of a random one.
+    point : (d,) ndarray
+        The sea state that causes it.
+    failure_probability : Estimate
+        That of a structure with just that capacity, for one sea state.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> table = ec.compare_methods(ec.presets.vanem2012(), lambda hs, tz: hs, 1e-5)
+    >>> round(table["iform"].failure_ratio, 3)
+    1.0
     """
 
     contour: Contour
@@ -40,7 +57,23 @@ class MethodResponse:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Mapping[str, MethodResponse]):
-    """Maps each method's name to its design, beside the `long_term` response. Prints as a table."""
+    """A mapping from each method's name to its ``MethodResponse``. It prints as a table.
+
+    Attributes
+    ----------
+    alpha : float
+        The contours' exceedance probability.
+    names : tuple of str
+        The variables.
+    long_term : Estimate
+        The response over all sea states.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> list(ec.compare_methods(ec.presets.vanem2012(), lambda hs, tz: hs, 1e-5))
+    ['iform', 'ds', 'isorm', 'hd']
+    """
 
     alpha: float
     names: tuple[str, ...]
@@ -58,7 +91,20 @@ class Comparison(Mapping[str, MethodResponse]):
         return len(self._rows)
 
     def to_frame(self) -> "pd.DataFrame":
-        """The table, with a row for each method and one for all sea states."""
+        """The table, with a row for each method and one for all sea states.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns ``response``, the variables and ``failure_ratio``.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> table = ec.compare_methods(ec.presets.vanem2012(), lambda hs, tz: hs, 1e-5)
+        >>> table.to_frame().shape
+        (5, 4)
+        """
         import pandas as pd
 
         rows = [[row.response, *row.point, row.failure_ratio] for row in self.values()]
@@ -78,8 +124,25 @@ class Comparison(Mapping[str, MethodResponse]):
         lines = [
             "  ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in table
         ]
+        return "\n".join([self._title, *lines])
+
+    def _repr_html_(self) -> str:
+        rows: list[list[Any]] = [
+            [method.upper(), row.response, *row.point, row.failure_ratio]
+            for method, row in self.items()
+        ]
+        rows.append(["All sea states", self.long_term.value, *[None] * len(self.names), 1.0])
+        return _html.table(
+            f"Largest response by contour method, {self._title}",
+            ["Method", "Response", *map(label, self.names), "Pf / alpha"],
+            rows,
+            ["Where Pf / alpha is above 1, the contour is not conservative."],
+        )
+
+    @property
+    def _title(self) -> str:
         note = "; the contours give the median response" if self._random else ""
-        return "\n".join([f"alpha = {self.alpha:.4g}{note}", *lines])
+        return f"alpha = {self.alpha:.4g}{note}"
 
 
 def compare_methods(
@@ -92,13 +155,40 @@ def compare_methods(
     resolution: float | None = None,
     seed: int | None = None,
 ) -> Comparison:
-    """For each contour method the largest response, its sea state and Pf / alpha (Table 3).
+    """For each contour method, the largest response beside the one over all sea states.
 
-    The result prints as a table, with the response over all sea states in its last row. `response`
-    and the other options are as in `failure_probability`.
+    Parameters
+    ----------
+    model : Model
+        The joint distribution of one to five variables.
+    response : callable, Distribution or linear response
+        As for ``failure_probability``. Of a random one, the contours take the median.
+    alpha : float
+        The exceedance probability of one sea state, from 1e-15 to below 0.5.
+    methods : sequence of str, default ("iform", "ds", "isorm", "hd")
+        The contours, which are built with their default settings.
+    rtol, resolution, seed : optional
+        As for ``failure_probability``.
+
+    Returns
+    -------
+    Comparison
+        For each method its largest response, the sea state and the failure probability.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> model = ec.presets.vanem2012()
+    >>> print(ec.compare_methods(model, lambda hs, tz: hs * tz, 1e-5, methods=["iform", "hd"]))
+    alpha = 1e-05
+    Method          Response     hs     tz  Pf / alpha
+    IFORM             212.80  15.38  13.84        1.00
+    HD                244.83  16.90  14.48       0.163
+    All sea states    212.84                      1.00
     """
     check_order(response, _checks.model(model).names)
     ((alpha,), _) = _checks.alphas(_checks.number("alpha", alpha))
+    model._check_reach(alpha)
     wanted = [methods] if isinstance(methods, str) else list(methods)
     chosen = list(dict.fromkeys(method_name(method, "each of methods") for method in wanted))
     if not chosen:

@@ -7,13 +7,13 @@ from typing import Any
 
 from ecore.response import SphereImage, Surface, largest, largest_on
 from ecore.types import Array, PointMap
-from pyecx import _checks
+from pyecx import _checks, _html
+from pyecx._names import label
 from pyecx.contours.base import Contour
 from pyecx.contours.rosenblatt import SphereContour
 from pyecx.errors import AccuracyWarning
 from pyecx.exceedance._integration import check_contour
-from pyecx.response._arguments import check_order
-from pyecx.response._callable import describe_state
+from pyecx.response._callable import check_order, describe_state
 from pyecx.response._kinds import deterministic, short_term
 
 #: A sweep over designs searches one contour many times.
@@ -22,7 +22,24 @@ _SURFACES: weakref.WeakKeyDictionary[Contour, Surface] = weakref.WeakKeyDictiona
 
 @dataclass(frozen=True, eq=False)
 class MaxResponse:
-    """The largest response, `value`, and the sea state `point` that causes it."""
+    """The largest response on a contour. It converts with ``float()``.
+
+    Attributes
+    ----------
+    value : float
+        The response, in its own unit.
+    point : (d,) ndarray
+        The sea state that causes it, in the variables' units.
+    names : tuple of str
+        The variables.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+    >>> print(f"{ec.max_response(contour, lambda hs, tz: hs):.2f}")
+    15.50
+    """
 
     value: float
     point: Array
@@ -39,6 +56,10 @@ class MaxResponse:
 
     def __str__(self) -> str:
         return f"{self.value:.7g} at {describe_state(self.names, self.point)}"
+
+    def _repr_html_(self) -> str:
+        header = ["Response", *map(label, self.names)]
+        return _html.table("Largest response on the contour", header, [[self.value, *self.point]])
 
 
 def _surface(contour: Contour) -> Surface:
@@ -93,10 +114,35 @@ def checked_maximum(contour: Contour, response: Any, function: PointMap) -> MaxR
 
 
 def max_response(contour: Contour, response: Any, *, fractile: float = 0.5) -> MaxResponse:
-    """The largest response on the contour, refined between its points, and where it occurs.
+    """The largest response on a contour, refined between its points, and where it occurs.
 
-    `response` is as in `failure_probability`. Of a random response, the given `fractile` of its
-    short-term distribution is taken. An AccuracyWarning says if the response is larger inside.
+    Parameters
+    ----------
+    contour : Contour
+        Any contour, of a model or of a record.
+    response : callable, Distribution or linear response
+        As for ``failure_probability``. It is asked only for sea states on and inside the contour.
+    fractile : float, default 0.5
+        Of a random response, the probability that its largest value in a sea state stays below the
+        value that is taken.
+
+    Returns
+    -------
+    MaxResponse
+        The response ``value``, and the sea state ``point``.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the response is larger inside the contour, or the search along a ridge did not end.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.iform_contour(ec.presets.vanem2012(), 1e-5)
+    >>> largest = ec.max_response(contour, lambda hs, tz: hs / (1 + 0.1 * (tz - 9) ** 2))
+    >>> round(largest.value, 2), largest.point.round(1).tolist()
+    (10.32, [10.9, 9.7])
     """
     check_contour(contour)
     check_order(response, contour.names)

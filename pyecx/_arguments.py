@@ -2,15 +2,10 @@
 
 import inspect
 import re
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from types import FunctionType
 from typing import Any
-
-from pyecx.dependence import Form
-from pyecx.distributions.base import Distribution
-from pyecx.errors import AccuracyWarning
 
 _PERIODS = frozenset({"tz", "tp", "te"})
 #: What a name may stand for, once it is in lower case and has no underscores.
@@ -82,31 +77,14 @@ def _arguments(function: Any, count: int) -> tuple[str, ...]:
     return tuple(p.name for p in parameters if p.kind in _POSITIONAL)[:count]
 
 
-def _functions(response: Any, names: Sequence[str]) -> Iterator[tuple[str, Any, Sequence[str]]]:
-    """Each of the user's functions in a response: its title, and the variables that it gets."""
-    if not isinstance(response, Distribution):
-        if callable(response):
-            yield "response", response, names
-        return
-    for name, value in response.parameters.items():
-        if callable(value) and not isinstance(value, Form):
-            yield f"the response's {name}", value, response.given
-    for part in getattr(response, "components", ()):
-        yield from _functions(part, names)
-
-
-def check_order(response: Any, names: Sequence[str]) -> None:
-    """Warn of a function whose arguments are named for other variables than it is given.
-
-    Call it from a public function itself.
-    """
-    for title, function, given in _functions(response, names):
-        arguments = _arguments(function, len(given))
-        if wrong := _misnamed(arguments, tuple(given)):
-            warnings.warn(
-                f"{title} is called with ({', '.join(given)}) in that order, but names its "
-                f"arguments ({', '.join(arguments)}): it gets "
-                + " and ".join(f"{given[j]} as {arguments[j]}" for j in wrong),
-                AccuracyWarning,
-                stacklevel=3,
-            )
+def misnamed(title: str, function: Any, given: Sequence[str]) -> str | None:
+    """What is amiss, if a function names an argument for another variable than it is given."""
+    arguments = _arguments(function, len(given))
+    wrong = _misnamed(arguments, tuple(given))
+    if not wrong:
+        return None
+    return (
+        f"{title} is called with ({', '.join(given)}) in that order, but names its arguments "
+        f"({', '.join(arguments)}): it gets "
+        + " and ".join(f"{given[j]} as {arguments[j]}" for j in wrong)
+    )
