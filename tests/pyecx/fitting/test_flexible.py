@@ -87,6 +87,18 @@ def test_two_peaked_periods_have_two_peaks():
         np.testing.assert_allclose(fitted.cdf(grid, hs), expected, atol=0.025)
 
 
+def test_the_boxes_that_screen_samples_hold_a_two_peaked_model():
+    rng = np.random.default_rng(4)
+    tp = np.where(rng.random(N) < 1 / (1 + HS), 14, 3 * np.sqrt(HS)) * np.exp(0.1 * NORMAL)
+    fitted = ec.fit({"hs": HS, "tp": tp}, "flexible")
+    for width in (0.1, 0.4, 1.0):
+        corners = rng.uniform(-4, 3, (500, 2))
+        low, high = fitted.maps.enclose(corners, corners + width)
+        u = corners + width * rng.uniform(-0.2, 1.2, (100, 500, 2)).clip(0, 1)
+        x = fitted.from_normal(u.reshape(-1, 2)).reshape(u.shape)
+        assert ((low <= x) & (x <= high)).all()
+
+
 def test_a_signed_variable():
     level = 0.1 * HS - 0.5 + 0.2 * NORMAL
     fitted = ec.fit({"hs": HS, "surge": level}, "flexible").variables["surge"]
