@@ -12,6 +12,8 @@ _BOTH_SPELLINGS = re.compile(
 
 def one_line(message: str) -> str:
     line = _BOTH_SPELLINGS.sub(r"\1", re.sub(r"\s*[\r\n]\s*", " ", message.strip()))
+    # The command has no option for the storms' threshold.
+    line = re.sub(r", or threshold=[\d.]+ or lower", "", line)
     return re.sub(r"\b(variables|heading|spreading)=(?=[\s,;:.]|$)", r"--\1", line)
 
 

@@ -60,7 +60,9 @@ class Study:
     def doubts(self) -> list[str]:
         """The findings of the trust report and the storm contours, and doubts about the bands."""
         findings = [*getattr(self.report, "findings", ())]
-        findings += [f for r in self.results for f in getattr(r.contour, "findings", ())]
+        told = {finding.code for finding in findings} & {"short_record", "missing_seasons"}
+        storms = (f for result in self.results for f in getattr(result.contour, "findings", ()))
+        findings += [finding for finding in storms if finding.code not in told]
         notes = [note for r in self.results for note in getattr(r.band, "notes", ())]
         return [finding.message for finding in findings] + notes
 

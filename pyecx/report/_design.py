@@ -28,6 +28,7 @@ from pyecx.report._blocks import (
     years,
 )
 from pyecx.report._contours import period_at_top
+from pyecx.report._log import gist
 from pyecx.report._results import Levels, Results
 
 _FLAT = ("quantity", "unit", "return_period", "value", "low", "high", "basis", "from_model")
@@ -197,10 +198,11 @@ def section(
 
 def failures(missing: list[Missing]) -> list[str]:
     """A sentence for each cause, naming all that it stopped."""
-    causes: dict[str, list[str]] = {}
-    for what, why, _ in missing:
-        causes.setdefault(why, []).append(what[0].lower() + what[1:] if why in causes else what)
-    return [
-        str(Missing(" and ".join(filter(None, [", ".join(whats[:-1]), whats[-1]])), why))
-        for why, whats in causes.items()
-    ]
+    causes: dict[str, list[Missing]] = {}
+    for one in missing:
+        causes.setdefault(gist(one.why), []).append(one)
+    sentences = []
+    for first, *more in causes.values():
+        others = ", ".join(one.what[0].lower() + one.what[1:] for one in more)
+        sentences.append(f"{first} The same holds for {others}." if more else str(first))
+    return sentences

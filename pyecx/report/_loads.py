@@ -141,7 +141,6 @@ def compute(results: Results, load: Load) -> Outcome:
         f"The contours' estimates of {load.name}",
         partial(_estimates, results, outcome),
         about=about,
-        once=True,
     )
     outcome.estimates = [] if isinstance(estimates, Missing) else estimates
     outcome.missing = log.missing[before:]

@@ -1,6 +1,7 @@
 """Keeps a report going: what fails is noted with its cause, and so is every warning."""
 
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from typing import TypeVar
@@ -19,11 +20,17 @@ def sentence(text: str) -> str:
     return text if text.endswith(".") else text + "."
 
 
+def gist(message: str) -> str:
+    """What messages of one kind share: their first words, without the figures."""
+    return " ".join(re.sub(r"[\d.,]", "", message).split()[:8])
+
+
 class Log:
     def __init__(self, reword: Callable[[str], str], doubts: Iterable[str]) -> None:
         self._reword = reword
         self.doubts: list[str] = []
         self.missing: list[Missing] = []
+        self._told: set[tuple[str, str]] = set()
         self.doubt(*doubts)
 
     def doubt(self, *messages: str) -> None:
@@ -35,12 +42,12 @@ class Log:
         return self.missing[-1]
 
     def attempt(
-        self, what: str, work: Callable[[], _Value], *, about: str | None = "", once: bool = False
+        self, what: str, work: Callable[[], _Value], *, about: str | None = ""
     ) -> _Value | Missing:
         """The result of `work`, or why `what` is missing.
 
-        Its warnings become doubts that begin with `about`, unless that is None; with `once`, only
-        the first does.
+        Its warnings become doubts that begin with `about`, unless that is None. Of one subject,
+        each kind is told once.
         """
         with warnings.catch_warnings(record=True) as caught:
             for category in (AccuracyWarning, DataWarning):
@@ -53,7 +60,11 @@ class Log:
                 if os.environ.get("PYECX_TRACEBACK"):
                     raise
                 return self.fail(what, f"{type(error).__name__}: {error}")
-        if about is not None:
-            ours = [w for w in caught if issubclass(w.category, AccuracyWarning | DataWarning)]
-            self.doubt(*(f"{about}{w.message}" for w in (ours[:1] if once else ours)))
+        for warning in caught:
+            message = str(warning.message)
+            if about is None or not issubclass(warning.category, AccuracyWarning | DataWarning):
+                continue
+            if not about or (about, gist(message)) not in self._told:
+                self._told.add((about, gist(message)))
+                self.doubt(about + message)
         return result

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 #: The periods of waves, whose own extremes are no design values, and angles, which have none.
 _NO_EXTREMES = ("tz", "tp", "te", "theta")
-#: Refits for an interval, where the storms give none. Such records are short, so refits are quick.
-_REFITS = 100
+#: Refits for an interval, where the storms give none. More would move its ends little.
+_REFITS = 50
 
 
 @dataclass

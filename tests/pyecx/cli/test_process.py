@@ -8,8 +8,11 @@ import sys
 import pytest
 
 import pyecx as ec
-from pyecx.cli import _arguments, main
+from pyecx.cli import main
+from pyecx.contours.methods import METHODS
 from pyecx.fitting import STRUCTURES
+from pyecx.linear.response import SPECTRA
+from pyecx.records._options import FLAGS
 
 COMMAND = [sys.executable, "-m", "pyecx", "contour"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and pseudo-terminals")
@@ -20,7 +23,11 @@ def test_version_and_help(capsys):
     assert capsys.readouterr().out == f"pyecx {ec.__version__}\n"
     assert main(["contour", "--help"]) == 0
     shown = "".join(capsys.readouterr().out.split())
-    assert all(name in shown for name in (*STRUCTURES, *ec.presets.MODELS, *_arguments.METHODS))
+    assert all(name in shown for name in (*STRUCTURES, *ec.presets.MODELS, *METHODS))
+    assert all(flag in shown for flag in FLAGS.values())
+    assert main(["report", "--help"]) == 0
+    shown = "".join(capsys.readouterr().out.split())
+    assert all(name in shown for name in (*SPECTRA, *FLAGS.values()))
 
 
 def test_a_run_in_an_ascii_locale_writes_real_images(states, save, tmp_path):
