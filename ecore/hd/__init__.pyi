@@ -3,6 +3,6 @@ from .grid import Cells as Cells
 from .line import line_region as line_region
 from .plane import plane_regions as plane_regions
 from .region import Region as Region
-from .snap import snap as snap
+from .snapping import snap as snap
 from .space import space_regions as space_regions
 from .summits import Summits as Summits
