@@ -40,7 +40,20 @@ def floats(values: ArrayLike) -> Array:
 
 @dataclass(frozen=True, repr=False)
 class Form:
-    """The base of the dependence forms. Call one on an array of the parent's values."""
+    """The base of the dependence forms. Call one on an array of the parent's values.
+
+    Parameters
+    ----------
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> form = ec.dependence.Linear(1, 2)
+    >>> form([0, 1]), form.coefficients
+    (array([1., 3.]), {'a': 1.0, 'b': 2.0})
+    """
 
     on: str | None = field(default=None, kw_only=True)
     #: Its name among ecore's compiled forms, if it is one.
@@ -79,7 +92,21 @@ class Form:
 
 @dataclass(frozen=True, repr=False)
 class Linear(Form):
-    """a + b x"""
+    """The straight line ``a + b x``.
+
+    Parameters
+    ----------
+    a, b : float
+        The value at 0, and the slope.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.Linear(1, 2)([0, 3])
+    array([1., 7.])
+    """
 
     a: float
     b: float
@@ -91,7 +118,21 @@ class Linear(Form):
 
 @dataclass(frozen=True, repr=False)
 class Power(Form):
-    """a + b x**c"""
+    """The curve ``a + b x**c``.
+
+    Parameters
+    ----------
+    a, b, c : float
+        Unless ``c`` is whole, the form is undefined for negative x.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.Power(1, 2, 0.5)([0, 9])
+    array([1., 7.])
+    """
 
     a: float
     b: float
@@ -104,7 +145,21 @@ class Power(Form):
 
 @dataclass(frozen=True, repr=False)
 class Exponential(Form):
-    """a + b exp(c x)"""
+    """The curve ``a + b exp(c x)``.
+
+    Parameters
+    ----------
+    a, b, c : float
+        With a negative ``c``, it goes from ``a + b`` at 0 towards ``a``.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.Exponential(0.04, 0.17, -0.22)([0, 10]).round(3)
+    array([0.21 , 0.059])
+    """
 
     a: float
     b: float
@@ -117,7 +172,21 @@ class Exponential(Form):
 
 @dataclass(frozen=True, repr=False)
 class LogSqrt(Form):
-    """ln(a + b sqrt(x / 9.81)): the log of a period that grows as at a fixed wave steepness."""
+    """``ln(a + b sqrt(x / 9.81))``: the log of a period that grows as at a fixed wave steepness.
+
+    Parameters
+    ----------
+    a, b : float
+        For x in m and a period in s, ``a`` is in s and ``b`` has no unit.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.LogSqrt(3, 7)([9.81]).round(3)  # ln 10
+    array([2.303])
+    """
 
     a: float
     b: float
@@ -129,7 +198,21 @@ class LogSqrt(Form):
 
 @dataclass(frozen=True, repr=False)
 class Hyperbolic(Form):
-    """a + b / (1 + c x)"""
+    """The curve ``a + b / (1 + c x)``.
+
+    Parameters
+    ----------
+    a, b, c : float
+        With a positive ``c``, it goes from ``a + b`` at 0 towards ``a``.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.Hyperbolic(1, 2, 1)([0, 3])
+    array([3. , 1.5])
+    """
 
     a: float
     b: float
@@ -142,7 +225,21 @@ class Hyperbolic(Form):
 
 @dataclass(frozen=True, repr=False)
 class Logistic(Form):
-    """a + b / (1 + exp(c (x - d)))"""
+    """The smooth step ``a + b / (1 + exp(c (x - d)))``.
+
+    Parameters
+    ----------
+    a, b, c, d : float
+        It runs between ``a`` and ``a + b``, and is halfway at ``d``.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.Logistic(1, 2, -1, 6)([6])
+    array([2.])
+    """
 
     a: float
     b: float
@@ -156,7 +253,21 @@ class Logistic(Form):
 
 @dataclass(frozen=True, repr=False)
 class LimitedGrowth(Form):
-    """a (1 - exp(-b x))"""
+    """The curve ``a (1 - exp(-b x))``.
+
+    Parameters
+    ----------
+    a, b : float
+        The limit, and the rate at which it is approached.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.LimitedGrowth(0.07, 0.5)([0, 100])
+    array([0.  , 0.07])
+    """
 
     a: float
     b: float
@@ -167,10 +278,24 @@ class LimitedGrowth(Form):
 
 @dataclass(frozen=True, repr=False)
 class ScaledPower(Form):
-    """(a + b x**c) / base**(1 / shape(x)), where `shape` is a form or a number.
+    """The curve ``(a + b x**c) / base**(1 / shape(x))``.
 
-    As the scale of an exponentiated Weibull of power 5 and that shape, the default base makes
-    a + b x**c its median.
+    Parameters
+    ----------
+    a, b, c : float
+        As in `Power`.
+    shape : Form or float
+        The shape of the distribution whose scale this is.
+    base : float
+        The default makes ``a + b x**c`` the median of an `~pyecx.ExponentiatedWeibull` of power 5.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.ScaledPower(1, 1, 2, shape=0.5, base=2)([3])
+    array([2.5])
     """
 
     a: float
@@ -191,7 +316,23 @@ class ScaledPower(Form):
 
 @dataclass(frozen=True, repr=False)
 class Fourier(Form):
-    """a0 + sum over j >= 1 of cos[j - 1] cos(j x) + sin[j - 1] sin(j x), with x in radians."""
+    """The series ``a0 + cos[0] cos(x) + sin[0] sin(x) + cos[1] cos(2 x) + ...``, x in radians.
+
+    Parameters
+    ----------
+    a0 : float
+        The mean over a turn.
+    cos, sin : sequence of float
+        One of each for every harmonic.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.Fourier(2, cos=[0.5, 0.1], sin=[0, 0])([0])
+    array([2.6])
+    """
 
     a0: float
     cos: Sequence[float]
@@ -225,7 +366,23 @@ class Fourier(Form):
 
 @dataclass(frozen=True, repr=False)
 class FourierDegrees(Fourier):
-    """`Fourier` with x in degrees, as a record's directions are."""
+    """`Fourier` with x in degrees, as a record's directions are.
+
+    Parameters
+    ----------
+    a0 : float
+        The mean over a turn.
+    cos, sin : sequence of float
+        One of each for every harmonic.
+    on : str, optional
+        The parent that is x, where the variable has several.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.dependence.FourierDegrees(2, cos=[0], sin=[0.5])([90])
+    array([2.5])
+    """
 
     _kernel = "fourier_degrees"
 

@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecore.maps import MAX_DIM, require_defined, sectors as _sectors, shells
-from ecore.simd import ndtri
+from ecore.maps import MAX_DIM, sector_levels
 from ecore.types import Array
-from pyecx import _checks
+from pyecx import _checks, _html
 from pyecx._frozen import Frozen
 from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model
 from pyecx.models.cartesian import CartesianModel, polar_of
 
 MAX_SECTORS = 360
+#: More probability than this is not lost by the integrals' own error, even in three variables.
+_LOST = 1e-5
+_HEADER = ("sector (deg)", "occurrence", "return value", "sector alpha", "design value")
 
 
 class SectorReturnValues(Frozen):
@@ -25,14 +27,29 @@ class SectorReturnValues(Frozen):
 
     Attributes
     ----------
-    alpha : the target probability that a sea state exceeds the value of its direction.
-    omnidirectional : the one value for all directions that meets the target.
-    edges : the limits of the sectors in radians, one more than there are sectors.
-    occurrence : the probability of a direction in the sector.
-    return_values : the value that a state in the sector exceeds with probability `alpha`.
-    total_exceedance : the probability of exceeding those, which is above the target.
-    sector_alphas : probabilities that sum to `alpha`.
-    design_values : the values exceeded with those probabilities; together they meet the target.
+    alpha : float
+        The target probability that a sea state exceeds the value of its direction.
+    omnidirectional : float
+        The one value for all directions that meets the target.
+    edges : ndarray
+        The limits of the sectors in radians, one more than there are sectors.
+    occurrence : ndarray
+        The probability of a direction in the sector.
+    return_values : ndarray
+        The value that a state is in the sector and above with probability ``alpha``.
+    total_exceedance : float
+        The probability of exceeding those, which is above the target.
+    sector_alphas : ndarray
+        Probabilities that sum to ``alpha``.
+    design_values : ndarray
+        The values exceeded with those probabilities. Together they meet the target.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> result = ec.sector_return_values(ec.presets.mackay2021_directional(), 1e-4, 4)
+    >>> round(result.total_exceedance / result.alpha)
+    4
     """
 
     alpha: float
@@ -47,21 +64,27 @@ class SectorReturnValues(Frozen):
     def __init__(self, **attributes: Any) -> None:
         self._set(**attributes)
 
-    def __repr__(self) -> str:
+    def _rows(self) -> list[tuple[Any, ...]]:
         degrees = np.degrees(self.edges).round(6) + 0.0
         names = [f"{low:g} to {high:g}" for low, high in pairwise(degrees)]
         columns = self.occurrence, self.return_values, self.sector_alphas, self.design_values
-        rows = [*zip(names, *columns, strict=True)]
-        rows.append(("all", 1.0, self.omnidirectional, self.alpha, self.omnidirectional))
-        width = max(len(name) for name in [*names, "sector (deg)"])
-        return "\n".join(
-            [
-                f"{'sector (deg)':{width}}  occurrence  return value  sector alpha  design value",
-                *(f"{n:{width}}{p:12.4g}{r:14.3f}{a:14.3e}{d:14.3f}" for n, p, r, a, d in rows),
-                "The sector return values together are exceeded with probability "
-                f"{self.total_exceedance / self.alpha:.3g} alpha, the design values with alpha.",
-            ]
+        last = ("all", 1.0, self.omnidirectional, self.alpha, self.omnidirectional)
+        return [*zip(names, *columns, strict=True), last]
+
+    def _note(self) -> str:
+        return (
+            "The sector return values together are exceeded with probability "
+            f"{self.total_exceedance / self.alpha:.3g} alpha, the design values with alpha."
         )
+
+    def __repr__(self) -> str:
+        rows = self._rows()
+        width = max(len(row[0]) for row in [*rows, _HEADER])
+        lines = [f"{n:{width}}{p:12.4g}{r:14.3f}{a:14.3e}{d:14.3f}" for n, p, r, a, d in rows]
+        return "\n".join(["  ".join([_HEADER[0].ljust(width), *_HEADER[1:]]), *lines, self._note()])
+
+    def _repr_html_(self) -> str:
+        return _html.table("Sector return values", _HEADER, self._rows(), [self._note()])
 
 
 def _numbers(name: str, values: Any) -> Array:
@@ -103,11 +126,35 @@ def sector_return_values(
     radius: str = "hs",
     angle: str = "theta",
 ) -> SectorReturnValues:
-    """Return values of `radius` in sectors of `angle`, and design values that keep to `alpha`.
+    """Return values in sectors of direction, and design values that keep to alpha (Appendix B).
 
-    `sectors` is a count of equal sectors, the first centred on 0, or the edges in radians. `shares`
-    divides alpha among the sectors, equally by default. A sector that is rarer than its part gets
-    the value 0, and the others take what it leaves. A `cartesian` model brings its own names.
+    Parameters
+    ----------
+    model : Model
+        With the radius and the angle, or its `cartesian` form, which brings its own names.
+    alpha : float
+        The probability that one sea state exceeds the value of its direction.
+    sectors : int or array_like
+        Up to 360: a count of equal sectors, the first centred on 0, or rising edges whose last is
+        2 pi after the first. Edges are in radians, whatever the angle's unit.
+    shares : array_like, optional
+        How to divide alpha among the sectors, as positive numbers; equally by default. A sector
+        that is rarer than its part gets the value 0, and the others take what it leaves.
+    radius, angle : str
+        The variables, as for `cartesian`.
+
+    Returns
+    -------
+    SectorReturnValues
+        In the unit of the radius.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> alpha = ec.exceedance_probability(1, state_hours=3)
+    >>> result = ec.sector_return_values(ec.presets.mackay2021_directional(), alpha)
+    >>> round(result.omnidirectional, 2), round(float(result.design_values.max()), 2)
+    (8.65, 9.51)
     """
     _checks.model(model)
     if isinstance(model, CartesianModel):
@@ -125,32 +172,23 @@ def sector_return_values(
             f"limit of {MAX_DIM}, got {model.n_dim}"
         )
     polar = polar_of(model, radius, angle)
-    # The model must be defined on all but a small part of alpha.
-    u = shells(model.n_dim).reshape(-1, model.n_dim)
-    u = u[np.linalg.norm(u, axis=1) < -ndtri(1e-3 * target)]
     with model.explaining():
-        require_defined(u, model.maps.transport(u))
-
-    *parts, whole = _sectors.sectors(model.maps, polar, edges)
-    occurrence = np.array([part.occurrence for part in parts])
-    if max(abs(occurrence.sum() - 1), abs(whole.occurrence - 1)) > 1e-5:
+        found = sector_levels(model.maps, polar, edges, target, weights)
+    occurrence = found.occurrence
+    if max(abs(occurrence.sum() - 1), abs(found.whole - 1)) > _LOST:
         warnings.warn(
             f"the sectors hold a probability of {occurrence.sum():.7g} and the whole turn "
-            f"{whole.occurrence:.7g}, not 1: the density has a feature too narrow to integrate",
+            f"{found.whole:.7g}, not 1: the density has a feature too narrow to integrate",
             AccuracyWarning,
             stacklevel=2,
         )
-    sector_alphas = _sectors.share_out(target, weights, occurrence)
-    levels = np.array(
-        [p.level(np.array([target, a])) for p, a in zip(parts, sector_alphas, strict=True)]
-    )
     return SectorReturnValues(
         alpha=target,
-        omnidirectional=float(whole.level(np.array([target]))[0]),
+        omnidirectional=found.omnidirectional,
         edges=edges,
         occurrence=occurrence,
-        return_values=levels[:, 0],
+        return_values=found.at_alpha,
         total_exceedance=float(np.minimum(occurrence, target).sum()),
-        sector_alphas=sector_alphas,
-        design_values=levels[:, 1],
+        sector_alphas=found.alphas,
+        design_values=found.at_alphas,
     )

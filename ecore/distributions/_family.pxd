@@ -1,15 +1,20 @@
 cdef enum:
     # The batch of a family that calls Python: long enough to hide the cost of the call.
     PYTHON_BATCH = 8192
+    # A tail beyond this score, 2e-33, is below the rounding of any tail within 8.5.
+    FAR = 12
 
 
 cdef class Family:
     cdef readonly int n_parameters
     cdef readonly Py_ssize_t batch
-    cdef readonly bint is_monotone
+    cdef readonly bint is_monotone, is_smooth
 
     cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** p, double* out
+    ) except -1 nogil
+    cdef int rough_score(
+        self, Py_ssize_t n, const double* x, const double** p, double* z, double* logs
     ) except -1 nogil
 
 

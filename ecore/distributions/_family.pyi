@@ -11,6 +11,7 @@ class Family:
     n_parameters: int
     batch: int
     is_monotone: bool
+    is_smooth: bool
     def __call__(
         self, operation: str, values: ArrayLike, parameters: Sequence[ArrayLike] = ...
     ) -> Array: ...
@@ -25,6 +26,7 @@ class PythonFamily(Family):
         functions: Sequence[Callable[..., Array] | None],
         n_parameters: int,
         is_monotone: bool = ...,
+        is_smooth: bool = ...,
     ) -> None: ...
 
 class Inverted(Family): ...

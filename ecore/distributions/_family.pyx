@@ -52,17 +52,28 @@ cdef class Family:
 
     A subclass defines `apply`, which takes from 1 to `batch` values x and the column p[k] of each
     parameter. It gives NaN where they are invalid. `out` may be x. A result must not depend on
-    the other values of its call. It `is_monotone` if its quantiles are, in each parameter.
+    the other values of its call. It `is_monotone` if its quantiles are, in each parameter,
+    and `is_smooth` if they are known to have no narrow spike.
     """
 
     def __cinit__(self):
-        self.batch = EC_STRIP
+        self.batch, self.is_smooth = EC_STRIP, True
 
     cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** p, double* out
     ) except -1 nogil:
         with gil:
             raise NotImplementedError
+
+    cdef int rough_score(
+        self, Py_ssize_t n, const double* x, const double** p, double* z, double* logs
+    ) except -1 nogil:
+        """The normal score and the log density, for a step of an iteration.
+
+        The density may be rough, and beyond FAR a value may be taken for outside the support.
+        """
+        self.apply(EC_TO_NORMAL, n, x, p, z)
+        return self.apply(EC_LOGPDF, n, x, p, logs)
 
     def __call__(self, operation, values, parameters=()):
         """One of OPERATIONS, broadcast over the values and the parameters."""
@@ -120,12 +131,12 @@ cdef class PythonFamily(Family):
 
     cdef tuple functions
 
-    def __init__(self, functions, n_parameters, is_monotone=False):
-        self.is_monotone = is_monotone
+    def __init__(self, functions, n_parameters, is_monotone=False, is_smooth=False):
+        self.is_monotone, self.is_smooth = is_monotone, is_smooth
         self.functions, self.n_parameters, self.batch = tuple(functions), n_parameters, PYTHON_BATCH
 
     def __reduce__(self):
-        return PythonFamily, (self.functions, self.n_parameters, self.is_monotone)
+        return PythonFamily, (self.functions, self.n_parameters, self.is_monotone, self.is_smooth)
 
     cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** p, double* out
@@ -219,7 +230,7 @@ cdef class Inverted(Family):
         self, Py_ssize_t n, const double* u, const double** p, double* out
     ) except -1 nogil:
         cdef int k, step, m = self.n_parameters
-        cdef Py_ssize_t i, kept, live = 0
+        cdef Py_ssize_t i, kept, near, live = 0
         cdef Root* roots = <Root*>allocate(n * (sizeof(Root) + (m + 4) * 8) + m * sizeof(u))
         cdef double* x = <double*>(roots + n)
         cdef double* z = x + n
@@ -241,12 +252,25 @@ cdef class Inverted(Family):
             for step in range(200):  # every third step at worst is one of midpoint's 64
                 if not live:
                     break
+                near = 0
+                for i in range(live):  # those too far out for `rough_score` go last
+                    if fabs(roots[i].u) < 8.5:
+                        if i != near:
+                            roots[i], roots[near] = roots[near], roots[i]
+                            x[i], x[near] = x[near], x[i]
+                        near += 1
                 for k in range(m):
                     open_p[k] = slope + (k + 1) * n
                     for i in range(live):
                         open_p[k][i] = p[k][roots[i].row]
-                self.apply(EC_TO_NORMAL, live, x, <const double**>open_p, z)
-                self.apply(EC_LOGPDF, live, x, <const double**>open_p, logs)
+                if near:
+                    self.rough_score(near, x, <const double**>open_p, z, logs)
+                if near < live:
+                    for k in range(m):
+                        open_p[k] += near
+                    Family.rough_score(
+                        self, live - near, x + near, <const double**>open_p, z + near, logs + near
+                    )
                 for i in range(live):
                     slope[i] = -0.5 * z[i] * z[i] - logs[i] - LOG_SQRT_2PI
                 each(EC_EXP, live, slope, slope)

@@ -12,6 +12,9 @@ cdef extern from "Python.h":
     # A borrowed item of a tuple that is kept alive, which needs no GIL.
     void* item "PyTuple_GET_ITEM"(void* items, Py_ssize_t index) noexcept nogil
 
+cdef enum:
+    SCORE = -1  # for `ask`: `Family.rough_score`
+
 # A tail below this is summed in logarithms, since its terms may have underflowed.
 cdef double TINY = 1e-280
 
@@ -39,14 +42,16 @@ cdef class MixtureFamily(Inverted):
         self, int operation, Py_ssize_t n, const double* x, Py_ssize_t stride, const double** p
     ) except NULL nogil:
         """New memory with columns of: 1 / the sum of the weights, scratch twice, and each
-        component's results. Component k takes the values from x + k * stride."""
+        component's results. Component k takes the values from x + k * stride. For SCORE, the
+        log densities follow in the same layout."""
         cdef const double** own = <const double**>allocate(self.n_parameters * sizeof(x))
         cdef double* work = NULL
         cdef void* part
-        cdef Py_ssize_t i, start
+        cdef Py_ssize_t i, start, count, half = (self.size + 3) * n
+        cdef double* out
         cdef int k, j, first = self.size
         try:
-            work = <double*>allocate((self.size + 3) * n * sizeof(double))
+            work = <double*>allocate(2 * half * sizeof(double))
             for i in range(n):
                 work[i] = 0
             for k in range(self.size):
@@ -56,14 +61,15 @@ cdef class MixtureFamily(Inverted):
                 while start < n:
                     for j in range((<Family>part).n_parameters):
                         own[j] = p[first + j] + start
-                    (<Family>part).apply(
-                        operation, min((<Family>part).batch, n - start), x + k * stride + start,
-                        own, work + (k + 3) * n + start
-                    )
-                    start += (<Family>part).batch
+                    count, out = min((<Family>part).batch, n - start), work + (k + 3) * n + start
+                    if operation == SCORE:
+                        (<Family>part).rough_score(count, x + start, own, out, out + half)
+                    else:
+                        (<Family>part).apply(operation, count, x + k * stride + start, own, out)
+                    start += count
                 first += (<Family>part).n_parameters
             for i in range(n):
-                work[i] = 1 / work[i] if 0 < work[i] < INFINITY else NAN
+                work[i] = work[half + i] = 1 / work[i] if 0 < work[i] < INFINITY else NAN
             own[0], work = work, NULL
             return <double*>own[0]
         finally:
@@ -104,6 +110,15 @@ cdef class MixtureFamily(Inverted):
             free(work)
             free(scores)
             free(guesses)
+        return 0
+
+    cdef int rough_score(
+        self, Py_ssize_t n, const double* x, const double** p, double* z, double* logs
+    ) except -1 nogil:
+        cdef double* work = self.ask(SCORE, n, x, 0, p)
+        add_tails(self.size, n, p, work, z)
+        add_densities(self.size, n, p, work + (self.size + 3) * n, logs)
+        free(work)
         return 0
 
     cdef int apply(

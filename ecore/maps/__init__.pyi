@@ -1,7 +1,7 @@
-from . import components as components
 from ._chain import Chain as Chain
 from .ball import ball_extremes as ball_extremes
 from .blockwise import Block as Block, Blockwise as Blockwise
+from .components import ComponentMaps as ComponentMaps
 from .density import NoDensityError as NoDensityError, integrate_density as integrate_density
 from .integrated import Integrated as Integrated
 from .interval import Interval as Interval
@@ -17,5 +17,6 @@ from .rosenblatt import (
     Integrals as Integrals,
     NumericMaps as NumericMaps,
 )
+from .sectors import sector_levels as sector_levels
 from .support import Shells as Shells, shells as shells
 from .transformed import TransformedMaps as TransformedMaps, monotone_signs as monotone_signs

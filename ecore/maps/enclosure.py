@@ -1,8 +1,9 @@
 """Boxes that hold a chain's image of boxes in standard normal space.
 
 Closed forms and mixtures of them are bounded by interval arithmetic, which is a proof. So is any
-distribution with no parents, since its quantiles rise, and any family with its own `enclose`. The
-others are scanned across each box.
+distribution with no parents, since its quantiles rise, and any family with its own `enclose`. Other
+smooth families are scanned across each box. A user's code never is, since it may hide a spike
+between any two points: without a proof, it has no bounds.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,9 +19,8 @@ from ecore.types import Array, PointMap
 
 #: How far a table of quantiles may be from monotone, in normal scores, many times over.
 _SCORE_ERROR = 1e-6
-#: Points that scan a box, which stands for 512 rows or more: of a family or a map, and of a
-#: parameter's function, which is ten times cheaper and may be as rough as its author likes.
-_POINTS, _PARAMETER_POINTS = 25, 400
+#: Points that scan a box, which stands for 512 rows or more.
+_POINTS = 25
 
 
 def _fourier(x: Interval, constant: float, *terms: float) -> Interval:
@@ -60,13 +60,13 @@ def over(function: Callable[..., Any], *arguments: Interval) -> Any:
         return np.nan
 
 
-def scan(function: Callable[..., Any], arguments: Sequence[Any], points: int = _POINTS) -> Interval:
+def _scan(function: Callable[..., Any], arguments: Sequence[Any]) -> Interval:
     """The range of a function on an even lattice in each box, and a margin for what is between.
 
     It gets flat arrays for the arguments that are intervals, and may give several values a point.
     """
     boxes = [x for x in arguments if isinstance(x, Interval)]
-    side = max(round(points ** (1 / len(boxes))), 3)
+    side = max(round(_POINTS ** (1 / len(boxes))), 3)
     shares = iter(np.meshgrid(*[np.linspace(0, 1, side)] * len(boxes), indexing="ij"))
     lattice = [
         (x.low + np.multiply.outer(next(shares), x.high - x.low)).ravel()
@@ -76,45 +76,28 @@ def scan(function: Callable[..., Any], arguments: Sequence[Any], points: int = _
     ]
     with np.errstate(all="ignore"):
         values = np.asarray(function(*lattice))
-        if not values.ndim:
-            return Interval(values, values)
         values = values.reshape(*[side] * len(boxes), len(boxes[0].low), *values.shape[1:])
         axes = tuple(range(len(boxes)))
         # A smooth function overshoots its lattice by an eighth of a second difference at most.
         margin = sum(np.abs(np.diff(values, 2, axis)).max(axis=axes) for axis in axes)
-        least = values.min(axis=axes)
-        floor = np.where(least >= 0, 0.0, -np.inf)  # a weight that fades away stays a weight
-        return Interval(np.maximum(least - margin, floor), values.max(axis=axes) + margin)
+        return Interval(values.min(axis=axes) - margin, values.max(axis=axes) + margin)
 
 
 def scan_map(image: PointMap, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """`scan` for a map of (n, d) points, on the boxes with these corners."""
-    found = scan(lambda *x: image(np.array(x).T), list(map(Interval, lower.T, upper.T)))
+    """`_scan` for a map of (n, d) points, on the boxes with these corners."""
+    found = _scan(lambda *x: image(np.array(x).T), list(map(Interval, lower.T, upper.T)))
     return found.low, found.high
 
 
-def _parameter(value: Any, parents: Sequence[int], columns: Sequence[Any], costly: bool) -> Any:
-    """A closed form is too cheap to be worth a scan of its functions: every row is transformed."""
+def _parameter(value: Any, parents: Sequence[int], columns: Sequence[Interval]) -> Any:
     if callable(value):
-        given = [columns[j] for j in parents]
-        found = over(getattr(value, "raw", value), *given)
-        if costly and not isinstance(found, Interval):
-            return _scan_defined(value, given, _PARAMETER_POINTS)
-        return found
+        return over(getattr(value, "raw", value), *(columns[j] for j in parents))
     if not isinstance(value, tuple):
         return value
     if len(value) == 1:
         return columns[value[0]]
     form, column, coefficients = value
     return _FORMS[form](columns[column], *coefficients)
-
-
-def _scan_defined(function: Callable[..., Any], arguments: Sequence[Any], points: int) -> Any:
-    """A box reaches beyond the support of a parent, where a user's function may raise."""
-    try:
-        return scan(function, arguments, points)
-    except Exception:
-        return np.nan
 
 
 def _quantiles(family: Any, u: Interval, parameters: Sequence[Any]) -> Any:
@@ -126,13 +109,15 @@ def _quantiles(family: Any, u: Interval, parameters: Sequence[Any]) -> Any:
         return family.enclose(u, parameters)
     if isinstance(family, MixtureFamily):
         return _mixture_quantiles(family.components, u, parameters)
+    if not family.is_smooth:
+        return np.nan
 
     def at_both_ends(*values: Any) -> Array:
         count = max(map(np.size, values)) // len(u.low)
         return family("from_normal", np.tile([u.low, u.high], count), values).T
 
-    low, high = ends(_scan_defined(at_both_ends, parameters, _POINTS))
-    return Interval(low[:, 0], high[:, 1]) if np.ndim(low) else np.nan
+    found = _scan(at_both_ends, parameters)
+    return Interval(found.low[:, 0], found.high[:, 1])
 
 
 def _mixture_quantiles(components: Sequence[Any], u: Interval, parameters: Sequence[Any]) -> Any:
@@ -161,9 +146,7 @@ def enclose_steps(steps: Sequence[Any], lower: Array, upper: Array) -> tuple[Arr
     with np.errstate(all="ignore"):
         for j, (family, parents, parameters) in enumerate(steps):
             u = Interval(lower[:, j] - _SCORE_ERROR, upper[:, j] + _SCORE_ERROR)
-            values = [
-                _parameter(p, parents, columns, not isinstance(family, str)) for p in parameters
-            ]
+            values = [_parameter(p, parents, columns) for p in parameters]
             low[:, j], high[:, j] = ends(_quantiles(family, u, values))
             columns.append(Interval(low[:, j], high[:, j]))
     return low, high

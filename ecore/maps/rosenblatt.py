@@ -135,7 +135,7 @@ class NumericMaps(Maps):
         self.integrals, self.order, self.n_dim = integrals, integrals.order, len(integrals.order)
         first, effort = integrals.first, integrals.effort
         marginal = PythonFamily([first.from_normal, first.to_normal], 0)
-        self._first = Tabulated(marginal, (), max(effort.tolerance / 100, 1e-12))
+        self._first = Tabulated(marginal, (), max(effort.tolerance / 100, 1e-12), far=False)
         self.noise = noise(self.n_dim)
         self._few = _FEW if lazy and self.n_dim == 2 else 0
         if not self._few:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ecore.maps.enclosure import scan_map
 from ecore.maps.protocol import Maps
 from ecore.types import Array, PointMap
 
@@ -44,10 +43,6 @@ class TransformedMaps(Maps):
     def from_normal(self, u: Array) -> Array:
         with np.errstate(all="ignore"):
             return self.backward(self.base.from_normal(u * self.signs))
-
-    def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
-        corners = np.sort([lower * self.signs, upper * self.signs], axis=0)
-        return scan_map(self.backward, *self.base.enclose(*corners))
 
     def _forward(self, x: Array) -> tuple[Array, np.ndarray]:
         """z, and which values of x are real: a formula in tz**2 also takes a negative tz."""

@@ -32,6 +32,14 @@ cdef inline double start_of(const double* c, int n) noexcept nogil:
     return value
 
 
+cdef inline double end_of(const double* c, int n) noexcept nogil:
+    cdef double value = 0
+    cdef int k
+    for k in range(n - 1, -1, -1):
+        value += c[k]
+    return value
+
+
 cdef inline int descend(int axes, double* s) noexcept nogil:
     cdef int axis, half, index = 0
     for axis in range(axes):
@@ -41,9 +49,9 @@ cdef inline int descend(int axes, double* s) noexcept nogil:
     return index
 
 
-cdef double solve(const double* c, int n, double x) noexcept nogil:
-    """Where a rising series equals x; NaN if that is outside the cell."""
-    cdef double first = start_of(c, n), last = series_at(c, n, 1)
+cdef double solve(const double* c, int n, double x, double* slope) noexcept nogil:
+    """Where a rising series equals x, and its slope there; NaN if that is outside the cell."""
+    cdef double first = start_of(c, n), last = end_of(c, n)
     cdef double lo = -1.001, hi = 1.001, t, b1, b2, d1, d2, miss, step
     cdef int k
     # A cell that spans few floating-point numbers is left to the exact function.
@@ -52,6 +60,7 @@ cdef double solve(const double* c, int n, double x) noexcept nogil:
     t = 2 * (x - first) / (last - first) - 1
     if not fabs(t) < 1.00001:
         return NAN
+    t += max(min(4 * c[2] / (last - first), 0.5), -0.5) * (1 - t * t)  # allows for the bend
     for _ in range(50):
         b1 = b2 = d1 = d2 = 0
         for k in range(n - 1, 0, -1):
@@ -62,7 +71,8 @@ cdef double solve(const double* c, int n, double x) noexcept nogil:
             lo = t
         else:
             hi = t
-        step = miss / (b1 - d2 + t * d1)
+        slope[0] = 2 * (b1 - d2 + t * d1)
+        step = 2 * miss / slope[0]
         t -= step
         if fabs(step) < 1e-7:
             return (t + 1) / 2
@@ -82,6 +92,10 @@ cdef class Table:
     def __init__(self, child, doubt, series, n_dim, n_nodes, n_roots, reach, trusted=0.0):
         self.child, self.doubt, self.series, self.trusted = child, doubt, series, trusted
         self.n_dim, self.n_nodes, self.n_roots, self.reach = n_dim, n_nodes, n_roots, reach
+        cdef double[::1] starts = np.empty(len(series))
+        self.starts = starts
+        for cell in range(starts.shape[0]):
+            starts[cell] = start_of(&self.series[cell, 0], n_nodes)
 
     def __reduce__(self):
         arrays = map(np.asarray, (self.child, self.doubt, self.series))
@@ -129,6 +143,13 @@ cdef class Table:
             cell = cell * self.n_roots + index
         return cell
 
+    cdef double start(self, int cell, const double* s) noexcept nogil:
+        """The value at the lower end of a cell's last axis."""
+        cdef double scratch[MOST]
+        if self.n_dim == 1:
+            return self.starts[cell]
+        return start_of(self.collapse(cell, s, scratch), self.n_nodes)
+
     cdef double value(self, const double* u) noexcept nogil:
         cdef double s[AXES]
         cdef double scratch[MOST]
@@ -139,7 +160,7 @@ cdef class Table:
             return NAN
         return series_at(self.collapse(cell, s, scratch), self.n_nodes, s[d - 1])
 
-    cdef double inverse(self, const double* row) noexcept nogil:
+    cdef double inverse(self, const double* row, double* slope) noexcept nogil:
         cdef double s[AXES]
         cdef double scratch[MOST]
         cdef int cell, middle, d = self.n_dim, n = self.n_nodes, lo = 0, hi = self.n_roots - 1
@@ -149,7 +170,7 @@ cdef class Table:
             return NAN
         while lo < hi:
             middle = (lo + hi + 1) // 2
-            edge = start_of(self.collapse(column + middle, s, scratch), n)
+            edge = self.start(column + middle, s)
             if edge <= x or (isnan(edge) and 2 * middle < self.n_roots):
                 lo = middle
             else:
@@ -157,16 +178,18 @@ cdef class Table:
         cell, start = column + lo, lo * width - self.reach
         while self.child[cell] >= 0:
             cell, width = self.child[cell] + 2 * descend(d - 1, s), width / 2
-            if start_of(self.collapse(cell + 1, s, scratch), n) <= x:
+            if self.start(cell + 1, s) <= x:
                 cell, start = cell + 1, start + width
         if self.doubt[cell] > self.trusted:
             return NAN
         cdef const double* c = self.collapse(cell, s, scratch)
         if start == -self.reach and x < start_of(c, n):
             return -INFINITY
-        if start + width == self.reach and x > series_at(c, n, 1):
+        if start + width == self.reach and x > end_of(c, n):
             return INFINITY
-        return start + width * solve(c, n, x)
+        x = solve(c, n, x, slope)
+        slope[0] /= width
+        return start + width * x
 
     def __call__(self, u):
         """The function at (n, d) points."""
@@ -186,8 +209,9 @@ cdef each_row(Table table, const double[:, ::1] rows, bint inverse):
         raise ValueError(f"points must have {table.n_dim} columns, got {rows.shape[1]}")
     result = np.empty(rows.shape[0])
     cdef double[::1] out = result
+    cdef double slope
     cdef Py_ssize_t i
     with nogil:
         for i in range(rows.shape[0]):
-            out[i] = table.inverse(&rows[i, 0]) if inverse else table.value(&rows[i, 0])
+            out[i] = table.inverse(&rows[i, 0], &slope) if inverse else table.value(&rows[i, 0])
     return result

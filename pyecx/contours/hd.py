@@ -24,7 +24,21 @@ _MISPLACED = 1e-4
 
 
 class DensityContour(Contour):
-    """A highest density contour: inside it, the density is at least `density_level`."""
+    """A highest density contour, as `hd_contour` returns it.
+
+    Attributes
+    ----------
+    model : Model
+        The model whose density it follows.
+    density_level : float
+        Inside the contour, the density is at least this.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> f"{ec.hd_contour(ec.presets.vanem2012(), 1e-5).density_level:.3g}"
+    '1.24e-06'
+    """
 
     model: Model
     density_level: float
@@ -114,12 +128,39 @@ def hd_contour(
 def hd_contour(
     model: Model, alpha: Any, *, rtol: float | None = None, threads: int | None = None
 ) -> Any:
-    """The highest density contour (eq. 4 to 6): the smallest region that leaves alpha outside.
+    """The highest density contour: the smallest region that leaves alpha outside (eq. 4 to 6).
 
-    It finds its own limits and resolution. The probability outside is within `rtol` of alpha: by
-    default 0.1 % for one or two variables and 1 % for more. A miss gives an AccuracyWarning.
-    `threads` serve three or more variables, and never change the result. A sequence of alphas gives
-    a list of contours.
+    It finds its own limits and resolution.
+
+    Parameters
+    ----------
+    model : Model
+        Of one to five variables.
+    alpha : float or sequence of float
+        The total probability outside, from 1e-15 to below 0.5. The contours of a sequence share
+        their work, and agree with single calls within ``rtol``.
+    rtol : float, optional
+        How far the probability outside may be from alpha, relatively: from 1e-6 to 0.5. The
+        default is 1e-3 for one or two variables and 1e-2 for more.
+    threads : int, optional
+        They serve three or more variables, and never change the result.
+
+    Returns
+    -------
+    DensityContour or list of DensityContour
+        A list for a sequence of alphas.
+
+    Warns
+    -----
+    AccuracyWarning
+        If ``rtol`` is missed, with the probability that was reached.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.hd_contour(ec.presets.vanem2012(), 1e-5)
+    >>> round(float(contour.bounds[0, 1]), 2)  # the largest hs, in m
+    17.05
     """
     d = _checks.model(model).n_dim
     alphas, single = _checks.alphas(alpha)
@@ -155,7 +196,8 @@ def _grid(density: ArrayLike) -> NDArray[np.floating]:
         raise TypeError(f"density must be an array of real numbers, got dtype {grid.dtype}")
     if grid.ndim == 0 or grid.size == 0:
         raise ValueError(f"density must be an array of at least one cell, got shape {grid.shape}")
-    if np.any(getattr(density, "_mask", False)):
+    listed = isinstance(density, list | tuple)  # whose rows may be masked
+    if np.any(getattr(np.ma.asanyarray(density) if listed else density, "_mask", False)):
         raise ValueError("density must have no masked cells: fill them, for instance with 0")
     return grid if grid.dtype == np.float32 else grid.astype(np.float64, copy=False)
 
@@ -163,11 +205,30 @@ def _grid(density: ArrayLike) -> NDArray[np.floating]:
 def density_threshold(
     density: ArrayLike, alpha: float, cell_volume: float, *, threads: int | None = None
 ) -> float:
-    """The HD level of a density on an even grid of any shape (eq. 5).
+    """The level of the highest density region, for a density on an even grid (eq. 5).
 
-    It is the largest cell value such that the cells at or above it hold a probability of at least
-    1 - alpha, each cell holding its density times `cell_volume`. What the grid lacks of a total
-    of 1 lies beyond it, and so counts as outside. A contiguous float grid is not copied.
+    Parameters
+    ----------
+    density : array_like
+        Of any shape, with no negative, infinite, NaN or masked cell. What it lacks of a total of 1
+        lies beyond the grid, and counts as outside. A contiguous float array is not copied.
+    alpha : float
+        The probability outside, between 0 and 1.
+    cell_volume : float
+        The product of the grid's steps, in the variables' units.
+    threads : int, optional
+        They never change the result.
+
+    Returns
+    -------
+    float
+        The largest cell value such that the cells at or above it hold at least 1 - alpha.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.density_threshold([0.05, 0.6, 0.25, 0.1], alpha=0.2, cell_volume=1.0)
+    0.25
     """
     alpha = _checks.number("alpha", alpha, 0, 1)
     volume = _checks.number("cell_volume", cell_volume, 0)

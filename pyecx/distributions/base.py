@@ -30,17 +30,43 @@ def _meets(requirement: Requirement, value: ArrayLike) -> Any:
     return np.isfinite(value) & (value > 0 if requirement == "positive" else value >= 0)
 
 
+def _is_own(value: Any) -> bool:
+    """Whether no code of a user's reads the parents, in a distribution or in any part of it."""
+    if isinstance(value, Distribution) and value.given:
+        attributes = [part for part in value._definition().values() if not callable(part)]
+        parts = [*value.parameters.values(), *attributes]
+    elif isinstance(value, Form):
+        parts = list(value.coefficients.values())
+    else:
+        return all(map(_is_own, value)) if isinstance(value, tuple) else not callable(value)
+    return type(value).__module__.startswith("pyecx.") and all(map(_is_own, parts))
+
+
 def as_family(family: str | Family) -> Family:
     """A family of ecore, which may be given by the name of its closed form."""
     return ClosedForm(family) if isinstance(family, str) else family
 
 
 class Distribution(Frozen):
-    """A distribution of one variable, conditional on the variables named in `given`.
+    """A distribution of one variable, conditional on the variables named in ``given``.
 
-    A parameter is a number, a form from `pyecx.dependence`, or a NumPy-vectorised callable of
-    the parents. Methods take the values, then one array for each parent, and broadcast them; they
-    give NaN where a parameter is invalid.
+    This is the base of `Weibull`, `Mixture` and the others. A parameter is a number, a form from
+    ``pyecx.dependence``, or a NumPy-vectorised callable of the parents. The methods give NaN
+    where a parameter is invalid, and for a value or parent that is NaN or masked.
+
+    Attributes
+    ----------
+    given : tuple of str
+        The parents, in the order in which methods and callables take them.
+    parameters : mapping
+        By name. Each is also an attribute, as in ``weibull.shape``.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> hs = ec.Weibull(ec.dependence.Linear(0.5, 0.2), 2, given="wind_speed")
+    >>> hs.ppf(0.5, [5.0, 20.0]).round(2)
+    array([1.25, 3.75])
     """
 
     given: tuple[str, ...]
@@ -96,6 +122,14 @@ class Distribution(Frozen):
             arguments["given"] = self.given[0] if len(self.given) == 1 else self.given
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in arguments.items())})"
 
+    def _functions(self) -> list[tuple[str, Callable[..., Any], tuple[str, ...]]]:
+        """Each of the user's own functions, with its title and the variables that it gets."""
+        return [
+            (name, value, self.given)
+            for name, value in self.parameters.items()
+            if callable(value) and not isinstance(value, Form)
+        ]
+
     def _parent_of(self, form: Form) -> int:
         return 0 if form.on is None else self.given.index(form.on)
 
@@ -133,7 +167,25 @@ class Distribution(Frozen):
         return [floats(parent) for parent in parents]
 
     def parameter_values(self, *parents: ArrayLike) -> dict[str, Array]:
-        """Each parameter at the given values of the parents."""
+        """Each parameter at the given values of the parents.
+
+        Parameters
+        ----------
+        *parents : array_like
+            One for each name in ``given``.
+
+        Returns
+        -------
+        dict of str to ndarray
+            A constant stays a single number.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> tz = ec.Normal(ec.dependence.Linear(4, 1), 0.5, given="hs")
+        >>> tz.parameter_values([1, 2])["mean"]
+        array([5., 6.])
+        """
         arrays = self._parents(parents)
         with np.errstate(all="ignore"):
             return {name: self._value(name, *arrays) for name in self.parameters}
@@ -161,7 +213,7 @@ class Distribution(Frozen):
         if self._is_compiled and self._family is not None:
             return self._family, self._terms()
         maps = self.from_normal, self.to_normal, self.logpdf
-        return PythonFamily(maps, len(self.given)), list(self.given)
+        return PythonFamily(maps, len(self.given), is_smooth=_is_own(self)), list(self.given)
 
     def _term_value(self, term: Term, *parents: Array) -> Array:
         """One of `_terms` at the parents' values."""
@@ -208,40 +260,185 @@ class Distribution(Frozen):
         return self._compiled("logpdf", x, values)
 
     def from_normal(self, u: ArrayLike, *parents: ArrayLike) -> Array:
-        """The value with the same probability below it as the standard normal value u."""
+        """The value with the same probability below it as the standard normal value u.
+
+        Parameters
+        ----------
+        u : array_like
+            Standard normal values.
+        *parents : array_like
+            One for each name in ``given``. All the arguments broadcast.
+
+        Returns
+        -------
+        ndarray
+            In the variable's unit.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> ec.Normal(10, 2).from_normal([-1, 3])
+        array([ 8., 16.])
+        """
         return self._apply(self._from_normal, u, parents)
 
     def to_normal(self, x: ArrayLike, *parents: ArrayLike) -> Array:
-        """The inverse of `from_normal`; infinite outside the support."""
+        """The inverse of `from_normal`.
+
+        Parameters
+        ----------
+        x : array_like
+            Values of the variable.
+        *parents : array_like
+            One for each name in ``given``. All the arguments broadcast.
+
+        Returns
+        -------
+        ndarray
+            Standard normal values; infinite outside the support.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> ec.Normal(10, 2).to_normal([8, 16])
+        array([-1.,  3.])
+        """
         return self._apply(self._to_normal, x, parents)
 
     def logpdf(self, x: ArrayLike, *parents: ArrayLike) -> Array:
-        """The logarithm of the density."""
+        """The logarithm of the density.
+
+        Parameters
+        ----------
+        x : array_like
+            Values of the variable.
+        *parents : array_like
+            One for each name in ``given``. All the arguments broadcast.
+
+        Returns
+        -------
+        ndarray
+            Minus infinity outside the support.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> ec.Weibull(1, 1).logpdf([3, -1]).round(6)
+        array([ -3., -inf])
+        """
         return self._apply(self._logpdf, x, parents)
 
     def pdf(self, x: ArrayLike, *parents: ArrayLike) -> Array:
-        """The density."""
+        """The density.
+
+        Parameters
+        ----------
+        x : array_like
+            Values of the variable.
+        *parents : array_like
+            One for each name in ``given``. All the arguments broadcast.
+
+        Returns
+        -------
+        ndarray
+            Probability for each unit of the variable.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> ec.Uniform(0, 4).pdf([1, 5]).round(6)
+        array([0.25, 0.  ])
+        """
         return np.exp(self.logpdf(x, *parents))
 
     def cdf(self, x: ArrayLike, *parents: ArrayLike) -> Array:
-        """The probability of a value below x."""
+        """The probability of a value below x.
+
+        Parameters
+        ----------
+        x : array_like
+            Values of the variable.
+        *parents : array_like
+            One for each name in ``given``. All the arguments broadcast.
+
+        Returns
+        -------
+        ndarray
+            From 0 to 1.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> round(float(ec.Uniform(0, 4).cdf(1)), 6)
+        0.25
+        """
         return ndtr(self.to_normal(x, *parents))
 
     def sf(self, x: ArrayLike, *parents: ArrayLike) -> Array:
-        """The probability of a value above x."""
+        """The probability of a value above x.
+
+        Parameters
+        ----------
+        x : array_like
+            Values of the variable.
+        *parents : array_like
+            One for each name in ``given``. All the arguments broadcast.
+
+        Returns
+        -------
+        ndarray
+            From 0 to 1.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> round(float(ec.Uniform(0, 4).sf(1)), 6)
+        0.75
+        """
         return ndtr(-self.to_normal(x, *parents))
 
     def ppf(self, p: ArrayLike, *parents: ArrayLike) -> Array:
-        """The inverse of `cdf`."""
+        """The inverse of `cdf`.
+
+        Parameters
+        ----------
+        p : array_like
+            Probabilities of a lower value.
+        *parents : array_like
+            One for each name in ``given``. All the arguments broadcast.
+
+        Returns
+        -------
+        ndarray
+            In the variable's unit.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> round(float(ec.Uniform(0, 4).ppf(0.25)), 6)
+        1.0
+        """
         return self.from_normal(ndtri(floats(p)), *parents)
 
     def isf(self, p: ArrayLike, *parents: ArrayLike) -> Array:
-        """The inverse of `sf`."""
+        """The inverse of `sf`.
+
+        Parameters
+        ----------
+        p : array_like
+            Probabilities of a higher value.
+        *parents : array_like
+            One for each name in ``given``. All the arguments broadcast.
+
+        Returns
+        -------
+        ndarray
+            In the variable's unit.
+
+        Examples
+        --------
+        >>> import pyecx as ec
+        >>> round(float(ec.Normal(0, 1).isf(1e-20)), 3)
+        9.262
+        """
         return self.from_normal(-ndtri(floats(p)), *parents)
-
-
-def as_distribution(value: Any, title: str) -> Distribution:
-    """As in `pyecx.distributions.convert`."""
-    from pyecx.distributions import convert
-
-    return convert.as_distribution(value, title)

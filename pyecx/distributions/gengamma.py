@@ -9,9 +9,24 @@ from pyecx.distributions.tabulated import TabulatedDistribution
 
 
 class GeneralizedGamma(TabulatedDistribution):
-    """(x / scale)**power has the gamma distribution of that `shape`, for x >= 0.
+    """The distribution for which ``(x / scale)**power`` has a gamma distribution, for ``x >= 0``.
 
-    Shape 1 is a Weibull distribution and power 1 a gamma distribution.
+    Parameters
+    ----------
+    scale : float, Form or callable
+        Positive, in the variable's unit.
+    shape : float, Form or callable
+        That of the gamma distribution; positive. With 1, x has a Weibull distribution.
+    power : float, Form or callable
+        Positive. With 1, x has a gamma distribution.
+    given : str or sequence of str, optional
+        The earlier variables that the parameters depend on.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> round(float(ec.GeneralizedGamma(1, 2, 1).sf(1.0)), 4)  # 2 / e
+    0.7358
     """
 
     _family = GENERALIZED_GAMMA

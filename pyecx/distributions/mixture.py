@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -17,12 +17,27 @@ _WEIGHT_TOLERANCE = 1e-6
 
 
 class Mixture(TabulatedDistribution):
-    """The density sum(weight * component's density) (eq. A.2).
+    """A weighted sum of distributions (eq. A.2).
 
-    A weight is a number, or a function of the variables in `given` (by default, of the components'
-    parents). Numbers alone must sum to 1; with a function among them, weights are divided by their
-    sum. If every component is a `VonMises` with no `start`, they share the turn from 0, or from
-    -pi if a mean is negative.
+    Parameters
+    ----------
+    components : sequence of Distribution or frozen SciPy distributions
+        They may be conditional. If all are `VonMises` with no ``start``, they share the turn from
+        0, or from -pi if a mean is negative.
+    weights : sequence of float, Form or callable
+        One for each component, none negative. Numbers alone must sum to 1. With a function among
+        them, they are divided by their sum.
+    given : str or sequence of str, optional
+        The variables that the weights depend on: by default, the components' parents.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> import numpy as np
+    >>> sea, swell = ec.Normal(6, 1), ec.Normal(13, 1.5)
+    >>> tz = ec.Mixture([sea, swell], [1, lambda hs: np.exp(-hs)], given="hs")
+    >>> tz.sf(10, [0.0, 3.0]).round(3)
+    array([0.489, 0.046])
     """
 
     components: tuple[Distribution, ...]
@@ -80,6 +95,10 @@ class Mixture(TabulatedDistribution):
         if not isinstance(self.parameters[name], Form):
             parents = parents[: len(self._weights_given)]
         return super()._raw_value(name, *parents)
+
+    def _functions(self) -> list[tuple[str, Callable[..., Any], tuple[str, ...]]]:
+        own = [(name, weight, self._weights_given) for name, weight, _ in super()._functions()]
+        return own + [function for part in self.components for function in part._functions()]
 
     def _parents_of(self, part: Distribution, parents: Sequence[Any]) -> list[Any]:
         return [parents[self.given.index(name)] for name in part.given]

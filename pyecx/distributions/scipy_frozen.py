@@ -11,6 +11,7 @@ import numpy as np
 from ecore.maps import Integrated
 from ecore.simd import ndtr, ndtri
 from ecore.types import Array
+from pyecx.dependence import floats
 from pyecx.distributions.base import Distribution
 from pyecx.distributions.families import (
     ExponentiatedWeibull,
@@ -39,6 +40,7 @@ _EQUIVALENTS: dict[str, Callable[..., Distribution | None]] = {
     "weibull_min": lambda c, loc, scale: Weibull(scale, c, loc),
 }
 _PROBES = np.array([1e-3, 1e-7, 1e-11, 1e-15, 1e-19])
+_FAR_PROBES = np.array([1e-22, 1e-26, 1e-30, 1e-33])
 
 
 def from_scipy(frozen: Any) -> Distribution:
@@ -53,6 +55,10 @@ def from_scipy(frozen: Any) -> Distribution:
     arguments |= frozen.kwds
     if any(np.ndim(value) for value in arguments.values()):
         raise ValueError(f"a SciPy distribution must have scalar parameters, got {_title(frozen)}")
+    if not all(isinstance(value, int | float) for value in arguments.values()):
+        # SciPy would work out constants in single precision, and read what lies under a mask.
+        arguments = {name: float(floats(value)) for name, value in arguments.items()}
+        frozen = family(**arguments)
     with np.errstate(all="ignore"):
         low, high = frozen.support()
     if not (low < high and math.isfinite(arguments["loc"] + arguments["scale"])):
@@ -107,6 +113,14 @@ class SciPyDistribution(TabulatedDistribution):
         low, high = frozen.support()
         return Integrated.through(self._logpdf, low, high, cuts)
 
+    def _holds_far(self) -> bool:
+        if self._integrated is not None:
+            return True
+        with warnings.catch_warnings(record=True) as told:
+            warnings.simplefilter("always")
+            tails = (self.frozen.ppf, self.frozen.cdf), (self.frozen.isf, self.frozen.sf)
+            return all(_inverts(*tail, _FAR_PROBES) for tail in tails) and not told
+
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         if self._integrated is not None:
             return self._integrated.from_normal(u)
@@ -126,12 +140,14 @@ class SciPyDistribution(TabulatedDistribution):
         return np.where(np.isnan(logs) & ~np.isnan(x), -np.inf, logs)
 
 
-def _inverts(quantile: Callable[[Array], Array], tail: Callable[[Array], Array]) -> bool:
+def _inverts(
+    quantile: Callable[[Array], Array], tail: Callable[[Array], Array], probes: Array = _PROBES
+) -> bool:
     """Whether a tail and its inverse agree, to within the rounding of x."""
     try:
-        x = quantile(_PROBES)
+        x = quantile(probes)
         rounding = 8 * np.spacing(np.abs(x))
-        ends = np.array([tail(x - rounding), tail(x + rounding)]) / _PROBES
+        ends = np.array([tail(x - rounding), tail(x + rounding)]) / probes
     except (ArithmeticError, RuntimeError, ValueError):
         return False
     return bool(((ends.min(axis=0) < 1 + 1e-9) & (ends.max(axis=0) > 1 - 1e-9)).all())

@@ -16,6 +16,10 @@ _TOLERANCE = 1e-12
 class TabulatedDistribution(Distribution):
     """Without parents, the two maps come from a table that is built when first needed."""
 
+    def _holds_far(self) -> bool:
+        """Whether its quantiles can be had out to a probability of 1e-33."""
+        return True
+
     def _untabulated(self) -> tuple[str | Family, list[Term]]:
         """As `_kernel_terms`, but with no table."""
         if self.given or self._is_compiled:
@@ -26,7 +30,7 @@ class TabulatedDistribution(Distribution):
     def _table(self) -> Tabulated:
         family, terms = self._untabulated()
         numbers = [float(self._term_value(term)) for term in terms]
-        return Tabulated(as_family(family), numbers, _TOLERANCE)
+        return Tabulated(as_family(family), numbers, _TOLERANCE, self._holds_far())
 
     def _kernel_terms(self) -> tuple[str | Family, list[Term]]:
         return self._untabulated() if self.given else (self._table, [])

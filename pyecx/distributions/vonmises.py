@@ -11,10 +11,25 @@ from pyecx.distributions.tabulated import TabulatedDistribution
 
 
 class VonMises(TabulatedDistribution):
-    """A density proportional to exp(kappa cos(x - mean)) over one turn, in radians (eq. A.3).
+    """A direction whose density is proportional to ``exp(kappa cos(x - mean))`` (eq. A.3).
 
-    The turn is centred on `mean`, unless `start` gives its lower end: `start=0` suits directions
-    recorded from 0 to 2 pi.
+    Parameters
+    ----------
+    mean : float, Form or callable
+        In radians.
+    kappa : float, Form or callable
+        The concentration, from 0, which is uniform.
+    start : float, optional
+        The lower end of the turn, in radians: 0 suits directions recorded from 0 to 2 pi.
+        By default the turn is centred on ``mean``.
+    given : str or sequence of str, optional
+        The earlier variables that the parameters depend on.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> f"{ec.VonMises(0, 20).sf(2.5):.0e}"
+    '4e-17'
     """
 
     requirements: ClassVar[Mapping[str, Requirement]] = {"mean": "finite", "kappa": "non-negative"}

@@ -9,8 +9,8 @@ import numpy as np
 
 from ecore.maps import Block, Blockwise, Maps, PlaneMaps, PlaneRest, Polar, Shells, require_defined
 from pyecx import _checks, _names
-from pyecx.models.base import Model
-from pyecx.models.derived import DerivedModel, check_total
+from pyecx.models._warn import check_total
+from pyecx.models.base import DerivedModel, Model
 
 MAX_TURNS = 8
 
@@ -89,9 +89,27 @@ class CartesianModel(DerivedModel):
 
 
 def cartesian(model: Model, radius: str = "hs", angle: str = "theta") -> CartesianModel:
-    """The model of `{radius}_x` = radius cos(angle) and `{radius}_y` = radius sin(angle) (eq. 21).
+    """A directional model in the plane of its two components (eq. 21).
 
-    The angle is in radians. The two components take the two columns, x first, and any other
-    variables stay as they are.
+    Parameters
+    ----------
+    model : Model
+        With a radius and an angle among its variables. Any others stay as they are.
+    radius : str
+        A variable that is never negative.
+    angle : str
+        In radians, or in degrees for ``wave_direction`` and other standard names with that unit.
+
+    Returns
+    -------
+    Model
+        With ``{radius}_x = radius cos(angle)`` and ``{radius}_y = radius sin(angle)`` in the two
+        columns, x first.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> ec.cartesian(ec.presets.mackay2021_directional()).names
+    ('hs_x', 'hs_y')
     """
     return CartesianModel(model, radius, angle)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ecore.maps import Maps, components
+from ecore.maps import ComponentMaps, Maps
 from pyecx import _checks
 from pyecx.dependence import Linear
 from pyecx.distributions.base import Distribution
@@ -93,7 +93,7 @@ class PrincipalComponentModel(Model):
     @cached_property
     def maps(self) -> Maps:  # type: ignore[override]
         """The density and transforms, which the methods work from."""
-        return components.ComponentMaps(self.components.maps, self.axis, self.margins)
+        return ComponentMaps(self.components.maps, self.axis, self.margins)
 
     def _definition(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in self.stored}

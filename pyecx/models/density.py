@@ -1,7 +1,6 @@
 """A joint model given by its density alone."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
@@ -12,9 +11,10 @@ from numpy.typing import ArrayLike
 from ecore.maps import MAX_DIM, NoDensityError, NumericMaps, integrate_density
 from ecore.types import Array
 from pyecx import _checks
+from pyecx._arguments import misnamed
 from pyecx._frozen import Frozen
 from pyecx.dependence import floats
-from pyecx.errors import AccuracyWarning
+from pyecx.models._warn import warn_caller
 from pyecx.models.base import Model
 
 #: A total this close to 1 is put down to rounded constants or to tails beyond the bounds.
@@ -28,9 +28,31 @@ _CUT_SHARE = 1e-3
 class DensityModel(Model):
     """A joint distribution of one to three variables, from its density.
 
-    `pdf` takes one array a variable. `bounds` maps each name to `(low, high)`, which may be
-    infinite; outside them the density is 0. The density is divided by its `integral`, with an
-    AccuracyWarning if that is more than 0.1 % from 1.
+    Parameters
+    ----------
+    pdf : callable
+        It takes one array for each variable, in the order of ``bounds``, and is NumPy-vectorised.
+    bounds : mapping of str to (float, float)
+        Each variable's lower and upper limit, which may be infinite. Outside, the density is 0.
+
+    Attributes
+    ----------
+    integral : float
+        That of ``pdf`` within the bounds, by which it is divided.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the integral is more than 0.1 % from 1, or ``pdf`` names its arguments in another order.
+        A function that uses the model warns if the bounds cut off more than 0.1 % of its alpha.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> import numpy as np
+    >>> model = ec.DensityModel(lambda a, b: np.exp(-a - b), {"a": (0, np.inf), "b": (0, np.inf)})
+    >>> model.from_normal([0, 0]).round(4)  # ln 2
+    array([[0.6931, 0.6931]])
     """
 
     bounds: Mapping[str, tuple[float, float]]
@@ -53,6 +75,8 @@ class DensityModel(Model):
             )
         names = _checks.variable_names(bounds, "bounds")
         limits = {name: _limits(name, bounds[name]) for name in names}
+        if doubt := misnamed("pdf", pdf, names):
+            warn_caller(doubt)
         density = _Density(pdf, names, np.array(list(limits.values())))
         try:
             integrals, cut_off = integrate_density(density.logs, density, density.limits)
@@ -62,13 +86,13 @@ class DensityModel(Model):
         if not integrals.converges:
             raise ValueError(f"pdf must have a finite integral within the bounds {limits}")
         if abs(integral - 1) > _TOTAL_TOLERANCE:
-            _warn(
+            warn_caller(
                 f"pdf integrates to {integral:.6g} within its bounds, not 1, and has been divided "
                 "by that. If it should integrate to 1, the bounds cut off some of it or are too "
                 "wide for a narrow part to be found"
             )
         elif integrals.first.error > _UNRESOLVED:
-            _warn(f"pdf is too rough to integrate to better than {integrals.first.error:.1g}")
+            warn_caller(f"pdf is too rough to integrate to better than {integrals.first.error:.1g}")
         maps = NumericMaps(integrals)
         self._set(names=names, bounds=limits, integral=integral, maps=maps, _density=density)
         self._set(_cut_off=cut_off)
@@ -85,12 +109,12 @@ class DensityModel(Model):
             f"{alpha:.3g} may be wrong: widen the bounds, which may be infinite"
         )
 
+    def _described(self, name: str) -> list[str]:
+        low, high = self.bounds[name]
+        return ["", f"by its density, from {low:g} to {high:g}"]
+
     def __repr__(self) -> str:
         return f"DensityModel({self._density.pdf!r}, {dict(self.bounds)!r})"
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
 def _limits(name: str, pair: Any) -> tuple[float, float]:

@@ -8,11 +8,12 @@ import numpy as np
 
 from ecore.maps import Chain, ChainMaps, Maps
 from ecore.types import Array
-from pyecx import _checks
+from pyecx import _arguments, _checks
 from pyecx.dependence import Form
 from pyecx.distributions.base import Distribution, Term
 from pyecx.distributions.convert import as_distribution
 from pyecx.distributions.families import Normal
+from pyecx.models._warn import warn_caller
 from pyecx.models.base import Model
 
 if TYPE_CHECKING:
@@ -34,10 +35,38 @@ class _Function:
         return self.owner._raw_value(self.name, *(parents[place] for place in self.places))
 
 
+def _misnamed(
+    title: str, function: Any, given: Sequence[str], earlier: Sequence[str]
+) -> str | None:
+    """What is amiss, if a function names an argument for another variable than it gets."""
+    for argument, parent in zip(_arguments._arguments(function, len(given)), given, strict=False):
+        if argument in earlier and argument not in (*given, "x"):  # x may stand for anything
+            return f"{title} gets {parent} as its argument {argument}, as given= says"
+    return _arguments.misnamed(title, function, given)
+
+
 class HierarchicalModel(Model):
     """Variables in conditioning order, each with a distribution given earlier ones (eq. 14).
 
-    `variables` maps each name to a pyecx distribution or a frozen SciPy distribution.
+    Parameters
+    ----------
+    variables : mapping of str to Distribution
+        One to five names, each with a pyecx distribution or a frozen SciPy distribution.
+
+    Warns
+    -----
+    AccuracyWarning
+        If a parameter's function names its arguments for other variables than it is given.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> model = ec.HierarchicalModel({
+    ...     "hs": ec.Weibull(2.776, 1.471, 0.8888),
+    ...     "tz": ec.LogNormal(ec.dependence.Power(0.1, 1.489, 0.19), 0.1, given="hs"),
+    ... })
+    >>> round(float(ec.iform_contour(model, 1e-5).bounds[0, 1]), 2)
+    15.5
     """
 
     variables: Mapping[str, Distribution]
@@ -54,6 +83,9 @@ class HierarchicalModel(Model):
                         f"given= of {name!r} must name earlier variables "
                         f"({', '.join(names[:position]) or 'there are none'}), got {parent!r}"
                     )
+            for title, function, given in distribution._functions():
+                if doubt := _misnamed(f"the {title} of {name}", function, given, names[:position]):
+                    warn_caller(doubt)
         self._set(names=names, variables=checked)
 
     @cached_property
@@ -76,6 +108,9 @@ class HierarchicalModel(Model):
             column = self.names.index(owner.given[owner._parent_of(value)])
             return value._kernel, column, value._packed()
         return _Function(distribution, owner, name) if callable(value) else value
+
+    def _described(self, name: str) -> list[str]:
+        return [", ".join(self.variables[name].given), repr(self.variables[name])]
 
     def _ancestry(self, names: Iterable[str]) -> set[str]:
         """The names, their parents, and so on."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from ecore.maps import Block, Blockwise, Maps, TransformedMaps, monotone_signs
 from ecore.types import Array, PointMap
-from pyecx.models.base import Model
-from pyecx.models.derived import DerivedModel, check_total
+from pyecx.models._warn import check_total
+from pyecx.models.base import DerivedModel, Model
 
 
 class TransformedModel(DerivedModel):

@@ -17,11 +17,11 @@ EVEN = ec.HierarchicalModel({"theta": ec.Uniform(0, math.tau), "hs": HS})
 @pytest.mark.parametrize(("alpha", "n"), [(1e-3, 1), (1e-5, 4), (1e-12, 3)])
 def test_even_directions_give_eq_b1_and_b2(alpha, n):
     result = ec.sector_return_values(EVEN, alpha, n)
-    assert result.omnidirectional == pytest.approx(HS.isf(alpha), rel=1e-8)
+    assert result.omnidirectional == pytest.approx(HS.isf(alpha), rel=1e-8, abs=0)
     np.testing.assert_allclose(result.occurrence, 1 / n, rtol=1e-8)
     np.testing.assert_allclose(result.return_values, HS.isf(n * alpha), rtol=1e-8)
     np.testing.assert_allclose(result.design_values, HS.isf(alpha), rtol=1e-8)
-    assert result.total_exceedance == pytest.approx(n * alpha)
+    assert result.total_exceedance == pytest.approx(n * alpha, rel=1e-12, abs=0)
 
 
 def test_the_directional_model_against_quadrature():
@@ -38,7 +38,7 @@ def test_the_directional_model_against_quadrature():
             (result.design_values[i], result.sector_alphas[i]),
         ]:
             beyond = integrate.simpson(theta.pdf(t % math.tau) * hs.sf(level, t), x=t)
-            assert beyond == pytest.approx(expected, rel=1e-7)
+            assert beyond == pytest.approx(expected, rel=1e-7, abs=0)
 
 
 def test_a_direction_that_depends_on_the_height_and_other_variables():
@@ -52,7 +52,7 @@ def test_a_direction_that_depends_on_the_height_and_other_variables():
         40,
         epsabs=0,
     )
-    assert beyond[0] == pytest.approx(1e-4, rel=1e-7)
+    assert beyond[0] == pytest.approx(1e-4, rel=1e-7, abs=0)
 
 
 def test_empty_and_rare_sectors_pass_on_their_share():

@@ -26,7 +26,7 @@ def test_mass_of_a_ball_about_an_offset_centre(d, inside):
         np.full(n, radius),
     )
     beyond = stats.ncx2.sf(radius**2, d, centre @ centre)
-    assert masses.mean() == pytest.approx(beyond if inside else 1 - beyond, rel=5e-4)
+    assert masses.mean() == pytest.approx(beyond if inside else 1 - beyond, rel=5e-4, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -51,5 +51,5 @@ def test_slivers_of_a_circle():
     angle = 2 * np.pi * np.arange(n) / n
     x, after = np.column_stack([np.cos(angle), np.sin(angle)]), (np.arange(n) + 1) % n
     area, depth = _chords.slivers(x, after, np.full(n, 1 / n), 0.0)
-    assert area.sum() == pytest.approx(np.pi - n / 2 * np.sin(2 * np.pi / n), rel=1e-3)
+    assert area.sum() == pytest.approx(np.pi - n / 2 * np.sin(2 * np.pi / n), rel=1e-3, abs=0)
     np.testing.assert_allclose(depth, 1 - np.cos(np.pi / n), rtol=1e-3)

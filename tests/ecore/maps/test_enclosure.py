@@ -9,6 +9,7 @@ import pyecx as ec
 from ecore.maps.enclosure import over
 from ecore.maps.interval import Interval
 from pyecx import dependence as dep
+from pyecx.distributions.scipy_conditional import ConditionalSciPy
 from pyecx.models.transformed import TransformedModel
 
 
@@ -102,26 +103,25 @@ def test_a_chain_maps_boxes_into_their_enclosures(second, seed, width):
 
 
 SEA = ec.presets.vanem2012()
+HS = SEA.variables["hs"]
+
+
+def with_period(distribution):
+    return ec.HierarchicalModel({"hs": HS, "tz": distribution})
 
 
 def mixed(weight):
     parts = [SEA.variables["tz"], ec.Normal(13, 1.5), ec.Weibull(3, 2)]
-    return ec.HierarchicalModel({**SEA.variables, "tz": ec.Mixture(parts, [1, weight, 0.01])})
-
-
-def steepness(x):
-    return np.c_[x[:, 0], x[:, 0] / x[:, 1] ** 2]
+    return with_period(ec.Mixture(parts, [1, weight, 0.01]))
 
 
 MODELS = {
     "mixture": lambda: mixed(lambda hs: np.exp(-hs)),
-    "opaque weight": lambda: mixed(lambda hs: stats.norm.pdf(hs, 3, 0.01)),
+    "spiked weight": lambda: mixed(lambda hs: np.where(abs(hs - 3) < 1e-3, 9, 0.01)),
+    "copula": lambda: with_period(ec.Copula("gumbel", 1.6, ec.LogNormal(2, 0.2), HS, given="hs")),
     "directional": lambda: ec.cartesian(ec.presets.mackay2021_directional()),
     "reordered": lambda: SEA.reordered(["tz", "hs"]),
     "density": lambda: ec.DensityModel(lambda a, b: a + b, {"a": (0, 1), "b": (0, 1)}),
-    "transformed": lambda: TransformedModel(
-        SEA, lambda x: np.c_[x[:, 0], np.sqrt(x[:, 0] / x[:, 1])], steepness, lambda x: x[:, 0]
-    ),
 }
 
 
@@ -136,9 +136,24 @@ def test_every_kind_of_model_maps_boxes_into_their_enclosures(name):
     assert np.median((high - low) / np.ptp(x, axis=0)) < 2.5
 
 
-@pytest.mark.parametrize("name", ["mixture", "opaque weight", "directional"])
+@pytest.mark.parametrize("name", ["mixture", "spiked weight", "directional"])
 def test_full_sampling_gives_the_quantiles_of_the_sample(name):
     model, n = MODELS[name](), 400_000
     contour = ec.ds_contour(model, 1e-4, n_samples=n, estimator="full", seed=2, directions=12)
     projections = contour.directions @ model.sample(n, seed=2).T
     np.testing.assert_allclose(contour.offsets, np.quantile(projections, 1 - 1e-4, 1), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        mixed(lambda hs: hs.copy()),
+        with_period(ec.VonMises(0, lambda hs: hs.copy(), given="hs")),
+        with_period(ConditionalSciPy(stats.logistic, {"loc": lambda hs: hs.copy()}, given="hs")),
+        TransformedModel(SEA, lambda x: 2 * x, lambda z: z / 2, lambda x: 4 + 0 * x[:, 0]),
+    ],
+    ids=["weight", "parameter", "SciPy", "transformed"],
+)
+def test_a_user_s_code_is_never_scanned(model):
+    low, high = model.maps.enclose(np.zeros((3, 2)), np.ones((3, 2)))
+    assert np.isnan(low + high)[:, 1].all()

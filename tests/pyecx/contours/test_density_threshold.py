@@ -83,7 +83,9 @@ def test_a_tiny_alpha_keeps_its_digits():
 
 def test_probability_beyond_the_grid_counts_as_outside():
     density, volume = normal_grid(600, 4)  # it lacks 1.3e-4
-    assert ec.density_threshold(density, 1e-3, volume) == pytest.approx(1e-3 / math.tau, rel=5e-3)
+    assert ec.density_threshold(density, 1e-3, volume) == pytest.approx(
+        1e-3 / math.tau, rel=5e-3, abs=0
+    )
     with pytest.raises(ValueError, match=r"falls short of 1 by 0\.000126.*widen"):
         ec.density_threshold(density, 1e-4, volume)
 

@@ -105,7 +105,7 @@ def test_figure_13(other, largest):
     assert contour.bounds[0] == pytest.approx([0, largest], abs=1e-5)
     if other is not UNIT:
         assert contour.bounds[1] == pytest.approx([-3, 3], abs=1e-14)
-        assert area(contour.points) == pytest.approx(6 * largest, rel=1e-5)
+        assert area(contour.points) == pytest.approx(6 * largest, rel=1e-5, abs=0)
     assert_sound(contour)
 
 
@@ -121,10 +121,10 @@ def test_the_directional_model_has_a_hole():
     polar = ec.presets.mackay2021_directional()
     alpha = ec.exceedance_probability(1, 3)
     contour = ec.hd_contour(ec.cartesian(polar), alpha)
-    assert contour.density_level == pytest.approx(2.44848e-5, rel=1e-4)
+    assert contour.density_level == pytest.approx(2.44848e-5, rel=1e-4, abs=0)
     outer, hole = contour.parts
     assert area(outer) > 0
-    assert area(hole) == pytest.approx(-math.pi / 4, rel=2e-3)
+    assert area(hole) == pytest.approx(-math.pi / 4, rel=2e-3, abs=0)
     assert not crosses_itself(contour.parts)
     np.testing.assert_allclose(contour.model.pdf(contour.points), contour.density_level, rtol=1e-6)
     assert contour.contains([[0, 0], [0.4, 0], [1, 0], [30, 0]]).tolist() == [0, 0, 1, 0]
@@ -135,7 +135,7 @@ def test_the_directional_model_has_a_hole():
         angles = np.column_stack([np.arctan2(y, x) % math.tau, np.hypot(x, y)])
         p, q = special.ndtr(polar.to_normal(angles)).T
         inside += ((np.roll(p, -1) - p + 0.5) % 1 - 0.5) @ (q + np.roll(q, -1)) / 2
-    assert 1 - inside == pytest.approx(alpha, rel=1e-3)
+    assert 1 - inside == pytest.approx(alpha, rel=1e-3, abs=0)
     # Table 4: the largest hs, as an omnidirectional capacity, fails 0.0737 times as often as alpha.
     largest, theta = np.hypot(*outer.T).max(), np.arange(2000) * math.tau / 2000
     u = polar.to_normal(np.column_stack([theta, np.full_like(theta, largest)]))
@@ -191,7 +191,7 @@ def test_a_parameter_that_steps(shift, stretch):
     y = ec.Normal(lambda x: shift * (x > 0.7), lambda x: 1 + stretch * (x > 0.7), given="x")
     for contour in ec.hd_contour(pair(UNIT, y), [0.4, 1e-6]):
         assert len(contour.parts) == 1
-        assert outside_polygon(contour) == pytest.approx(contour.alpha, rel=1e-3)
+        assert outside_polygon(contour) == pytest.approx(contour.alpha, rel=1e-3, abs=0)
 
 
 def test_an_infinite_edge():
@@ -220,7 +220,7 @@ def test_two_modes_give_two_rings(as_density):
     if as_density:
         model = ec.DensityModel(two_normals, {"x": (-np.inf, np.inf), "y": (-np.inf, np.inf)})
     contour = ec.hd_contour(model, 1e-3)
-    assert contour.density_level == pytest.approx(1e-3 / (4 * np.pi), rel=2e-4)
+    assert contour.density_level == pytest.approx(1e-3 / (4 * np.pi), rel=2e-4, abs=0)
     rings = sorted(contour.parts, key=lambda ring: ring[0, 0])
     for ring, centre in zip(rings, (0, 12), strict=True):
         assert area(ring) > 0
@@ -263,14 +263,14 @@ def test_a_density_with_a_bounded_support():
 def test_a_flat_density_warns_and_is_enclosed():
     with pytest.warns(ec.AccuracyWarning, match="flat.*leaves 0"):
         contour = ec.hd_contour(pair(ec.Uniform(0, 1), ec.Uniform(-3, 3)), 0.1)
-    assert contour.density_level == pytest.approx(1 / 6, rel=1e-12)
-    assert area(contour.points) == pytest.approx(6, rel=1e-6)
+    assert contour.density_level == pytest.approx(1 / 6, rel=1e-12, abs=0)
+    assert area(contour.points) == pytest.approx(6, rel=1e-6, abs=0)
     assert contour.contains([[0.5, 0], [1, 3], [1.01, 0]]).tolist() == [1, 1, 0]
 
 
 def test_a_polygon_that_cannot_follow_a_curved_edge_warns():
     model = pair(UNIT, ec.Weibull(1, 1, lambda x: x * x / 4, given="x"))
-    assert outside_polygon(ec.hd_contour(model, 1e-3)) == pytest.approx(1e-3, rel=1e-3)
+    assert outside_polygon(ec.hd_contour(model, 1e-3)) == pytest.approx(1e-3, rel=1e-3, abs=0)
     with pytest.warns(ec.AccuracyWarning, match="polygon of the HD contour at alpha = 1e-10"):
         ec.hd_contour(model, 1e-10)
 
@@ -278,7 +278,7 @@ def test_a_polygon_that_cannot_follow_a_curved_edge_warns():
 @pytest.mark.parametrize("rtol", [0.05, 1e-5, 1e-6])
 def test_rtol(rtol):
     contour = ec.hd_contour(VANEM, 1e-3, rtol=rtol)
-    assert outside_polygon(contour) == pytest.approx(1e-3, rel=rtol)
+    assert outside_polygon(contour) == pytest.approx(1e-3, rel=rtol, abs=0)
 
 
 def test_the_reported_error_covers_the_true_one():
@@ -364,10 +364,14 @@ def interval_ends(distribution, alpha):
 @pytest.mark.parametrize("alpha", [0.4, 1e-3, 1e-12])
 def test_one_variable(alpha):
     z = -special.ndtri(alpha / 2)
-    assert interval_ends(ec.Normal(2, 3), alpha) == pytest.approx([2 - 3 * z, 2 + 3 * z], rel=1e-6)
+    assert interval_ends(ec.Normal(2, 3), alpha) == pytest.approx(
+        [2 - 3 * z, 2 + 3 * z], rel=1e-6, abs=0
+    )
     for shape in (0.5, 1):
         upper = 1 + 2 * (-math.log(alpha)) ** (1 / shape)
-        assert interval_ends(ec.Weibull(2, shape, 1), alpha) == pytest.approx([1, upper], rel=1e-6)
+        assert interval_ends(ec.Weibull(2, shape, 1), alpha) == pytest.approx(
+            [1, upper], rel=1e-6, abs=0
+        )
     weibull, (low, high) = stats.weibull_min(3), interval_ends(ec.Weibull(1, 3), alpha)
     assert weibull.pdf(low) / weibull.pdf(high) == pytest.approx(1, abs=1e-6)
     assert (weibull.cdf(low) + weibull.sf(high)) / alpha == pytest.approx(1, abs=1e-6)

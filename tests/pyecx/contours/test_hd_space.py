@@ -63,7 +63,7 @@ def test_correlated_normals(d):
         np.testing.assert_allclose(model.pdf(contour.points), contour.density_level, rtol=1e-6)
         if d == 3:
             ellipsoid = 4 / 3 * math.pi * radius**3 * np.linalg.det(factor)
-            assert volume(contour) == pytest.approx(ellipsoid, rel=3e-3)
+            assert volume(contour) == pytest.approx(ellipsoid, rel=3e-3, abs=0)
         else:
             assert contour.faces is None
     reach = radius * np.linalg.norm(factor, axis=1)
@@ -74,10 +74,10 @@ def test_correlated_normals(d):
 def test_a_simplex_of_exponentials(d):
     contour = ec.hd_contour(independent(*[ec.Weibull(1, 1)] * d), 1e-5)
     side = -math.log(contour.density_level)
-    assert stats.gamma(d).sf(side) == pytest.approx(1e-5, rel=1e-2)
+    assert stats.gamma(d).sf(side) == pytest.approx(1e-5, rel=1e-2, abs=0)
     np.testing.assert_allclose(contour.bounds, [[0, side]] * d, rtol=1e-6, atol=1e-12)
     if d == 3:
-        assert volume(contour) == pytest.approx(side**3 / 6, rel=0.05)
+        assert volume(contour) == pytest.approx(side**3 / 6, rel=0.05, abs=0)
 
 
 def test_a_skewed_model_against_plain_monte_carlo():
@@ -117,9 +117,9 @@ def test_two_pieces():
     mixture = ec.Mixture([UNIT, ec.Normal(14, 1)], [0.5, 0.5])
     contour = ec.hd_contour(independent(mixture, UNIT, UNIT), 0.01)
     radius = math.sqrt(-2 * math.log(2 * contour.density_level * math.tau**1.5))
-    assert stats.chi(3).sf(radius) == pytest.approx(0.01, rel=1e-2)
+    assert stats.chi(3).sf(radius) == pytest.approx(0.01, rel=1e-2, abs=0)
     assert euler_characteristic(contour) == 4
-    assert volume(contour) == pytest.approx(8 / 3 * math.pi * radius**3, rel=0.02)
+    assert volume(contour) == pytest.approx(8 / 3 * math.pi * radius**3, rel=0.02, abs=0)
     np.testing.assert_allclose(contour.model.pdf(contour.points), contour.density_level, rtol=1e-6)
 
 
@@ -137,13 +137,13 @@ def test_a_flat_density_warns():
     with pytest.warns(ec.AccuracyWarning, match="flat"):
         contour = ec.hd_contour(independent(*[ec.Uniform(0, 2)] * 3), 0.1)
     assert contour.density_level == pytest.approx(1 / 8)
-    assert volume(contour) == pytest.approx(8, rel=0.02)
+    assert volume(contour) == pytest.approx(8, rel=0.02, abs=0)
 
 
 def test_rtol_and_a_missed_one(monkeypatch):
     model = independent(*[ec.Weibull(1, 1)] * 3)
     level = ec.hd_contour(model, 1e-3, rtol=2e-4).density_level
-    assert stats.gamma(3).sf(-math.log(level)) == pytest.approx(1e-3, rel=2e-4)
+    assert stats.gamma(3).sf(-math.log(level)) == pytest.approx(1e-3, rel=2e-4, abs=0)
     monkeypatch.setattr("ecore.hd.space._MOST", 2048)
     with pytest.warns(ec.AccuracyWarning, match="misses rtol = 1e-06"):
         ec.hd_contour(model, 1e-3, rtol=1e-6)
@@ -173,4 +173,4 @@ def test_slices_and_responses_use_the_surface_itself():
     ring = contour.slice(c=2).points
     np.testing.assert_allclose(np.hypot(*ring.T), math.sqrt(radius**2 - 4), rtol=1e-6)
     largest = ec.max_response(contour, lambda a, b, c: a + 2 * b - 2 * c)
-    assert largest.value == pytest.approx(3 * radius, rel=1e-7)
+    assert largest.value == pytest.approx(3 * radius, rel=1e-7, abs=0)

@@ -91,7 +91,7 @@ def test_infinity_nan_and_shapes(family):
         assert method(1.5).shape == ()
         assert method(np.full((2, 3), 1.5)).shape == (2, 3)
         assert method([]).shape == (0,)
-    assert distribution.isf(0.25) == pytest.approx(distribution.ppf(0.75), rel=1e-12)
+    assert distribution.isf(0.25) == pytest.approx(distribution.ppf(0.75), rel=1e-12, abs=0)
 
 
 def test_density_at_the_edge_of_the_support():
@@ -115,7 +115,7 @@ def test_each_parameter_may_be_conditional(family, slot):
         np.testing.assert_allclose(model.from_normal(np.c_[parent, u])[:, 1], x, rtol=1e-13)
         for i, h in enumerate(parent):
             fixed = family(*values[:slot], float(form(h)), *values[slot + 1 :])
-            assert x[i] == pytest.approx(fixed.from_normal(u[i]), rel=1e-11)
+            assert x[i] == pytest.approx(fixed.from_normal(u[i]), rel=1e-11, abs=0)
             assert conditional.to_normal(x, parent)[i] == pytest.approx(u[i], abs=1e-7)
             assert conditional.logpdf(x, parent)[i] == pytest.approx(fixed.logpdf(x[i]), rel=1e-12)
 
@@ -164,5 +164,5 @@ def test_generalized_gamma_is_scipys(scale, shape, power, u):
     ours, theirs = ec.GeneralizedGamma(scale, shape, power), stats.gengamma(shape, power, 0, scale)
     x = ours.from_normal(u)
     tail = theirs.sf(x) if u > 0 else theirs.cdf(x)
-    assert tail == pytest.approx(stats.norm.sf(abs(u)), rel=1e-9)
+    assert tail == pytest.approx(stats.norm.sf(abs(u)), rel=1e-9, abs=0)
     assert ours.logpdf(x) == pytest.approx(theirs.logpdf(x), rel=1e-10, abs=1e-10)

@@ -34,8 +34,8 @@ def test_a_gap_a_rare_component_and_an_absent_one():
     mixture = ec.Mixture(parts, [1 - 1e-9, 1e-9, 0.0])
     assert mixture.isf(5e-10) == pytest.approx(50, abs=1e-9)
     assert mixture.isf(2e-9) == pytest.approx(1 - 1e-9, abs=1e-14)
-    assert mixture.ppf(1e-12) == pytest.approx(1e-12, rel=1e-8)
-    assert mixture.sf(20.0) == pytest.approx(1e-9, rel=1e-11)
+    assert mixture.ppf(1e-12) == pytest.approx(1e-12, rel=1e-8, abs=0)
+    assert mixture.sf(20.0) == pytest.approx(1e-9, rel=1e-11, abs=0)
     assert mixture.pdf(20.0) == 0
 
 

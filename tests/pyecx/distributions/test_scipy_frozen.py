@@ -46,12 +46,14 @@ def test_is_the_same_distribution(frozen, own):
 def test_the_upper_tail_keeps_its_digits(frozen, alpha):
     x = float(from_scipy(frozen).isf(alpha))
     tail = integrate.quad(lambda s: x * frozen.pdf(x * s), 1, np.inf, epsabs=0, epsrel=1e-11)[0]
-    assert tail == pytest.approx(alpha, rel=1e-8)
+    assert tail == pytest.approx(alpha, rel=1e-8, abs=0)
 
 
 def test_a_bounded_tail_that_scipy_subtracts_from_one():
     # P(X > x) = (1 - x)^2 / 0.7
-    assert 1 - from_scipy(stats.triang(0.3)).isf(1e-14) == pytest.approx(0.7e-14**0.5, rel=1e-7)
+    assert 1 - from_scipy(stats.triang(0.3)).isf(1e-14) == pytest.approx(
+        0.7e-14**0.5, rel=1e-7, abs=0
+    )
 
 
 def test_a_subclass_with_a_familiar_name_is_not_replaced():
@@ -62,7 +64,9 @@ def test_a_subclass_with_a_familiar_name_is_not_replaced():
         def _cdf(self, x):
             return np.where(x < 0, self._pdf(x), 1 - self._pdf(x))
 
-    assert from_scipy(Laplace(name="norm")()).isf(1e-13) == pytest.approx(-np.log(2e-13), rel=1e-10)
+    assert from_scipy(Laplace(name="norm")()).isf(1e-13) == pytest.approx(
+        -np.log(2e-13), rel=1e-10, abs=0
+    )
 
 
 def test_equality_goes_by_the_distribution():

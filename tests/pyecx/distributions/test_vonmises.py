@@ -48,7 +48,7 @@ def test_both_tails_match_quadrature(mean, kappa, start, x):
 @pytest.mark.parametrize("kappa", [0.0, 1e-3, 5.0, 24.9, 25.1, 300.0, 1e8])
 def test_the_peak_has_the_right_height(kappa):
     peak = mp.exp(kappa) / (2 * mp.pi * mp.besseli(0, kappa))
-    assert ec.VonMises(1.0, kappa).pdf(1.0) == pytest.approx(float(peak), rel=1e-13)
+    assert ec.VonMises(1.0, kappa).pdf(1.0) == pytest.approx(float(peak), rel=1e-13, abs=0)
 
 
 def test_the_support_is_one_turn():

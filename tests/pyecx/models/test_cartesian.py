@@ -40,7 +40,9 @@ def test_a_wrapped_angle_sums_over_its_turns():
     model = plane(theta=ec.Normal(1, 2), hs=ec.LogNormal(0, 0.4))
     wrapped = stats.norm.pdf(-2.5 + math.tau * np.arange(-5, 6), 1, 2).sum()
     expected = wrapped * stats.lognorm.pdf(2, 0.4) / 2
-    assert model.pdf([2 * math.cos(-2.5), 2 * math.sin(-2.5)]) == pytest.approx(expected, rel=1e-12)
+    assert model.pdf([2 * math.cos(-2.5), 2 * math.sin(-2.5)]) == pytest.approx(
+        expected, rel=1e-12, abs=0
+    )
 
 
 @pytest.mark.parametrize("loc", [0.0, 0.5], ids=["infinite at the origin", "infinite on a rim"])

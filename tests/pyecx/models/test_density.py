@@ -68,7 +68,7 @@ def test_sampling_exceedance_response_and_pickling(sea):
     assert min(stats.kstest(z, "norm").pvalue for z in (*u.T, u.sum(axis=1) / 2**0.5)) > 0.01
     np.testing.assert_array_equal(copy.sample(10, seed=3), sea.sample(2000, seed=3)[:10])
     total = ec.total_exceedance(ec.isorm_contour(VANEM, 1e-4), copy)
-    assert total.value == pytest.approx(1e-4, rel=1e-3)
+    assert total.value == pytest.approx(1e-4, rel=1e-3, abs=0)
     level = ec.long_term_response(copy, lambda hs, tz: hs, 1e-6).value
     assert level == pytest.approx(17.43323, abs=2e-5)
 
@@ -153,9 +153,9 @@ def test_fig_6():
 def test_a_density_that_does_not_integrate_to_one_is_scaled_with_a_warning():
     with pytest.warns(ec.AccuracyWarning, match="integrates to 0.5 within its bounds"):
         model = ec.DensityModel(phi, {"x": HALF})
-    assert model.integral == pytest.approx(0.5, rel=1e-12)
+    assert model.integral == pytest.approx(0.5, rel=1e-12, abs=0)
     np.testing.assert_allclose(model.pdf([-1, 1]), [0, 2 * phi(1)], rtol=1e-12)
-    assert model.from_normal([0])[0, 0] == pytest.approx(stats.norm.ppf(0.75), rel=1e-11)
+    assert model.from_normal([0])[0, 0] == pytest.approx(stats.norm.ppf(0.75), rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,11 @@ def test_only_the_rosenblatt_methods_change():
             method(other, 1e-4).bounds, method(FIG_7, 1e-4).bounds, atol=1e-4
         )
     contour = ec.isorm_contour(other, 1e-4)
-    assert ec.total_exceedance(contour, FIG_7).value == pytest.approx(1e-4, rel=1e-3)
+    # Under its own model the answer is a formula, so integrate under a twin in disguise.
+    twin = ec.HierarchicalModel(
+        {**FIG_7.variables, "x2": ec.Normal(lambda x1: x1, FIG_7.variables["x2"].std, given="x1")}
+    )
+    assert ec.total_exceedance(contour, twin).value == pytest.approx(1e-4, rel=1e-3, abs=0)
     level = ec.long_term_response(other, lambda x1, x2: x2, 1e-5).value
     assert level == pytest.approx(3.44082, abs=6e-6)
 
