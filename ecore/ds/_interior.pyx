@@ -165,7 +165,7 @@ cdef class Interior:
         unless about `most` were found first. The two rows of `faces` count the points that lie
         beyond each axis's origin, and those exactly at it."""
         cdef int d = source.n_dim, j
-        points, faces = np.empty((most + BLOCK, d)), np.zeros((2, d), np.int64)
+        points, faces = np.empty((min(most, BLOCK) + BLOCK, d)), np.zeros((2, d), np.int64)
         cdef double[:, ::1] kept = points
         cdef int64_t[:, ::1] counts = faces
         cdef double[::1] block = new_block(source)
@@ -174,6 +174,11 @@ cdef class Interior:
         cdef Py_ssize_t count, stride, beyond, i, n = 0
         with nogil:
             while start < stop and n < most:
+                if n + BLOCK > kept.shape[0]:
+                    with gil:
+                        points, full = np.empty((most + BLOCK, d)), points
+                        points[:n] = full[:n]
+                        kept = points
                 x, stride = <const double*>source.address(start), 0
                 if x != NULL:
                     count = min(<int64_t>BLOCK, stop - start)
@@ -190,7 +195,7 @@ cdef class Interior:
                     beyond += sign * kept[i, j] < sign * origin
                 counts[0, j] = beyond
         # A view would hold on to all the room that was not needed.
-        return points[:n] if 2 * n > most else points[:n].copy(), faces, start
+        return points[:n] if 2 * n > len(points) else points[:n].copy(), faces, start
 
 
 def _restore(bytes table, columns, double radius, int d):

@@ -17,7 +17,8 @@ from ecore.types import Array
 _END = 0.01
 #: Past this many rows a pilot gives the widths, which spares a second pass over the sample.
 _MOST_ROWS = 1 << 21
-_PILOT_BITS = 14
+#: 2^14 rows give the widths to a few per cent, and 2^7 show spread in nearly any sample.
+_PILOT_BITS, _FIRST_BITS = 14, 7
 
 
 def even_directions(m: int, widths: Array) -> Array:
@@ -36,10 +37,9 @@ def model_widths(maps: Maps) -> Array:
 
 
 def _ranges(population: Population, directions: Array, rank: int = 0) -> Array:
-    """(m, 2): the whole range of the projections, and that within `rank` of each end."""
-    ranks = np.array([[0], [rank]], dtype=np.int64)
-    both = np.vstack([directions, -directions])
-    ends = order_statistics(population, both, ranks, lambda done, more=0: None)[:, :, 0]
+    """The range of each direction's projections, without `rank` of them at each end."""
+    both, ranks = np.concatenate([directions, -directions]), np.array([[rank]], dtype=np.int64)
+    ends = order_statistics(population, both, ranks, lambda done, more=0: None).ravel()
     return ends[: len(directions)] + ends[len(directions) :]
 
 
@@ -54,28 +54,41 @@ def _triangle(widths: Array, source: Source, start: int, stop: int) -> Array:
     return _upper(columns.T)
 
 
+def _thinned(population: Population, bits: int) -> Population:
+    """Fewer than about 2^bits of the rows."""
+    excess = population.n.bit_length() - bits
+    return population.thinned(excess, 0) if excess > 0 else population
+
+
+def _flattest(population: Population, widths: Array, least: float) -> Array | None:
+    """(1, d): a direction along which the rows' deviation is under `least` widths, if any is."""
+    parts = [part for _, part in population.scan(partial(_triangle, widths))]
+    stacked = np.vstack(parts)
+    if len(stacked) <= len(widths) or not np.isfinite(stacked).all():
+        return None
+    _, spreads, normals = np.linalg.svd((_upper(stacked) if parts[1:] else stacked)[1:, 1:])
+    flat = spreads[-1] < least * population.n**0.5
+    return normals[-1:] * (widths.min() / widths) if flat else None
+
+
 def sample_spread(population: Population) -> tuple[Array, Array | None]:
     """Each variable's width, and a direction in which the sample has no spread, if there is one.
 
     A width is the range without its ends, or with them if it would otherwise be 0.
     """
-    excess = population.n.bit_length() - _PILOT_BITS
-    pilot = population.thinned(excess, 0) if excess > 0 else population
+    pilot = _thinned(population, _PILOT_BITS)
     rows = pilot if population.n > _MOST_ROWS else population
     axes = np.eye(population.n_dim)
-    whole, inner = _ranges(rows, axes, int(_END * rows.n)).T
-    if not whole.all() and rows is not population:
-        whole = _ranges(population, axes)[:, 0]
-    widths = np.where(inner > 0, inner, whole)
+    widths = _ranges(rows, axes, int(_END * rows.n))
+    for each in (rows,) if rows is population else (rows, population):
+        widths = widths if widths.all() else np.where(widths > 0, widths, _ranges(each, axes))
     if not widths.all():
         return widths, axes[widths.argmin()]
 
-    stacked = np.vstack([part for _, part in pilot.scan(partial(_triangle, widths))])
-    if len(stacked) <= len(widths) or not np.isfinite(stacked).all():
+    # Spread in a few rows settles it. Only without that is the direction worth finding well.
+    if _flattest(_thinned(pilot, _FIRST_BITS), widths, 10 * THIN) is None:
         return widths, None
-    _, spreads, normals = np.linalg.svd(_upper(stacked)[1:, 1:])
-    normal = normals[-1:] * (widths.min() / widths)
-    flat = spreads[-1] < THIN * pilot.n**0.5
-    if flat and _ranges(population, normal)[0, 0] < 10 * THIN * widths.min():
+    normal = _flattest(pilot, widths, THIN)
+    if normal is not None and _ranges(population, normal)[0] < 10 * THIN * widths.min():
         return widths, normalise(normal)[0]
     return widths, None

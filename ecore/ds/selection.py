@@ -22,7 +22,7 @@ from ecore.ds._tree import Tree
 from ecore.ds.brackets import Brackets, Counts, Ranks, outer_points
 from ecore.geometry.axes import axis_directions
 from ecore.geometry.sphere import half_space_radius, outside_ball
-from ecore.samples._sources import Source
+from ecore.samples._sources import ArraySource, Source
 from ecore.samples.populations import Population
 from ecore.simd._vector import ndtri
 from ecore.types import Array, Progress
@@ -46,33 +46,33 @@ def order_statistics(
 ) -> Array:
     """(m, g, k): for each of m directions, the projections at g rows of k ascending ranks."""
     axes, step = axis_directions(population.n_dim), max(_MOST_SLOTS // len(ranks), 1)
-    # The axes go last. Their floors place the interior table.
-    groups = (np.vstack([directions[i : i + step], axes]) for i in range(0, len(directions), step))
-    search = _Search(progress)
-    return np.concatenate([search.run(population, group, ranks)[: -len(axes)] for group in groups])
+    search, found = _Search(progress), []
+    for start in range(0, len(directions), step):
+        # The axes go last. Their floors place the interior table.
+        group = np.concatenate([directions[start : start + step], axes])
+        found.append(search.run(population, group, ranks)[: -len(axes)])
+    return np.concatenate(found)
 
 
 class _Search:
+    """What a sample and its pilots share."""
+
     def __init__(self, progress: Progress) -> None:
         self.progress, self.salt = progress, 0
+        #: A few rows of the smallest pilot.
         self.sketch = np.empty((0, 0))
 
     def run(self, population: Population, directions: Array, ranks: Ranks) -> Array:
-        """A rank before the first gives +inf, and one past the last -inf."""
-        ends = np.where(ranks < 0, np.inf, np.where(ranks < population.n, np.nan, -np.inf))
-        values, which = np.tile(ends, (len(directions), 1, 1)), np.arange(len(directions))
-        if not np.isnan(ends).any() and self.sketch.size:
-            return values
-        ranks = np.clip(ranks, 0, max(population.n - 1, 0))
-        for attempt in range(5):
-            found = self._attempt(population, directions[which], ranks, MARGIN + 2 * attempt)
-            values[which] = np.where(np.isnan(values[which]), found, values[which])
+        values = self._attempt(population, directions, ranks, MARGIN)
+        margins = (MARGIN + 2 * attempt for attempt in range(1, 5))
+        while np.isnan(values).any():
+            if (margin := next(margins, None)) is None:
+                raise RuntimeError("the sample changes from one reading to the next")
             missed = np.asarray(np.isnan(values).any(axis=(1, 2)))
-            if not missed.any():
-                return values
             missed[-2 * population.n_dim :] = True
-            which = np.flatnonzero(missed)
-        raise RuntimeError("the sample changes from one reading to the next")
+            found = self._attempt(population, directions[missed], ranks, margin)
+            values[missed] = np.where(np.isnan(found), values[missed], found)
+        return values
 
     def _attempt(
         self, population: Population, directions: Array, ranks: Ranks, margin: float
@@ -83,17 +83,15 @@ class _Search:
         cost, ratio, after, outer = _cheapest_pilot(n, d, m, int(ranks.max()), margin)
         if n <= max(min(cost, most), _SKETCH):
             self.progress(0, n)
-            parts = [part for rows, part in population.scan(_all_rows) if rows]
+            parts = [part for _, part in population.scan(_all_rows)]
             self.progress(n)
-            self.sketch = np.concatenate(
-                [np.empty((0, d))] + [x[:: n // _SKETCH + 1] for x in parts]
-            )
+            self.sketch = np.concatenate([np.empty((0, d)), *parts])[:: n // _SKETCH + 1]
             return _from_tree(Tree(parts, d), directions, ranks, np.full(m, -np.inf), population)
 
         if outer <= most:
             floors = self._pilot(population, ratio, directions, np.array([[after]])).ravel()
             table = self._interior(population, directions, floors, ranks)
-            if kept := self._sift(population, table, most):
+            if kept := self._outer_tree(population, table, most):
                 tree, faces = kept
                 found = _from_tree(tree, directions, ranks, floors, population)
                 found[found < floors[:, None, None]] = np.nan
@@ -103,8 +101,11 @@ class _Search:
     def _pilot(
         self, population: Population, ratio: float, directions: Array, ranks: Ranks
     ) -> Array:
+        """A rank before the first gives +inf, and one past the last -inf."""
         self.salt += 1
-        return self.run(population.thinned(int(math.log2(ratio)), self.salt), directions, ranks)
+        pilot = population.thinned(int(math.log2(ratio)), self.salt)
+        values = self.run(pilot, directions, np.maximum(np.minimum(ranks, pilot.n - 1), 0))
+        return np.where(ranks < 0, np.inf, np.where(ranks < pilot.n, values, -np.inf))
 
     def _interior(
         self, population: Population, directions: Array, floors: Array, ranks: Ranks
@@ -113,14 +114,19 @@ class _Search:
         radius = population.inner_radius(np.column_stack([directions, floors]), limit)
         return Interior(directions, floors, self.sketch, population.n, radius)
 
-    def _sift(
+    def _outer_tree(
         self, population: Population, table: Interior, most: int
     ) -> tuple[Tree, Counts] | None:
         """The outer points and the counts at the table's faces; None if there are too many."""
-        parts, faces = list[Array](), np.zeros((2, population.n_dim), np.int64)
-        left, kept = population.n, 0
-        self.progress(0, left)
-        drawn = float(outside_ball(table.radius, population.n_dim)) if table.radius else 1.0
+        n, d = population.n, population.n_dim
+        drawn = float(outside_ball(table.radius, d)) if table.radius else 1.0
+        if drawn * n > most and (size := len(self.sketch)):
+            # A few outer points in the sketch are chance. Many spare a pass that would be given up.
+            outer = len(table.sift(ArraySource(self.sketch.T), 0, size, size)[0])
+            if (outer - 2 * math.sqrt(outer) - 2) * n > most * size:
+                return None
+        parts, faces, left, kept = list[Array](), np.zeros((2, d), np.int64), n, 0
+        self.progress(0, n)
         for rows, pieces in population.scan(partial(_outer, table, most // 4), drawn=drawn):
             self.progress(rows)
             left, kept = left - rows, kept + sum(len(points) for points, _ in pieces or [])
@@ -130,7 +136,7 @@ class _Search:
             for points, counts in pieces:
                 parts.append(points)
                 faces += counts
-        return Tree(parts, population.n_dim, population.threads), faces
+        return Tree(parts, d, population.threads), faces
 
     def _by_brackets(
         self, population: Population, directions: Array, ranks: Ranks, margin: float
@@ -196,6 +202,8 @@ def _from_tree(
         return tree.select(directions[start : start + step], ranks, floors[start : start + step])
 
     starts = range(0, len(directions), step)
+    if len(starts) == 1:
+        return select(0)
     return np.concatenate(list(pool.run(select, starts, threads=population.threads)))
 
 
@@ -203,7 +211,7 @@ def _with_ties(
     found: Array, directions: Array, ranks: Ranks, table: Interior, faces: Counts
 ) -> Array:
     """Fill in the ranks that fall among the points tied on a face, which the table dropped."""
-    for j in np.flatnonzero(faces[1]):
+    for j in np.flatnonzero(faces[1]) if np.isnan(found).any() else ():
         outward, offset = table.face(j)
         tied = (faces[0, j] <= ranks) & (ranks < faces[0, j] + faces[1, j])
         found[(directions == outward).all(axis=1)[:, None, None] & tied] = offset

@@ -88,8 +88,9 @@ class Polytope:
 
 def unit_planes(planes: Array) -> Array:
     """The same half-spaces, with normals of unit length."""
-    planes = planes / np.abs(planes[:, :-1]).max(axis=1)[:, None]  # so that no square overflows
-    return planes / np.linalg.norm(planes[:, :-1], axis=1)[:, None]
+    columns = planes.T.copy()  # NumPy reduces across long rows far faster than along short ones
+    columns /= np.abs(columns[:-1]).max(axis=0)  # so that no square overflows
+    return (columns / np.sqrt(np.square(columns[:-1]).sum(axis=0))).T.copy()
 
 
 def surround_origin(normals: Array) -> bool:
@@ -141,10 +142,12 @@ def intersect(planes: Array, centre: Array) -> tuple[Array, Array]:
         poles = np.array([[poles.min()], [poles.max()]])
         return centre + 1 / poles, poles
     if len(centre) == 2:
-        poles = poles[np.lexsort((np.hypot(*poles.T), np.arctan2(poles[:, 1], poles[:, 0])))]
-        poles = np.roll(poles, -np.hypot(*poles.T).argmax(), axis=0)
+        lengths = np.hypot(*poles.T)
+        order = np.lexsort((lengths, np.arctan2(poles[:, 1], poles[:, 0])))
+        first = lengths[order].argmax()
+        poles = poles[np.concatenate([order[first:], order[:first]])]
         poles = poles[convex_ring(poles)]
-        edges = np.roll(poles, -1, axis=0) - poles
+        edges = np.concatenate([poles[1:], poles[:1]]) - poles
         turn = poles[:, 0] * edges[:, 1] - poles[:, 1] * edges[:, 0]
         return centre + edges[:, ::-1] * [1, -1] / turn[:, None], poles
     corners, facets = hull(poles)

@@ -10,8 +10,8 @@ from ecore.types import Array
 
 #: The most boxes tried at once, by dimension. More would hardly enlarge the ball.
 _MOST_BOXES = {1: 64, 2: 576, 3: 4096, 4: 16384, 5: 32768}
-#: Rows that a box, and that the search itself, must have to repay it many times over.
-_ROWS_PER_BOX, _LEAST_ROWS = 512, 1 << 18
+#: Rows that a box (for each of its corners), and the search itself, must have to repay them.
+_ROWS_PER_CORNER, _LEAST_ROWS = 128, 1 << 18
 #: A box, and a round of halving, cost about as much as this many rows do to transform.
 _BOX_COST, _ROUND_COST = 32, 60_000
 #: Halvings of any one box: enough for a width of a hundredth along one axis, or a tenth along all.
@@ -29,7 +29,7 @@ def proved_radius(maps: Maps, planes: Array, limit: float, n: int) -> float:
     d = maps.n_dim
     if n < _LEAST_ROWS or not np.isfinite(planes).all():
         return 0.0
-    most = min(_MOST_BOXES[d], n // _ROWS_PER_BOX)
+    most = min(_MOST_BOXES[d], n // (_ROWS_PER_CORNER << d))
     side = 2 * max(int(most ** (1 / d) / 2 + 1e-9), 1)
     width = 2 * limit / side
     lower = _lattice(side, d) * width - limit
