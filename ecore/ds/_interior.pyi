@@ -7,7 +7,7 @@ from ecore.types import Array
 class Interior:
     radius: float
     def __init__(
-        self, directions: Array, offsets: Array, sketch: Array, n: int, radius: float
+        self, directions: Array, offsets: Array, sketch: Array, n: int, deepest: int, radius: float
     ) -> None: ...
     def face(self, j: int) -> tuple[Array, float]: ...
     def sift(

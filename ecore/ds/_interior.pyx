@@ -12,7 +12,7 @@ from libc.string cimport memcpy
 from ecore.maps._chain cimport BLOCK
 from ecore.samples._sources cimport Source, new_block
 from ecore.simd._sampling cimport ec_interior
-from ecore.simd._vector cimport kernels
+from ecore.simd._vector cimport EC_MAX_DIM, kernels
 
 import numpy as np
 
@@ -49,16 +49,18 @@ cdef class Interior:
     """The cells where no projection is above its offset, as finely as n points repay.
 
     The directions end with `axis_directions`, and `sketch` is a few points of the sample. Rows of a
-    model's sample that lie within `radius` in standard normal space are dropped too.
+    model's sample that lie within `radius` in standard normal space are dropped too. So are copies
+    of the grid's corner, such as rows of zeros, but for enough to fill every rank to `deepest`.
     """
 
     cdef ec_interior table
     cdef const uint32_t[::1] columns
     cdef readonly double radius
+    cdef int64_t deepest
     cdef int d
 
-    def __init__(self, directions, const double[:] offsets, sketch, n, double radius):
-        self.d, self.radius = directions.shape[1], radius
+    def __init__(self, directions, const double[:] offsets, sketch, n, deepest, double radius):
+        self.d, self.deepest, self.radius = directions.shape[1], deepest, radius
         cdef int d = self.d, j
         cdef int side = round(min(COLUMNS[d], n / ROWS_PER_COLUMN) ** (1.0 / max(d - 1, 1)))
         cdef Py_ssize_t m = offsets.shape[0]
@@ -79,7 +81,7 @@ cdef class Interior:
 
     def __reduce__(self):
         table = (<char*>&self.table)[:sizeof(ec_interior)]
-        return _restore, (table, np.asarray(self.columns), self.radius, self.d)
+        return _restore, (table, np.asarray(self.columns), self.radius, self.deepest, self.d)
 
     def face(self, int j):
         """The outward direction and the offset of the face at an axis's origin."""
@@ -91,11 +93,13 @@ cdef class Interior:
         if not 1e-9 * max(fabs(lower), fabs(upper)) + 1e-290 < width < INFINITY:
             return False
         cdef const double[::1] x = np.sort(values)
-        cdef Py_ssize_t n = x.shape[0], i, off_face = 0
-        cdef bint rising = x[n // 2] - lower <= width / 2
+        cdef Py_ssize_t n = x.shape[0], i, at_lower = 0, at_upper = 0
         for i in range(n):
-            off_face += x[i] > lower if rising else x[i] < upper
-        i = max(off_face - 1, 0) // 2
+            at_lower, at_upper = at_lower + (x[i] <= lower), at_upper + (x[i] >= upper)
+        # The grid starts on the face with more ties, or else on the one nearer to the median.
+        cdef bint rising = x[n // 2] - lower <= width / 2
+        rising = at_lower > at_upper if abs(at_lower - at_upper) > 2 else rising
+        i = max(n - (at_lower if rising else at_upper) - 1, 0) // 2
         median = (x[n - 1 - i] - lower if rising else upper - x[i]) / width
         # Even bins serve until the median lies within an eighth of the box from the face.
         octaves = max(min(-log2(max(median, 1e-9)) - 2, bins / 4.0), 1.0)
@@ -164,43 +168,49 @@ cdef class Interior:
         """(points, faces, row): the outer points of the rows from `start` to `row`, which is `stop`
         unless about `most` were found first. The two rows of `faces` count the points that lie
         beyond each axis's origin, and those exactly at it."""
-        cdef int d = source.n_dim, j
-        points, faces = np.empty((min(most, BLOCK) + BLOCK, d)), np.zeros((2, d), np.int64)
+        cdef int d = self.d, j, step
+        points, faces = np.empty((min(most, BLOCK) + BLOCK, d)), np.zeros((2, d + 1), np.int64)
         cdef double[:, ::1] kept = points
         cdef int64_t[:, ::1] counts = faces
         cdef double[::1] block = new_block(source)
-        cdef const double* x
+        cdef const double* x[EC_MAX_DIM]
         cdef double sign, origin
-        cdef Py_ssize_t count, stride, beyond, i, n = 0
+        cdef Py_ssize_t count, beyond, i, n = 0, copies = 0
         with nogil:
-            while start < stop and n < most:
-                if n + BLOCK > kept.shape[0]:
-                    with gil:
-                        points, full = np.empty((most + BLOCK, d)), points
-                        points[:n] = full[:n]
-                        kept = points
-                x, stride = <const double*>source.address(start), 0
-                if x != NULL:
+            while start < stop and n + copies < most:
+                step = source.in_place(start, x)
+                if step:
                     count = min(<int64_t>BLOCK, stop - start)
                     start += count
                 else:
                     count = source.fill_outside(self.radius, &start, stop, &block[0])
-                    x, stride = &block[0], BLOCK
+                    for j in range(d):
+                        x[j] = &block[j * BLOCK]
                 n += kernels().sampling.sift(
-                    count, d, x, stride, &self.table, &kept[n, 0], &counts[1, 0]
+                    count, d, x, step or 1, &self.table, &kept[n, 0], &counts[1, 0]
                 )
+                copies = min(counts[1, d], self.deepest + 1)
+                if n + copies + BLOCK > kept.shape[0] < most + BLOCK:
+                    with gil:
+                        points, full = np.empty((most + BLOCK, d)), points
+                        points[:n] = full[:n]
+                        kept = points
             for j in range(d):
                 sign, origin, beyond = self.table.sign[j], self.table.origin[j], 0
                 for i in range(n):
                     beyond += sign * kept[i, j] < sign * origin
+                for i in range(n, n + copies):
+                    kept[i, j] = origin
                 counts[0, j] = beyond
+        n += copies
         # A view would hold on to all the room that was not needed.
-        return points[:n] if 2 * n > len(points) else points[:n].copy(), faces, start
+        return points[:n] if 2 * n > len(points) else points[:n].copy(), faces[:, :d], start
 
 
-def _restore(bytes table, columns, double radius, int d):
+def _restore(bytes table, columns, double radius, int64_t deepest, int d):
     cdef Interior interior = Interior.__new__(Interior)
     memcpy(&interior.table, <const char*>table, sizeof(ec_interior))
-    interior.columns, interior.radius, interior.d = columns, radius, d
+    interior.columns, interior.radius = columns, radius
+    interior.deepest, interior.d = deepest, d
     interior.table.columns = &interior.columns[0]
     return interior

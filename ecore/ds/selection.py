@@ -110,9 +110,10 @@ class _Search:
     def _interior(
         self, population: Population, directions: Array, floors: Array, ranks: Ranks
     ) -> Interior:
-        limit = half_space_radius(min((int(ranks.max()) + 1) / population.n, 0.5))
+        deepest = int(ranks.max())
+        limit = half_space_radius(min((deepest + 1) / population.n, 0.5))
         radius = population.inner_radius(np.column_stack([directions, floors]), limit)
-        return Interior(directions, floors, self.sketch, population.n, radius)
+        return Interior(directions, floors, self.sketch, population.n, deepest, radius)
 
     def _outer_tree(
         self, population: Population, table: Interior, most: int
@@ -122,7 +123,8 @@ class _Search:
         drawn = float(outside_ball(table.radius, d)) if table.radius else 1.0
         if drawn * n > most and (size := len(self.sketch)):
             # A few outer points in the sketch are chance. Many spare a pass that would be given up.
-            outer = len(table.sift(ArraySource(self.sketch.T), 0, size, size)[0])
+            points = table.sift(ArraySource(self.sketch.T), 0, size, size)[0]
+            outer = len(np.unique(points, axis=0))  # copies of the table's corner are not all kept
             if (outer - 2 * math.sqrt(outer) - 2) * n > most * size:
                 return None
         parts, faces, left, kept = list[Array](), np.zeros((2, d), np.int64), n, 0

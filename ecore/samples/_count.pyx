@@ -4,7 +4,7 @@ from libc.math cimport isfinite
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from ecore.maps._chain cimport BLOCK
-from ecore.simd._vector cimport EC_STRIP, kernels
+from ecore.simd._vector cimport EC_MAX_DIM, EC_STRIP, kernels
 from ecore.samples._grid cimport Grid
 from ecore.samples._sources cimport Source, new_block
 
@@ -89,7 +89,8 @@ def count_outside(
     cdef int32_t cell[EC_STRIP]
     cdef int32_t keep[EC_STRIP]
     cdef const uint8_t* classes = &table[0]
-    cdef const char* ahead
+    cdef const double* axes[EC_MAX_DIM]
+    cdef bint in_rows
     cdef Py_ssize_t count, first, size, i, kept, n_held
     cdef int64_t outside = 0
     while start < stop:
@@ -100,11 +101,11 @@ def count_outside(
                 read_finite(source, start, count, &block[0])
                 while first < count:
                     size, kept = min(<Py_ssize_t>EC_STRIP, count - first), 0
-                    ahead = source.address(start + first + 2 * source.batch)
+                    in_rows = source.in_place(start + first, axes) == d
                     kernels().sampling.locate(size, d, &block[first], BLOCK, &grid.layout, cell)
                     for i in range(size):
-                        if i % 4 == 0 and ahead != NULL:
-                            ec_prefetch(ahead + 8 * d * i)
+                        if i % 4 == 0 and in_rows:
+                            ec_prefetch(axes[0] + d * (2 * source.batch + i))
                         j = classes[cell[i]]
                         keep[kept] = i
                         kept += j >> 1

@@ -11,7 +11,7 @@ cdef class Source:
         self, double radius, int64_t* start, int64_t stop, double* block
     ) except -1 nogil
     cdef int gather(self, int64_t* rows, Py_ssize_t n, double* block) except -1 nogil
-    cdef const char* address(self, int64_t row) noexcept nogil
+    cdef int in_place(self, int64_t row, const double** axes) noexcept nogil
 
 
 cdef double[::1] new_block(Source source)

@@ -49,9 +49,10 @@ cdef class Source:
         with gil:
             raise NotImplementedError
 
-    cdef const char* address(self, int64_t row) noexcept nogil:
-        """Where a row is in memory, if rows lie one after another; otherwise NULL."""
-        return NULL
+    cdef int in_place(self, int64_t row, const double** axes) noexcept nogil:
+        """Point at a row's doubles, and return the step to the next: 1 in columns, `n_dim` in rows,
+        or 0 if they are not stored in either way."""
+        return 0
 
     def inner_radius(self, planes, limit):
         """A radius up to `limit` for `fill_outside` that leaves out only points inside the planes."""
@@ -112,9 +113,13 @@ cdef class ArraySource(Source):
     def piece(self, start, stop):
         return ArraySource([column[start:stop] for column in self.columns]), 0, stop - start
 
-    cdef const char* address(self, int64_t row) noexcept nogil:
-        cdef bint direct = self.interleaved and self.width[0] == 8 and row < self.n
-        return self.base[0] + row * self.step[0] if direct else NULL
+    cdef int in_place(self, int64_t row, const double** axes) noexcept nogil:
+        cdef int j, step = self.n_dim if self.interleaved else 1
+        for j in range(self.n_dim):
+            if self.width[j] != 8 or self.step[j] != 8 * step:
+                return 0
+            axes[j] = <const double*>self.base[j] + row * step
+        return step
 
     cdef int fill(self, int64_t start, Py_ssize_t n, double* block) except -1 nogil:
         cdef int j, d = self.n_dim if self.interleaved else 1

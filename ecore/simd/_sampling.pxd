@@ -44,7 +44,7 @@ cdef extern from "kernels.h" nogil:
             uint64_t, int, unsigned, int64_t, double, int64_t*
         ) noexcept nogil
         Py_ssize_t (*sift)(
-            Py_ssize_t, int, const double*, Py_ssize_t, const ec_interior*, double*, int64_t*
+            Py_ssize_t, int, const double**, int, const ec_interior*, double*, int64_t*
         ) noexcept nogil
         void (*z_order)(
             Py_ssize_t, int, const double*, const double*, const double*, int, uint32_t*

@@ -55,8 +55,9 @@ typedef struct {
     ptrdiff_t (*beyond_radius)(uint64_t key, int d, unsigned survival, int64_t start, double radius,
                                int64_t *rows);
     /* Writes the points that the table does not clear to `kept`, as rows, and returns how many.
-     * With stride 0, `x` is in rows too. Adds the points at each axis's origin to `ties`. */
-    ptrdiff_t (*sift)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride,
+     * Axis j starts at x[j], and `step` is 1 for columns or d for rows. Adds the points at each
+     * axis's origin to `ties`, and those at all of them to ties[d]; these last are never written. */
+    ptrdiff_t (*sift)(ptrdiff_t n, int d, const double *const *x, int step,
                       const ec_interior *interior, double *kept, int64_t *ties);
     /* Each row's cell along a Z-order curve, with `bits` an axis. The grid lies over t / (1 + |t|),
      * for t = (x - centre) * scale, which keeps heavy tails from emptying most of it. */

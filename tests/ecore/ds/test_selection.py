@@ -6,7 +6,9 @@ from hypothesis import given, strategies as st
 
 from ecore.ds import brackets, selection
 from ecore.ds._store import Store
-from ecore.geometry.sphere import normalise
+from ecore.ds._interior import Interior
+from ecore.ds._tree import Tree
+from ecore.geometry import axis_directions, normalise, sphere_points
 from ecore.samples._sources import ArraySource, ThinnedSource
 from ecore.samples.populations import Rows
 
@@ -14,6 +16,7 @@ from ecore.samples.populations import Rows
 def check(x, ranks, m=9):
     """The bits must match, so the reference sums in the kernels' order. Returns the rows read."""
     directions = normalise(np.random.default_rng(1).normal(size=(m, x.shape[1])))
+    directions = np.vstack([directions, axis_directions(x.shape[1])])
     rows, read = Rows(ArraySource(x.T), None, None, stored=True), []
     found = selection.order_statistics(
         rows, directions, np.array([ranks]), lambda done, more=0: read.append(done)
@@ -46,7 +49,73 @@ def test_any_sample(seed, n, d, shift, scale, decimals, share):
     check(x, [rank, rank + 1])
 
 
-def test_a_missed_bracket_is_tried_again(monkeypatch):
+def awkward(kind, n, d):
+    x = np.random.default_rng(d).normal(size=(n, d))
+    return {
+        "zeros": lambda: np.maximum(x - 0.5, 0),
+        "calms": lambda: (x + 5) * (x[:, :1] > 0.5),
+        "capped": lambda: np.minimum(x, 0.3),
+        "both ends tied": lambda: x.clip(-1, 1),
+        "rounded": lambda: (np.abs(x) + 0.9).round(1),
+        "heavy": lambda: np.exp(3 * x),
+        "heavy below": lambda: -np.exp(3 * x),
+        "sorted": lambda: x[np.argsort(x[:, 0])],
+    }[kind]()
+
+
+AWKWARD = [
+    "zeros",
+    "calms",
+    "capped",
+    "both ends tied",
+    "rounded",
+    "heavy",
+    "heavy below",
+    "sorted",
+]
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("memory", [brackets.MEMORY, 200_000], ids=["points", "projections"])
+def test_awkward_samples_take_one_pass(monkeypatch, vector_path, kind, memory):
+    monkeypatch.setattr(brackets, "MEMORY", memory)
+    x = awkward(kind, 100_001, 2)
+    assert check(x, [280, 300, 301, 320], m=5) < (1.1 if memory > 10**6 else 2.5) * len(x)
+
+
+@pytest.mark.parametrize("kind", ["zeros", "calms", "capped", "rounded", "heavy", "heavy below"])
+@pytest.mark.parametrize(("d", "most"), [(1, 0.003), (2, 0.03), (3, 0.4)])
+def test_the_table_drops_most_points_and_none_that_is_outside(vector_path, kind, d, most):
+    x = awkward(kind, 20_001, d)
+    directions = np.vstack([sphere_points(60, d), axis_directions(d)])
+    projections = sum(x[:, j, None] * directions[:, j] for j in range(d))
+    floors = np.partition(projections, -20, axis=0)[-20]
+    table = Interior(directions, floors, x[:128], 10**8, 19, 0.0)
+    for columns in (x.T, x.T.copy()):
+        kept, faces, _ = table.sift(ArraySource(columns), 0, len(x), len(x))
+        assert set(map(tuple, x[(projections > floors).any(axis=1)])) <= set(map(tuple, kept))
+        assert len(kept) < most * len(x)
+        for j in range(d):
+            outward, offset = table.face(j)
+            assert faces[:, j].tolist() == [
+                np.sum(x @ outward > offset),
+                np.sum(x @ outward == offset),
+            ]
+
+
+@pytest.mark.parametrize("decimals", [1, 15])
+def test_a_tree_selects_at_every_depth(vector_path, decimals):
+    # Among so many searches, the members of the boxes mislead some.
+    x = np.random.default_rng(0).normal(size=(30_000, 2)).round(decimals)
+    directions, ranks = sphere_points(7, 2), np.arange(0, len(x), 25).reshape(-1, 1)
+    found = Tree([x[:100], x[100:]], 2).select(directions, ranks, np.full(7, -np.inf))
+    wanted = -np.sort(-(directions[:, :1] * x[:, 0] + directions[:, 1:] * x[:, 1]), axis=1)
+    np.testing.assert_array_equal(found, wanted[:, ranks])
+
+
+@pytest.mark.parametrize("memory", [brackets.MEMORY, 400_000], ids=["points", "projections"])
+def test_a_misleading_pilot_costs_another_pass(monkeypatch, memory):
+    monkeypatch.setattr(brackets, "MEMORY", memory)
     monkeypatch.setattr(selection, "MARGIN", 0.0)
     x = np.random.default_rng(0).normal(size=(200_000, 2))
     assert check(x, [3000, 3001], m=40) > 2 * len(x)

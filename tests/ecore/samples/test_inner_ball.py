@@ -25,7 +25,7 @@ def test_every_row_beyond_the_radius_is_kept_and_few_others(vector_path, variabl
     maps, start, stop = independent(*variables), 2**32 - 20_000, 2**32 + 40_001
     source = ModelSource(maps, stop, seed=3)
     rows = source.rows(start, stop)
-    kept, _, end = Interior(rows[:10], np.ones(10), rows[:0], 0, radius).sift(
+    kept, _, end = Interior(rows[:10], np.ones(10), rows[:0], 0, 0, radius).sift(
         source, start, stop, 10**5
     )
     squares, is_kept = (maps.to_normal(rows) ** 2).sum(axis=1), np.isin(rows[:, 0], kept[:, 0])
