@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ecore.fitting.sample import EstimationError, Fixed, Parameters, Sample, positive_minimum
+from ecore.search.brent import brent
 from ecore.types import Array
 
 #: A family's quantiles at standard normal u, given its parameters.
@@ -86,9 +87,7 @@ def weibull_moments(sample: Sample) -> Parameters:
     low, high = 0.05, 500.0
     if not standard(high)[2] < skewness < standard(low)[2]:
         raise EstimationError(f"no Weibull distribution has skewness {skewness:.4g}")
-    # Bisection, since loading SciPy's root finders takes a hundred times as long as the whole fit.
-    while low < (shape := math.sqrt(low * high)) < high:
-        low, high = (shape, high) if standard(shape)[2] > skewness else (low, shape)
+    shape = brent(lambda k: standard(k)[2] - skewness, low, high, 1e-13)
     unit_mean, variation, _ = standard(shape)
     return std / variation / unit_mean, shape, mean - std / variation
 
