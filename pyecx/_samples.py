@@ -60,7 +60,7 @@ def population(
         return names, Rows(ArraySource(table.columns(names)), threads, executor, stored=True)
 
     lazy = type(sample).__module__.startswith("dask.array")
-    array = sample if lazy else numbers(sample, "the sample", gaps=False)
+    array: Any = sample if lazy else numbers(sample, "the sample", gaps=False)
     if lazy and array.dtype.kind not in "biuf":
         raise TypeError(f"the sample must hold real numbers, got {array.dtype}")
     if lazy and np.isnan(array.shape).any():

@@ -5,24 +5,22 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from ecore.geometry import extremes, nearest, signed_distance
 from ecore.sections import enclosed_area
 from ecore.types import Array
 from pyecx import _checks, _html, _names
-from pyecx._frozen import Frozen
 from pyecx.contours.methods import title
+from pyecx.contours.surface import ON_SURFACE, Surface
 
 if TYPE_CHECKING:
     from pyecx.estimate import Estimate
     from pyecx.models.base import Model
 
-#: An excess this small is rounding: a contour contains its own points.
-ON_SURFACE = 1e-9
+__all__ = ["ON_SURFACE", "Contour", "Section", "one_or_many"]
 
 
-class Contour(Frozen):
+class Contour(Surface):
     """The boundary of a design region. Every contour function gives one.
 
     It is immutable and pickles. All lengths are in the variables' own units.
@@ -50,11 +48,7 @@ class Contour(Frozen):
 
     method: str
     alpha: float
-    names: tuple[str, ...]
-    points: Array
     model: "Model | None"
-    _parts: tuple[Array, ...] | None = None
-    _faces: NDArray[np.intp] | None = None
 
     def __init__(
         self,
@@ -68,39 +62,8 @@ class Contour(Frozen):
         faces: NDArray[np.intp] | None = None,
     ) -> None:
         """In 2-D, `parts` defaults to `points` as one ring."""
-        self._set(method=method, alpha=alpha, names=names, points=points, model=model)
-        if parts is not None or faces is not None:
-            self._set(_parts=None if parts is None else tuple(parts), _faces=faces)
-
-    @property
-    def n_dim(self) -> int:
-        """The number of variables."""
-        return len(self.names)
-
-    @property
-    def parts(self) -> list[Array]:
-        """In 2-D, an ordered (m, 2) ring for each piece (anticlockwise) or hole (clockwise).
-
-        A ring's first vertex is not repeated at its end.
-        """
-        if self.n_dim != 2:
-            raise AttributeError(
-                f"parts needs a contour of 2 variables, but this one has {self.n_dim}"
-                + (": take a slice or a projection" if self.n_dim > 2 else "")
-            )
-        return [self.points] if self._parts is None else list(self._parts)
-
-    @property
-    def faces(self) -> NDArray[np.intp] | None:
-        """In 3-D, (k, 3) triangles as rows of `points`, anticlockwise from outside; else None."""
-        return self._faces
-
-    @cached_property
-    def bounds(self) -> Array:
-        """(d, 2): each variable's smallest and largest value on the contour itself."""
-        bounds = np.column_stack([self._extremes.min(axis=0), self._extremes.max(axis=0)])
-        bounds.flags.writeable = False
-        return bounds
+        super().__init__(names, points, parts, faces)
+        self._set(method=method, alpha=alpha, model=model)
 
     @cached_property
     def area(self) -> float:
@@ -120,7 +83,7 @@ class Contour(Frozen):
             )
         return enclosed_area(self.parts, self._snap)
 
-    def contains(self, x: ArrayLike) -> NDArray[np.bool_]:
+    def contains(self, x: Any) -> NDArray[np.bool_]:
         """Whether points lie inside or on the contour.
 
         Parameters
@@ -228,48 +191,73 @@ class Contour(Frozen):
             ranges += ", but " + ("not together" if len(fixed) > 1 else "with a gap there")
         return ValueError(f"the slice at {at} is empty: on the contour, {ranges}")
 
-    # What a method overrides where it knows the surface better than the polygon does.
-
-    def _excess(self, x: Array) -> Array:
-        """At most 0 inside and above 0 outside; continuous where it can be, and never NaN."""
-        if self.n_dim == 2:
-            return signed_distance(self.parts, x)
-        low, high = self.points[0::2, 0], self.points[1::2, 0]
-        return np.maximum(low - x, x - high).min(axis=1) / (high[-1] - low[0] or 1.0)
-
-    def _contains(self, x: Array) -> NDArray[np.bool_]:
-        return self._excess(x) <= ON_SURFACE
-
-    def _snap(self, x: Array) -> Array:
-        """Move points near the surface onto it."""
-        if self.n_dim == 2:
-            return nearest(self.parts, x)
-        return self.points[np.abs(x - self.points.T).argmin(axis=1)]
-
-    @cached_property
-    def _extremes(self) -> Array:
-        """(2 d, d): the points where each variable is smallest, then where each is largest."""
-        return extremes(self.points, self._snap)
-
-    @property
-    def _outline(self) -> list[Array]:
-        """In 2-D, rings that follow the surface closely; otherwise, points on it."""
-        return self.parts if self.n_dim == 2 else [self.points]
-
     @property
     def _total(self) -> "Estimate | None":
         """The probability outside under `model`, where the method knows it."""
         return None
 
-    def _slice(self, fixed: dict[int, float]) -> "Contour":
-        from pyecx.contours.sections import slice_contour
+    @property
+    def _shape(self) -> Surface:
+        """What sections are taken of."""
+        return self
 
-        return slice_contour(self, fixed)
+    def _slice(self, fixed: dict[int, float]) -> "Contour":
+        from pyecx.contours.sections import cut
+
+        if (shape := cut(self._shape, fixed)) is None:
+            raise self._empty_slice(fixed)
+        return Section(self, shape)
 
     def _project(self, keep: tuple[int, ...]) -> "Contour":
-        from pyecx.contours.sections import project_contour
+        from pyecx.contours.sections import shadow
 
-        return project_contour(self, keep)
+        return Section(self, shadow(self._shape, keep))
+
+
+class Section(Contour):
+    """A slice or a projection of a curved contour.
+
+    It has the method and alpha of the whole contour, but no model: it bounds no probability.
+    """
+
+    _surface: Surface
+
+    def __init__(self, whole: Contour, shape: Surface) -> None:
+        super().__init__(whole.method, whole.alpha, shape.names, shape.points, parts=shape._parts)
+        self._set(_surface=shape)
+        if hasattr(whole, "return_period"):
+            self._set(return_period=whole.return_period)
+
+    def __repr__(self) -> str:
+        return (
+            f"<section on {', '.join(self.names)} of the {title(self.method)} contour at alpha = "
+            f"{self.alpha:.4g}, {len(self.points):,} points>"
+        )
+
+    @property
+    def _shape(self) -> Surface:
+        return self._surface
+
+    @property
+    def faces(self) -> NDArray[np.intp] | None:
+        return self._surface.faces
+
+    def _excess(self, x: Array) -> Array:
+        return self._surface._excess(x)
+
+    def _contains(self, x: Array) -> NDArray[np.bool_]:
+        return self._surface._contains(x)
+
+    def _snap(self, x: Array) -> Array:
+        return self._surface._snap(x)
+
+    @cached_property
+    def _extremes(self) -> Array:
+        return self._surface._extremes
+
+    @property
+    def _outline(self) -> list[Array]:
+        return self._surface._outline
 
 
 def one_or_many(contours: list[Any], single: bool) -> Any:

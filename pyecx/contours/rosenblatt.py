@@ -1,5 +1,6 @@
 """IFORM and ISORM contours: the image of a sphere in standard normal space."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, overload
@@ -15,12 +16,14 @@ from ecore.geometry import (
     normalise,
     outside_ball,
     sphere_image,
+    sphere_points,
     sphere_triangles,
 )
-from ecore.maps import ball_extremes
+from ecore.maps import Maps, ball_extremes
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.contours.base import ON_SURFACE, Contour, one_or_many
+from pyecx.contours.surface import Surface
 from pyecx.estimate import Estimate
 from pyecx.models.base import Model
 
@@ -38,6 +41,11 @@ def _surface(model: Model, radius: float, n: int, longest: float | None) -> tupl
 
     even = sphere_image(image, n, model.n_dim)
     return even, even if longest is None or model.n_dim != 2 else close_gaps(image, even, longest)
+
+
+class _Given(Model):
+    def __init__(self, names: tuple[str, ...], maps: Maps) -> None:
+        self._set(names=names, maps=maps)
 
 
 class SphereContour(Contour):
@@ -115,6 +123,26 @@ class SphereContour(Contour):
     @property
     def _outline(self) -> list[Array]:
         return [_surface(self.model, self.radius, 8192, 1e-3)[1]]
+
+    @property
+    def _cloud(self) -> Array:
+        n = DEFAULT_POINTS[self.n_dim]
+        if len(self.points) == n:
+            return self.points
+        return self.model._finite_image(self.radius * sphere_points(n, self.n_dim))
+
+    def _closed_form(self, fixed: dict[int, float], keep: tuple[int, ...]) -> list[Surface] | None:
+        """Along the first variables in conditioning order, the image of a smaller sphere."""
+        from ecore.sections import Conditional
+
+        if not Conditional.applies(self.model.maps, fixed, keep):
+            return None
+        maps = Conditional(self.model.maps, fixed, keep)
+        if fixed and not maps.spent < self.radius**2:
+            return []
+        model = _Given(tuple(self.names[j] for j in keep), maps)
+        radius = math.sqrt(self.radius**2 - maps.spent)
+        return [SphereContour(self.method, self.alpha, model, radius, None)]
 
     @property
     def _total(self) -> Estimate:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -13,7 +14,10 @@ from numpy.typing import ArrayLike
 
 from ecore.types import Array
 from pyecx import _checks
+from pyecx._arguments import misnamed
+from pyecx._columns import numbers
 from pyecx.contours.rosenblatt import isorm_contour
+from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model
 from pyecx.plot._axes import Bounds, canvas, check_bounds, legend_text, show_legend, shown_names
 
@@ -143,6 +147,8 @@ def failure_surface(
     if len(names) != 2:
         raise ValueError(f"a failure surface is drawn for two variables, got {names}")
     check_bounds(bounds, names)
+    if amiss := misnamed("response", response, names):
+        warnings.warn(amiss, AccuracyWarning, stacklevel=2)
     view = canvas(ax, names, x)
     nodes, points = view.grid(names, bounds)
     values = np.ma.masked_invalid(_responses(response, points).reshape(nodes[0].shape))
@@ -169,7 +175,7 @@ def _responses(response: Callable[..., Any], points: Array) -> Array:
 
     with np.errstate(all="ignore"):
         try:
-            values = np.asarray(response(*points.T.copy()), dtype=float)
+            values = numbers(response(*points.T.copy()), "response").astype(float)
         except Exception:  # Not a NumPy function; a real fault shows again below.
             values = np.empty(0)
         if values.shape != (len(points),):
