@@ -9,6 +9,7 @@ _STANDARD = {
     "te": ("Energy period", "s"),
     "wind_speed": ("Wind speed", "m/s"),
     "wave_direction": ("Wave direction", "deg"),
+    "wind_direction": ("Wind direction", "deg"),
     "theta": ("Direction", "rad"),
 }
 

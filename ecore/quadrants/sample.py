@@ -40,4 +40,4 @@ def staircase(a: Array, b: Array, alpha: float, both: bool) -> tuple[Array, Arra
     # All but `allowed` rows are at most (a, b): the same staircase, seen from the other side.
     rows = (a >= _largest(a, allowed + 1)) | (b >= _largest(b, allowed + 1))
     top = np.array([a.max(), b.max()])
-    return -_steps(-a[rows], -b[rows], np.count_nonzero(rows) - allowed, -top)[::-1], low
+    return -_steps(-a[rows], -b[rows], int(rows.sum()) - allowed, -top)[::-1], low

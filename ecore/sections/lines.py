@@ -125,11 +125,10 @@ def _root(
     """The inside end of each line's bracket from t = a to b, once narrowed: its t and its point."""
     turned = at_a > 0
     t_in, t_out = np.where(turned, [b, a], [a, b])
-    heights = -np.where(turned, [at_b, at_a], [at_a, at_b])
+    at_in, at_out = -np.where(turned, [at_b, at_a], [at_a, at_b])
     inside, outside = (
         np.ascontiguousarray(origins + t[:, None] * directions) for t in (t_in, t_out)
     )
-    share = solve(
-        lambda x: -field(x), 0.0, inside, outside, *heights, finest=2 * PRECISION, by_height=False
-    )[0][0]
+    ends = inside, outside, at_in, at_out
+    share = solve(lambda x: -field(x), 0.0, *ends, finest=2 * PRECISION, by_height=False)[0][0]
     return t_in + share * (t_out - t_in), inside + share[:, None] * (outside - inside)
