@@ -1,10 +1,3 @@
-from . import (
-    compression as compression,
-    copulas as copulas,
-    inverse_gaussian as inverse_gaussian,
-    lonowe as lonowe,
-    steepness as steepness,
-)
 from ._family import ClosedForm as ClosedForm, Family as Family, PythonFamily as PythonFamily
 from ._mixture import MixtureFamily as MixtureFamily
 from ._tabulated import Shifted as Shifted, Tabulated as Tabulated

@@ -33,7 +33,7 @@ cdef struct Panel:
     double a, b  # the bracket of a search
     double scale  # the log of the unit of the five fields below
     double mass, error, slack, least, outer
-    double allowed  # the log of the error that a search for a kink may leave
+    double allowed  # the log of the error that a search may leave
     double parent_error  # relative
     double gain  # the error of the whole integral, as a share of `error`
     double weight, above  # scratch for `review`
@@ -57,6 +57,8 @@ cdef double JUDGES[N][8]
 JUDGES = chebyshev.transform(N)[:, np.r_[N // 2 - 2:N // 2 + 2, N - 4:N]].tolist()
 
 cdef double FARTHEST = 1e100
+# An edge of the support is found to within the tolerance of this, the least of any contour.
+cdef double LEAST_ALPHA = 1e-15
 
 
 cdef inline double larger(double a, double b) noexcept nogil:
@@ -214,6 +216,8 @@ cdef class Mesh:
                     p.anchor = centre
                     if fabs(log_span(p)) < 2:
                         p.anchor = NAN
+                elif 0 < lo - edges[i, 0] < (hi - lo) / 16:
+                    p.anchor = edges[i, 0]  # a density is often a power of the distance to a limit
                 p.next, p.depth, p.stalls, p.parent_error, p.state = at + 1, 0, 0, 1, FRESH
             self.panels[self.size - 1].next = -1
 
@@ -248,6 +252,18 @@ cdef class Mesh:
         self.size += 1
         self.count[line] += 1
         return self.size - 1
+
+    cdef int cut_out(self, int line, int at) except -1:
+        """Give up the bracket of a panel's search, which holds too little to matter."""
+        cdef Panel* p = &self.panels[at]
+        cdef double end = p.b
+        p.parent_error = 1
+        p.depth += 1
+        at = self.cut(line, at, p.a, True)
+        self.cut(line, at, end, True)
+        p = &self.panels[at]
+        p.state, p.scale, p.mass, p.error, p.outer = FINAL, -INFINITY, 0, 0, 0
+        return 0
 
     cdef int split(self, int line, int at) except -1:
         """Replace a panel that is not good enough by smaller ones."""
@@ -311,6 +327,9 @@ cdef class Mesh:
                 if (logs[j] > -INFINITY) != (logs[j + 1] > -INFINITY):
                     break
             p.a, p.b = x[jump], x[jump + 1]
+            value = larger(logs[jump], logs[jump + 1]) + log(p.b - p.a)
+            if value < p.allowed and p.lo < p.a < p.b < p.hi:
+                return self.cut_out(line, at)
         else:
             for j in range(PROBES):
                 if top < logs[j] < INFINITY:
@@ -411,7 +430,7 @@ cdef class Mesh:
                 continue
             busy = True
             if p.has_edge:
-                p.state = SEEK_EDGE
+                p.state, p.allowed = SEEK_EDGE, log(self.tolerance * LEAST_ALPHA) + now
             elif p.rough and not (p.sharp_lo or p.sharp_hi or p.peaked and p.depth < 2):
                 p.state, p.a, p.b, p.allowed = SEEK_KINK, p.lo, p.hi, log(allowed) + top
             else:

@@ -42,6 +42,16 @@ cdef inline double series_at(const double* c, double s) noexcept nogil:
     return c[0] - b2 + t * b1
 
 
+cdef inline (double, double) both_at(const double* c, const double* d, double s) noexcept nogil:
+    """Two series in the time of one, since each step waits for the one before."""
+    cdef double t = 2 * s - 1, b1 = 0, b2 = 0, d1 = 0, d2 = 0
+    cdef int k
+    for k in range(N - 1, 0, -1):
+        b1, b2 = (c[k] - b2) + 2 * t * b1, b1
+        d1, d2 = (d[k] - d2) + 2 * t * d1, d1
+    return c[0] - b2 + t * b1, d[0] - d2 + t * d1
+
+
 cdef double fraction(const double* row, bint upper, double x) noexcept nogil:
     cdef double start = row[HI if upper else LO], end = row[LO if upper else HI]
     cdef double reach = start - row[ANCHOR], ratio
@@ -63,7 +73,7 @@ cdef double position(const double* row, bint upper, double s) noexcept nogil:
 
 cdef double solve(const double* density, const double* mean, double mass) noexcept nogil:
     """The fraction of a panel that holds `mass`: Newton's method on its logarithm."""
-    cdef double lo = 0, hi = 1, s, held, step, whole = series_at(mean, 1)
+    cdef double lo = 0, hi = 1, s, held, height, step, whole = series_at(mean, 1)
     cdef double last = INFINITY, before = INFINITY
     if not mass > 0:
         return 0
@@ -71,12 +81,13 @@ cdef double solve(const double* density, const double* mean, double mass) noexce
         return 1
     s = mass / whole
     for _ in range(200):
-        held = s * series_at(mean, s)
+        held, height = both_at(mean, density, s)
+        held *= s
         if held < mass:
             lo = s
         else:
             hi = s
-        step = log(mass / held) * held / (s * series_at(density, s))
+        step = log(mass / held) * held / (s * height)
         s = s * (1 + step) if step > -0.1 else s * exp(step)
         if fabs(step) < 1e-8:
             break

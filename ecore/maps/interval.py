@@ -149,12 +149,13 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "clip": _clip,
     "polyval": lambda terms, x: reduce(lambda total, term: total * x + term, terms, 0 * x),
 }
-_RULES: dict[str, Callable[..., Interval]] = {
-    **dict.fromkeys(["divide", "true_divide"], lambda f, x, y: monotone(f, x, _nonzero(y))),
-    **dict.fromkeys(["absolute", "fabs", "square", "cosh"], _even),
-    **dict.fromkeys(["power", "float_power"], _power),
-    **dict.fromkeys(["sin", "cos"], _wave),
-    **dict.fromkeys(["less", "less_equal", "greater", "greater_equal"], _compare),
-    **dict.fromkeys(["bitwise_and", "bitwise_or", "invert"], _logic),
+_GROUPS: dict[str, Callable[..., Interval]] = {
+    "divide true_divide": lambda f, x, y: monotone(f, x, _nonzero(y)),
     "reciprocal": lambda f, x: monotone(f, _nonzero(x)),
+    "absolute fabs square cosh": _even,
+    "power float_power": _power,
+    "sin cos": _wave,
+    "less less_equal greater greater_equal": _compare,
+    "bitwise_and bitwise_or invert": _logic,
 }
+_RULES = {name: rule for names, rule in _GROUPS.items() for name in names.split()}

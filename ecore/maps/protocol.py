@@ -65,7 +65,7 @@ class Maps:
         x = np.ascontiguousarray(self.transport(u))
         if all_finite(x):
             return x, np.ascontiguousarray(self.logpdf(x))
-        defined, logs = np.isfinite(x).all(axis=1), np.full(len(x), np.nan)
+        defined, logs = np.asarray(np.isfinite(x).all(axis=1)), np.full(len(x), np.nan)
         if defined.any():
             logs[defined] = self.logpdf(x[defined])
         return np.where(defined[:, None], x, np.nan), logs
