@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, strategies as st
 
 from ecore.ds import brackets, selection
-from ecore.ds._store import Store
 from ecore.ds._interior import Interior
+from ecore.ds._store import Store
 from ecore.ds._tree import Tree
 from ecore.geometry import axis_directions, normalise, sphere_points
 from ecore.samples._sources import ArraySource, ThinnedSource
