@@ -148,7 +148,7 @@ cdef class Interior:
         bounds = planes[:, :k + 1] / np.maximum(np.abs(last), 1e-30)[:, None]
         cdef double[::1] bottom = overshoot(corners, bounds[last < 0])
         cdef double[::1] minus_top = overshoot(corners, bounds[last >= 0])
-        for j in range(k):
+        for _ in range(k):
             for i in range(n):
                 if i // stride % (side + 1) == side:
                     bottom[i] = minus_top[i] = INFINITY

@@ -18,7 +18,8 @@ from ecore.samples._sources import Source
 from ecore.samples.populations import Population
 from ecore.types import Array, Progress
 
-Ranks = Counts = NDArray[np.int64]
+Ranks = NDArray[np.int64]
+Counts = NDArray[np.int64]
 #: The counts at the table's faces, and what `Tree.within` returns.
 _Tally = tuple[Counts, Counts, Counts, Array]
 

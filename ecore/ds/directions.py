@@ -13,7 +13,7 @@ from ecore.samples._sources import Source
 from ecore.samples.populations import Population
 from ecore.types import Array
 
-#: A variable's width leaves this probability at each end.
+#: A variable's width leaves this probability at each end, so that outliers do not set it.
 _END = 0.01
 #: Past this many rows a pilot gives the widths, which spares a second pass over the sample.
 _MOST_ROWS = 1 << 21

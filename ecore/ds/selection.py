@@ -33,7 +33,7 @@ MARGIN = 4.0
 #: Directions times rows of ranks in one pass, which bounds the tables and the counts.
 _MOST_SLOTS = 1 << 15
 #: A pilot has one row in each of these.
-_RATIOS = 2.0 ** np.arange(2, 17)
+_RATIOS = np.exp2(np.arange(2, 17, dtype=np.float64))
 #: Measured costs, in units of one point put in a tree: a pilot's row, a kept projection, and for
 #: one more level of pilots each direction and the level itself.
 _ROW_COST, _VALUE_COST, _DIRECTION_COST, _LEVEL_COST = 1.5, 0.5, 80, 15_000
@@ -214,7 +214,7 @@ def _with_ties(
 ) -> Array:
     """Fill in the ranks that fall among the points tied on a face, which the table dropped."""
     for j in np.flatnonzero(faces[1]) if np.isnan(found).any() else ():
-        outward, offset = table.face(j)
+        outward, offset = table.face(int(j))
         tied = (faces[0, j] <= ranks) & (ranks < faces[0, j] + faces[1, j])
         found[(directions == outward).all(axis=1)[:, None, None] & tied] = offset
     return found

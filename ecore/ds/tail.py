@@ -24,9 +24,9 @@ from ecore.types import Array, Progress
 
 #: Outermost first. In five dimensions, 1e-34 of the probability lies beyond the first.
 RADII = np.arange(13 * 64, -1, -1) / 64
-#: The first ball tried, as a share of the IFORM radius.
+#: The first ball tried, as a share of the IFORM radius: about what a nearly convex model allows.
 _FIRST_SHARE = 0.94
-#: Points tried on a sphere, by dimension.
+#: Points tried on a sphere, by dimension: as many as cost a few milliseconds.
 _SCAN = {1: 2, 2: 4096, 3: 16384, 4: 32768, 5: 32768}
 
 

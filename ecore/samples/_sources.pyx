@@ -55,7 +55,7 @@ cdef class Source:
         return 0
 
     def inner_radius(self, planes, limit):
-        """A radius up to `limit` for `fill_outside` that leaves out only points inside the planes."""
+        """A radius, up to `limit`, for `fill_outside` to leave out only points in the planes."""
         return 0.0
 
     def piece(self, start, stop):

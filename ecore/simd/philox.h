@@ -27,14 +27,15 @@ INLINE void philox(uint64_t key, uint32_t stream, ptrdiff_t n, const int64_t *po
             c[k][2] = W_SET(stream), c[k][3] = W_SET(0);
         }
         UNROLL for (int round = 0; round < 10; round++) UNROLL for (int k = 0; k < WIDE; k++) {
-            words p = W_MUL32(c[k][0], W_SET(0xD2511F53u)), q = W_MUL32(c[k][2], W_SET(0xCD9E8D57u));
+            words p = W_MUL32(c[k][0], W_SET(0xD2511F53u));
+            words q = W_MUL32(c[k][2], W_SET(0xCD9E8D57u));
             c[k][0] = W_XOR3(c[k][1], keys[round][0], W_HIGH(q));
             c[k][2] = W_XOR3(c[k][3], keys[round][1], W_HIGH(p));
             c[k][1] = q;
             c[k][3] = p;
         }
         UNROLL for (int k = 0; k < WIDE; k++)
-            UNROLL for (int word = 0; word < 4; word++) W_STORE(w[word] + i + k * LANES, c[k][word]);
+            UNROLL for (int j = 0; j < 4; j++) W_STORE(w[j] + i + k * LANES, c[k][j]);
     }
 }
 

@@ -105,7 +105,8 @@ INLINE ptrdiff_t project_in(const int D, const ec_tree *tree, ptrdiff_t leaves,
     AXES u[j] = R_SET(direction[j]);
     for (ptrdiff_t k = 0; k < n; k++) {
         const double *x = tree->leaves + (ptrdiff_t)parents[k] * D * EC_LEAF;
-        const double *later = tree->leaves + (ptrdiff_t)parents[k + 4 < n ? k + 4 : k] * D * EC_LEAF;
+        const ptrdiff_t ahead = (ptrdiff_t)parents[k + 4 < n ? k + 4 : k];
+        const double *later = tree->leaves + ahead * D * EC_LEAF;
         UNROLL for (int i = 0; i < D * EC_LEAF; i += 8) ec_prefetch(later + i);
         UNROLL for (int i = 0; i < EC_LEAF; i += LANES) {
             reals p = u[0] * R_LOAD(x + i);

@@ -23,10 +23,10 @@ typedef struct {
 #define EC_LEVELS 10
 #define EC_LISTS 6
 
-/* Nested boxes round runs of points. A leaf holds EC_LEAF values for each axis in turn. Level 0
- * has the leaves' boxes, and the top level has EC_FAN. Siblings lie together: EC_FAN lower ends for
- * each axis, then their upper ends, then a random member of each. Missing points and empty boxes are
- * NaN, and a box that is only partly full is +-DBL_MAX. */
+/* Nested boxes round runs of points. A leaf holds EC_LEAF values for each axis in turn. Level 0 has
+ * the leaves' boxes, and the top level has EC_FAN. Siblings lie together: EC_FAN lower ends for
+ * each axis, then their upper ends, then a random member of each. Missing points and empty boxes
+ * are NaN, and a box that is only partly full is +-DBL_MAX. */
 typedef struct {
     int d, levels;
     const double *leaves, *boxes[EC_LEVELS];
@@ -50,13 +50,14 @@ typedef struct {
     void (*locate)(ptrdiff_t n, int d, const double *x, ptrdiff_t stride, const ec_grid *grid,
                    int32_t *cell);
     /* Draws the 2 * EC_STRIP rows of a model's sample from `start`, lists those that may lie beyond
-     * `radius` in standard normal space, and returns how many. Variable j has stream j, and is drawn
-     * as a survival probability if bit j of `survival` is set. */
+     * `radius` in standard normal space, and returns how many. Variable j has stream j, and is
+     * drawn as a survival probability if bit j of `survival` is set. */
     ptrdiff_t (*beyond_radius)(uint64_t key, int d, unsigned survival, int64_t start, double radius,
                                int64_t *rows);
     /* Writes the points that the table does not clear to `kept`, as rows, and returns how many.
      * Axis j starts at x[j], and `step` is 1 for columns or d for rows. Adds the points at each
-     * axis's origin to `ties`, and those at all of them to ties[d]; these last are never written. */
+     * axis's origin to `ties`, and those at all of them to ties[d]; these last are never written.
+     * */
     ptrdiff_t (*sift)(ptrdiff_t n, int d, const double *const *x, int step,
                       const ec_interior *interior, double *kept, int64_t *ties);
     /* Each row's cell along a Z-order curve, with `bits` an axis. The grid lies over t / (1 + |t|),
@@ -64,16 +65,16 @@ typedef struct {
     void (*z_order)(ptrdiff_t n, int d, const double *rows, const double *centre,
                     const double *scale, int bits, uint32_t *cell);
     /* Lists the projections within the bracket, and returns how many. It narrows the bracket as it
-     * goes, and without guesses no wanted rank leaves it but by a tie with an end. `values` has room
-     * for every leaf, and `work` for EC_LISTS * (leaves + EC_FAN + EC_LANES) numbers. */
+     * goes, and without guesses no wanted rank leaves it but by a tie with an end. `values` has
+     * room for every leaf, and `work` for EC_LISTS * (leaves + EC_FAN + EC_LANES) numbers. */
     ptrdiff_t (*project)(const ec_tree *tree, ptrdiff_t leaves, const double *direction,
                          ec_bracket *bracket, double *values, double *work);
     /* The values at k ascending ranks, less `skipped`, from the largest. It overwrites `x` and
      * `spare`, which each have room for n + EC_LANES. */
     void (*select)(ptrdiff_t n, double *x, double *spare, int k, const int64_t *ranks,
                    int64_t skipped, double *out);
-    /* Where the lines of a panel (rows: start x and y, slope x and y) cross u . x = c, and the side,
-     * +-1, on which the line runs into u . x < c. */
+    /* Where the lines of a panel (rows: start x and y, slope x and y) cross u . x = c, and the
+     * side, +-1, on which the line runs into u . x < c. */
     void (*crossings)(const double *lines, const double *u, double c, double *t, double *side);
     /* EC_RULES weighted sums of a panel's probabilities, of which NaN counts as 0. */
     void (*panel_sums)(const double *probability, const double *weight, const double *rules,

@@ -64,7 +64,8 @@ static void select_ranks(ptrdiff_t n, double *x, double *spare, int k, const int
         }
         if (before) select_ranks(larger, spare, x + smaller, before, ranks, skipped, out);
         skipped += n - smaller;
-        while (before < k && ranks[before] < skipped) memcpy(out + before++, &pivots, sizeof(double));
+        while (before < k && ranks[before] < skipped)
+            memcpy(out + before++, &pivots, sizeof(double));
         n = smaller, ranks += before, out += before, k -= before;
     }
 }

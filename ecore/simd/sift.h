@@ -18,7 +18,7 @@ INLINE int lowest_bit(uint64_t bits) {
 #endif
 }
 
-/* One bit for each of n points, set where the table does not clear it. `start` is -sign * origin. */
+/* One bit for each of n points, set unless the table clears it. `start` is -sign * origin. */
 INLINE uint64_t uncleared(const int D, const int STEP, int n, const double *const *x,
                           ptrdiff_t first, const ec_interior *in, const double *start,
                           int64_t *ties) {
@@ -48,7 +48,8 @@ INLINE uint64_t uncleared(const int D, const int STEP, int n, const double *cons
 INLINE __m256d four_of_eight(const int STEP, const double *const *axes, int j, ptrdiff_t first) {
     const double *x = axes[STEP == 2 ? 0 : j] + first * STEP;
     if (STEP == 2) {
-        const __m256d even = _mm256_loadu2_m128d(x + 8, x), odd = _mm256_loadu2_m128d(x + 10, x + 2);
+        const __m256d even = _mm256_loadu2_m128d(x + 8, x);
+        const __m256d odd = _mm256_loadu2_m128d(x + 10, x + 2);
         return j ? _mm256_unpackhi_pd(even, odd) : _mm256_unpacklo_pd(even, odd);
     }
     if (STEP == 1) return _mm256_loadu2_m128d(x + 4, x);

@@ -19,7 +19,7 @@ from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model
 
 MAX_SAMPLES = 10**15
-#: Points beyond each half-space.
+#: Points beyond each half-space, which fix its probability to 3 %.
 _DEFAULT_BEYOND = 1000
 #: "full" takes minutes past this, which no one should get without asking.
 _MOST_FULL_BY_DEFAULT = 10**10
@@ -55,22 +55,59 @@ def ds_contour(
     progress: bool = False,
     names: Sequence[str] | None = None,
 ) -> Any:
-    """The direct sampling contour (section 2.3) of a model or a sample; a list for many alphas.
+    """The direct sampling contour: each of its half-spaces leaves probability alpha beyond it.
 
     Parameters
     ----------
-    model_or_sample : a model, an (n, d) NumPy or Dask array, a record, a DataFrame or a mapping
-        of arrays. A sample's offsets are `np.quantile(x @ u, 1 - alpha)`.
-    n_samples : the size of the sample to draw from a model; 1000 / alpha by default.
-    estimator : "full" draws every point. "tail" draws only those that can matter, and has the same
-        distribution. "quadrature" integrates, for up to two variables, and is their default
-        without `n_samples`; otherwise the default is "tail".
-    directions : an (m, d) array, or a count to spread evenly in standardised variables.
-    seed : by default a fresh one, which the contour records.
-    threads, executor : where to work. Neither changes the result. `executor` is a
-        `concurrent.futures.Executor` or a Dask `Client`.
-    progress : show a progress bar.
-    names : picks a table's columns, or names an array's.
+    model_or_sample : Model, (n, d) array, Record or table
+        A joint distribution, or a sample of one to five variables: a NumPy or Dask array, a record,
+        a data frame or a mapping of arrays. A sample's offsets are
+        ``np.quantile(x @ u, 1 - alpha)``.
+    alpha : float or sequence of float
+        The exceedance probability of one sea state, below 0.5.
+    n_samples : int, optional
+        The size of the sample to draw from a model, up to 1e15. The default is 1000 / alpha.
+    estimator : {"full", "tail", "quadrature"}, optional
+        For a model. "full" draws every point. "tail" draws only those that can matter, and has the
+        same distribution. "quadrature" integrates, for up to two variables, and is their default
+        without ``n_samples``; otherwise the default is "tail".
+    directions : int or (m, d) array_like, optional
+        Vectors in the variables' own units, or a count to spread evenly once each variable is
+        divided by its range. The default is 360 in 2-D, 1,000 in 3-D, 2,000 in 4-D and 3,000 in
+        5-D.
+    seed : int, optional
+        Names the model's sample. By default a fresh one is used, which the contour records.
+    threads : int, optional
+        How many threads to use; by default, one for each core. It does not change the result.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to work on the sample. It does not change the result.
+    progress : bool, default False
+        Whether to show a progress bar.
+    names : sequence of str, optional
+        The columns to take from a table, or names for an array's, which are otherwise ``x1``,
+        ``x2`` and so on.
+
+    Returns
+    -------
+    DSContour or list of DSContour
+        The convex contour, whose ``points`` are its vertices in the variables' units. A sequence of
+        alphas gives a list.
+
+    Warns
+    -----
+    AccuracyWarning
+        If fewer than 10 points lie beyond each half-space, if the quadrature misses its tolerance,
+        or if no point lies in every half-space.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> model = ec.presets.vanem2012()
+    >>> ec.ds_contour(model, 1e-6).bounds.round(2).tolist()
+    [[0.89, 17.43], [2.4, 14.95]]
+    >>> contour = ec.ds_contour(model.sample(100_000, seed=1), 1e-2, names=model.names)
+    >>> contour.bounds[0].round(1).tolist()
+    [1.0, 8.7]
     """
     alphas, single = _checks.alphas(alpha)
     if estimator not in (None, "full", "tail", "quadrature"):

@@ -10,6 +10,7 @@ from ecore.geometry import surround_origin, unit_vectors
 from ecore.types import Array
 from pyecx import _checks
 
+#: Beyond these, the polytope's vertices take too long to find.
 MAX_DIRECTIONS = {1: 100_000, 2: 100_000, 3: 50_000, 4: 20_000, 5: 10_000}
 _DEFAULT_DIRECTIONS = {1: 2, 2: 360, 3: 1000, 4: 2000, 5: 3000}
 

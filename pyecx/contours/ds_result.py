@@ -11,23 +11,38 @@ from pyecx.models.base import Model
 
 Estimator = Literal["full", "tail", "quadrature"]
 
-#: The fewest points beyond each half-space that pass without a warning.
+#: With fewer points beyond a half-space, its probability is uncertain by over 30 %.
 _FEW_BEYOND = 10
-#: As a share of the contour's size.
+#: As a share of the contour's size: a hundred times the quadrature's usual error.
 _QUADRATURE_TOLERANCE = 1e-5
 
 
 class DSContour(PolytopeContour):
-    """A direct sampling contour.
+    """A direct sampling contour, as ``ds_contour`` returns it.
 
     Attributes
     ----------
-    directions : (m, d) unit vectors.
-    offsets : (m,) the value of `x @ direction` that is exceeded with probability alpha.
-    standard_error : (m,) of each offset; for "quadrature", its estimated error.
-    estimator : "full", "tail" or "quadrature"; "full" for a user's sample.
-    n_samples : None for "quadrature".
-    seed : the seed that draws the same sample again, or None where nothing was drawn.
+    directions : (m, d) ndarray
+        Unit vectors, in the variables' own units.
+    offsets : (m,) ndarray
+        The value of ``x @ direction`` that is exceeded with probability alpha.
+    standard_error : (m,) ndarray
+        Of each offset, for independent rows. For "quadrature", a bound on its error.
+    estimator : {"full", "tail", "quadrature"}
+        How the offsets were found: "full" for a user's sample.
+    n_samples : int or None
+        The size of the sample; None for "quadrature".
+    seed : int or None
+        The seed that draws the same sample again; None where nothing was drawn.
+
+    Examples
+    --------
+    >>> import pyecx as ec
+    >>> contour = ec.ds_contour(ec.presets.vanem2012(), 1e-2, directions=4)
+    >>> contour.estimator, contour.directions[0].tolist()
+    ('quadrature', [1.0, 0.0])
+    >>> contour.offsets.round(2).tolist()
+    [8.73, 10.92, -1.01, -4.05]
     """
 
     directions: Array
