@@ -54,6 +54,11 @@ class Field:
         self._nearest = np.zeros((1, maps.n_dim))
         self._lock = threading.Lock()
 
+    @property
+    def rounding(self) -> float:
+        """The relative rounding error of the values, where the function states one."""
+        return float(getattr(self._function, "rounding", 0.0))
+
     def locate(self, u: Array) -> Array:
         """The function's arguments at (n, n_dim) points."""
         x = self._maps.transport(self._for_model(u))

@@ -77,13 +77,35 @@ class Integral:
             level: self._resolved(self._probability, _within_range(level))
             for level in sorted(set(levels), reverse=True)
         }
-        return [found[level] for level in levels]
+        return [self._rounded(found[level], self._blur(level, found[level])) for level in levels]
 
     def quantiles(self, alphas: Sequence[float]) -> list[Result]:
         """The least level that is exceeded with a probability of at most each alpha."""
         self._tail = 0.1 * self._rtol * min(alphas)
         found = {alpha: self._resolved(self._quantile, alpha) for alpha in sorted(set(alphas))}
-        return [found[alpha] for alpha in alphas]
+        rounding = self._field.rounding
+        return [
+            self._rounded(found[alpha], rounding * min(abs(found[alpha].value), HUGE))
+            for alpha in alphas
+        ]
+
+    def _blur(self, level: float, result: Result) -> float:
+        """How far the rounding of the function's values may move the probability above a level."""
+        if not self._field.rounding or not result.value:
+            return 0.0
+        # The slope is taken over several steps of the rounding, which would otherwise hide it.
+        # Dividing by 7 in place of 8 leaves a margin for its own error.
+        first, move = self._first(self._step), 8 * self._field.rounding * abs(_within_range(level))
+        below, above = (first.estimate(level + sign * move).value for sign in (-1, 1))
+        return result.value * abs(below - above) / (below + above) / 7 if below else 0.0
+
+    @staticmethod
+    def _rounded(result: Result, blur: float) -> Result:
+        """With the error of rounded values, which misses the tolerance only if it does so alone."""
+        if not blur:
+            return result
+        allowed = result.tolerance + blur if blur <= result.tolerance else result.tolerance
+        return Result(result.value, result.error + blur, allowed)
 
     def flattest(self, level: float, expected: float) -> float:
         """How close to the level the function stays, from one first sample to the next."""

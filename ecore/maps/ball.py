@@ -1,19 +1,14 @@
 """The farthest points in a model's image of a standard normal sphere."""
 
-import math
-
-import numpy as np
-
 from ecore.geometry.sphere import normalise, spacing, sphere_points
 from ecore.maps.protocol import require_defined
-from ecore.search import _zoom
+from ecore.search import _circle
 from ecore.search.extremes import climb_farthest, leaders
-from ecore.simd._vector import all_finite
-from ecore.types import Array, Indices, PointMap
+from ecore.types import Array, PointMap
 
 #: Points tried on a sphere before refining, by dimension.
 _SCAN = {1: 2, 2: 1024, 3: 4096, 4: 8192, 5: 16384}
-#: The most local maxima that are refined in each direction.
+#: Beyond 2-D, how many of the farthest points in each direction are climbed from.
 _STARTS = 4
 
 
@@ -36,41 +31,10 @@ def ball_extremes(
     if d == 1:
         return x[leaders(x, directions, 1)[:, 0]]
     if d == 2:
-        return _around_circle(image, radius, x, directions, noise)
+        # A numerical transform pays for each point, and any other for each call.
+        width, finest, rtol = 9 if noise else 17, max(1e-8, noise), max(1e-14, noise)
+        return _circle.farthest(image, radius, x, directions, width, finest, rtol)
     # Near a maximum, a move changes the value by its square: smaller ones see only noise.
     finest, step = max(1e-7, noise**0.5), radius * spacing(len(u), d)
     starts = u[leaders(x, directions, _STARTS)]
     return climb_farthest(image, lambda v: radius * normalise(v), starts, directions, step, finest)
-
-
-def _around_circle(
-    image: PointMap, radius: float, x: Array, directions: Array, noise: float
-) -> Array:
-    reach, limits = directions @ x.T, np.array([0, len(x)], np.intp)
-    starts = [_zoom.leads(values, limits, _STARTS, False, 2.0) for values in reach]
-    groups = np.array([j for j, rows in enumerate(starts) for _ in rows], np.intp)
-    first = np.array([rows[0] for rows in starts])
-    found, turn, aims = x.take(first, axis=0), 2j * math.pi / len(x), directions[groups, :, None]
-
-    def evaluate(curves: Indices, places: Array) -> tuple[Array, Array]:
-        points = image((radius * np.exp(turn * places)).view(np.float64).reshape(-1, 2))
-        values = (points.reshape(len(curves), -1, 2) @ aims[curves]).ravel()
-        return values if all_finite(values) else np.where(np.isnan(values), -np.inf, values), points
-
-    # A numerical transform pays for each point, and any other for each call.
-    width = 9 if noise else 17
-    _zoom.zoom(
-        evaluate,
-        np.concatenate(starts),
-        1.0,
-        np.zeros(len(groups), np.uint8),
-        groups,
-        reach.max(axis=1),
-        found,
-        width=width,
-        first_width=width,
-        finest=max(1e-8, noise),
-        reach=1.0,
-        rtol=max(1e-14, noise),
-    )
-    return found

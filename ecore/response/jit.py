@@ -5,13 +5,31 @@ import threading
 import uuid
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching
+from numba.core.runtime import rtsys
 from numba.misc.appdirs import user_cache_dir
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _CHOOSING = threading.Lock()
+#: The releases of Numba whose private cache class `_LeanCache` is known to fit.
+_LEAN_RELEASES = {(0, 68)}
+
+
+class _LeanCache(caching.FunctionCache):
+    """Loads machine code without first importing all that Numba can compile, and SciPy with it.
+
+    That import is half of a short program's time. Where nothing is cached, the compiler does it.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        cache: Any = self
+        runtime: Any = rtsys
+        runtime.initialize(target_context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(sig, target_context)
 
 
 def _writable(folder: Path) -> bool:
@@ -48,15 +66,17 @@ def kernel(function: _Function, **options: Any) -> _Function:
     """
     options = {"nogil": True, "error_model": "numpy", **options}
     config: Any = numba.config
-    compiled: _Function
+    compiled: Any
     with _CHOOSING:
         folder, before = _cache_dir(Path(function.__code__.co_filename)), config.CACHE_DIR
         # Numba reads this setting once for each function, as it is decorated.
         config.CACHE_DIR = folder or ""
         try:
             compiled = numba.njit(cache=folder is not None, **options)(function)
+            if folder is not None and numba.version_info.short in _LEAN_RELEASES:
+                compiled._cache = _LeanCache(function)
         except RuntimeError:  # The source is not a file, as in a frozen application.
             compiled = numba.njit(**options)(function)
         finally:
             config.CACHE_DIR = before
-    return compiled
+    return cast(_Function, compiled)

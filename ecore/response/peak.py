@@ -159,7 +159,9 @@ def _climb_on(surface: Surface, function: PointMap, starts: Array) -> Peak:
 
     def ascend(starts: Array) -> tuple[Array, float, bool]:
         step = spacing(TRIED, d) / 2
-        points, values = climb(objective, snap, starts, step, rounds=_CLIMB_ROUNDS, going_on=_apart)
+        points, values = climb(
+            objective, snap, starts, step, quadratic=True, rounds=_CLIMB_ROUNDS, going_on=_apart
+        )
         certain = np.ones(len(points), np.bool_)
         rows = _apart(points, values, 0.02)[:_LEADS]
         if d > 2 and np.isfinite(values[rows]).all():
@@ -173,14 +175,14 @@ def _climb_on(surface: Surface, function: PointMap, starts: Array) -> Peak:
     point, value, converged = ascend(starts / extent)
     for attempt in range(0 if converged else _RESTARTS):
         around = point + np.random.default_rng(attempt).normal(0, 0.01, (_LEADS, d))
-        other, higher, _ = ascend(snap(around))
+        other, higher, _ = ascend(np.vstack([point, snap(around)]))
         converged = higher <= value + _STALLED * abs(value)
         if higher > value:
             point, value = other, higher
         if converged:
             break
     # A ridge's flanks, or a long way up, may have left the last digits to a plain climb.
-    points, values = climb(objective, snap, point[None], 1e-3, shrink_to=1e-5)
+    points, values = climb(objective, snap, point[None], 1e-3, shrink_to=1e-5, quadratic=True)
     return Peak(float(values[0]), surface.image(points * extent)[0], converged)
 
 

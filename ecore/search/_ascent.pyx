@@ -1,15 +1,21 @@
 """The steps of the pattern search in ascent.py, and the local maxima from which it starts."""
 
-from libc.math cimport INFINITY, fabs, isnan
+from libc.math cimport INFINITY, fabs, isfinite, isnan
 
 import numpy as np
+
+# A quadratic is trusted out to so many of the short moves that it was found from.
+cdef double FARTHEST = 64
 
 
 def propose(
     const double[:, ::1] points, const double[:, ::1] moves, const double[::1] scale,
-    const double[:, ::1] drift, double finest
+    const double[:, ::1] drift, const double[:, ::1] newton, double finest
 ):
-    """The climbs that go on, and their trials: every move, then half and twice the drift."""
+    """The climbs that go on, and their trials: every move, then half and twice the drift.
+
+    Given `newton`, the summit of each climb's last quadratic takes the place of half the drift.
+    """
     cdef Py_ssize_t i, k, j, at, n = 0, m = moves.shape[0], d = points.shape[1]
     rows_array = np.empty(points.shape[0], np.intp)
     cdef Py_ssize_t[::1] rows = rows_array
@@ -24,19 +30,58 @@ def propose(
         for j in range(d):
             for k in range(m):
                 trials[at * (m + 2) + k, j] = points[i, j] + scale[i] * moves[k, j]
-            trials[at * (m + 2) + m, j] = points[i, j] + 0.5 * drift[i, j]
+            trials[at * (m + 2) + m, j] = points[i, j] + (
+                0.5 * drift[i, j] if newton is None else newton[i, j]
+            )
             trials[at * (m + 2) + m + 1, j] = points[i, j] + 2 * drift[i, j]
     return rows_array[:n], result
 
 
+cdef bint vertex(const double* f, double centre, int d, double* step) noexcept nogil:
+    """The summit of a quadratic, in short moves, from the values after those and their opposites.
+
+    Curvatures get a floor, since a snapped objective has none across its surface.
+    """
+    cdef double a[6][7]
+    cdef double most = 0, factor
+    cdef int i, j, k, at = d, n = d * d
+    for i in range(d):
+        a[i][i], a[i][d] = 2 * centre - f[i] - f[n + i], 0.5 * (f[i] - f[n + i])
+        most = max(most, fabs(a[i][i]))
+        for j in range(i + 1, d):
+            a[i][j] = a[j][i] = 0.5 * (f[at + 1] + f[n + at + 1] - f[at] - f[n + at])
+            at += 2
+    for i in range(d):
+        a[i][i] += 1e-4 * most
+    for i in range(d):
+        # A direction that curves upwards is still one to move in, by the size of its curvature.
+        a[i][i] = max(fabs(a[i][i]), 1e-4 * most)
+        for j in range(i + 1, d):
+            factor = a[j][i] / a[i][i]
+            for k in range(i, d + 1):
+                a[j][k] -= factor * a[i][k]
+    for i in range(d - 1, -1, -1):
+        step[i] = a[i][d]
+        for j in range(i + 1, d):
+            step[i] -= a[i][j] * step[j]
+        step[i] /= a[i][i]
+        if not isfinite(step[i]):
+            return False
+    return True
+
+
 def accept(
     const Py_ssize_t[::1] rows, const double[:, :] trials, const double[:, :] values,
-    const double[:, ::1] weights, double[:, ::1] points, double[::1] best, double[::1] scale,
-    double[:, ::1] drift
+    const double[:, ::1] weights, const double[:, ::1] moves, double[:, ::1] points,
+    double[::1] best, double[::1] scale, double[:, ::1] drift, double[:, ::1] newton
 ):
     """Move each climb to its best trial. The second half of the moves are the short ones."""
-    cdef Py_ssize_t at, i, k, j, choice, count = trials.shape[0] // rows.shape[0]
-    cdef double found, value, gain
+    cdef Py_ssize_t at, i, k, j, choice, count = moves.shape[0] + 2, d = points.shape[1]
+    cdef double found, value, gain, longest
+    cdef double f[146]
+    cdef double step[6]
+    if d > 6 or count != 4 * d * d + 2 or trials.shape[0] != count * rows.shape[0]:
+        raise IndexError("the trials do not fit the stencil")
     if values.shape[0] != trials.shape[0] or values.shape[1] != weights.shape[1]:
         raise IndexError("the values do not fit the trials")
     for at in range(rows.shape[0]):
@@ -45,14 +90,27 @@ def accept(
             value = 0
             for j in range(values.shape[1]):
                 value += values[at * count + k, j] * weights[i, j]
+            f[k] = value
             if value > found:
                 found, choice = value, k
+        if newton is not None:
+            longest = INFINITY
+            if vertex(f + 2 * d * d, best[i], d, step):
+                longest = FARTHEST
+                for j in range(d):
+                    longest = max(longest, fabs(step[j]))
+            for j in range(d):
+                newton[i, j] = 0
+                if longest < INFINITY:
+                    newton[i, j] = step[j] * (FARTHEST / longest) * scale[i] * moves[2 * d * d + j, j]
         gain = found - best[i]
         if gain > 4e-16 * fabs(found) or gain == INFINITY:
             best[i] = found
             for j in range(points.shape[1]):
                 value = trials[at * count + choice, j]
                 drift[i, j] = 0.7 * drift[i, j] + value - points[i, j]
+                if newton is not None:
+                    newton[i, j] -= value - points[i, j]
                 points[i, j] = value
         else:
             for j in range(points.shape[1]):
@@ -60,7 +118,7 @@ def accept(
         # A gain as small as a numerical model's noise is kept, but does not prolong the climb.
         if not gain > 1e-12 * fabs(found):
             scale[i] *= 0.1
-        elif (count - 2) // 2 <= choice < count - 2:
+        elif (count - 2) // 2 <= choice < count - 2 + (newton is not None):
             scale[i] *= 0.35
 
 

@@ -19,14 +19,10 @@ cdef inline double bump(double before, double middle, double after) noexcept nog
     return height if isfinite(height) else -INFINITY
 
 
-def leads(
-    const double[:] values, const Py_ssize_t[::1] limits, Py_ssize_t count, bint by_bump,
-    double reach=INFINITY
-):
+def leads(const double[:] values, const Py_ssize_t[::1] limits, Py_ssize_t count, bint by_bump):
     """The rows of the `count` highest local maxima, or largest bumps, along closed rings.
 
-    Ring r has the rows from `limits[r]` to `limits[r + 1]`. A maximum is left out if `reach`
-    times its bump would not lift it to the highest.
+    Ring r has the rows from `limits[r]` to `limits[r + 1]`.
     """
     scores_array = np.empty(count + 1)
     rows_array = np.empty(count + 1, np.intp)
@@ -48,17 +44,6 @@ def leads(
                 scores[j], rows[j] = here, i
                 n = min(n + 1, count)
             left, here = here, right
-    if reach < INFINITY:
-        j = min(n, 1)
-        for i in range(1, n):
-            ring = 0
-            while limits[ring + 1] <= rows[i]:
-                ring += 1
-            here = score(values, rows[i], limits[ring], limits[ring + 1] - 1, True)
-            if scores[i] + reach * here > scores[0]:
-                rows[j] = rows[i]
-                j += 1
-        n = j
     return rows_array[:n]
 
 

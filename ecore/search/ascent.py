@@ -32,6 +32,7 @@ def climb(
     weights: Array | None = None,
     shrink_to: float = 1e-7,
     values: Array | None = None,
+    quadratic: bool = False,
     rounds: int | None = None,
     going_on: Callable[[Array, Array], Indices] | None = None,
 ) -> tuple[Array, Array]:
@@ -43,7 +44,8 @@ def climb(
     maximises their sum under `weights[i]`. A NaN value is never accepted.
 
     `values` are the starts' own, where they are known. After each of at most `rounds` rounds,
-    `going_on` is given all the points and their values, and names the climbs that may go on.
+    `going_on` is given all the points and their values, and names the climbs that may go on. With
+    `quadratic`, a climb also tries the summit of the quadratic through its last trials.
     """
     points = np.array(starts, dtype=np.float64, order="C")
     k, d = points.shape
@@ -54,14 +56,15 @@ def climb(
     moves, scale = _stencil(d) * step, np.ones(k)
     # The last few moves, summed: trying them again carries a climb along a narrow ridge.
     drift = np.zeros((k, d))
+    newton = np.zeros((k, d)) if quadratic else None
     for _ in range(rounds or round(_ROUNDS * math.log10(shrink_to) ** 2)):
-        rows, trials = _ascent.propose(points, moves, scale, drift, shrink_to)
+        rows, trials = _ascent.propose(points, moves, scale, drift, newton, shrink_to)
         if not len(rows):
             break
         if snap is not None:
             trials = snap(trials)
         found = objective(trials).reshape(len(trials), -1)
-        _ascent.accept(rows, trials, found, weights, points, best, scale, drift)
+        _ascent.accept(rows, trials, found, weights, moves, points, best, scale, drift, newton)
         if going_on is not None:
             kept, before, scale = going_on(points, best), scale, np.zeros(k)
             scale[kept] = before[kept]

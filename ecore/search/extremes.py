@@ -28,8 +28,21 @@ def climb_farthest(
 ) -> Array:
     """The best summit in each of m directions, from (m, count, d) starts."""
     m, count, d = starts.shape
-    weights = np.repeat(directions, count, axis=0)
-    summits, reach = climb(
-        image, snap, starts.reshape(-1, d), step, weights=weights, shrink_to=shrink_to
+    reach = np.einsum("ikp,ip->ik", image(starts.reshape(-1, d)).reshape(m, count, -1), directions)
+
+    # Starts within two steps of a farther one are on its hill.
+    gaps = (starts[:, :, None] - starts[:, None]) / np.where(step, step, 1.0)
+    near = np.einsum("ijkp,ijkp->ijk", gaps, gaps) < 4
+    groups, ranks = np.nonzero(~(near & (reach[:, None] > reach[..., None])).any(axis=2))
+    summits, heights = climb(
+        image,
+        snap,
+        starts[groups, ranks],
+        step,
+        weights=directions[groups],
+        shrink_to=shrink_to,
+        values=reach[groups, ranks],
+        quadratic=True,
     )
-    return image(summits.reshape(m, count, d)[np.arange(m), reach.reshape(m, count).argmax(axis=1)])
+    order = np.lexsort((-heights, groups))
+    return image(summits[order[groups[order].searchsorted(np.arange(m))]])

@@ -65,19 +65,6 @@ def _by_variable(response: Any) -> Callable[..., Any]:
     return response.ev if "BivariateSpline" in kinds else response
 
 
-def _numbers(result: Any) -> Array:
-    if type(result) is np.ndarray and result.dtype == np.float64 and result.ndim == 1:
-        return result
-    if isinstance(result, np.ma.MaskedArray):
-        result = np.ma.filled(result.astype(np.float64), np.nan)
-    values = np.asarray(result)
-    if values.dtype.kind == "O":  # such as an Estimate, or a Decimal
-        values = np.array([float(value) for value in values.flat])
-    if values.dtype.kind not in "fiub":
-        raise TypeError(f"it must give real numbers, got {reprlib.repr(result)}")
-    return values.astype(np.float64, copy=False).reshape(-1)
-
-
 def _one_each(values: Array, count: int) -> Array:
     if len(values) != count:
         raise TypeError(f"it must give one number a sea state, got {len(values)} for {count}")
@@ -104,6 +91,8 @@ class Response:
                 f"got {response.__name__}, which takes {response.nin}"
             )
         self._function, self._names, self._title = _by_variable(response), names, title
+        #: The relative rounding error of the values so far, if they are not of double precision.
+        self.rounding = 0.0
         self._started = self._takes_numbers = self._one_by_one = False
         #: The control states, their values alone, and each variable's range over them.
         self._controls, self._alone = np.empty((0, len(names))), np.empty(0)
@@ -132,21 +121,36 @@ class Response:
                 self._add_controls(x[widen(x, self._ranges, _MARGIN)])
                 arrays = columns(x, self._controls, self._ranges)[0]
             values = self._on_arrays(arrays)
-            if agree(values, self._alone, _ROUNDING):
+            if agree(values, self._alone, max(_ROUNDING, 4 * self.rounding)):
                 return values[: len(x)]
             self._one_by_one, self._takes_numbers = True, self._works_on_numbers(self._controls)
         if self._takes_numbers:
             return self._on_numbers(x)
         return np.concatenate([self._on_arrays(state[:, None].copy()) for state in x])
 
+    def _numbers(self, result: Any) -> Array:
+        if type(result) is np.ndarray and result.dtype == np.float64 and result.ndim == 1:
+            return result
+        values = np.asarray(result)
+        if values.dtype.kind == "O":  # such as an Estimate, or a Decimal
+            values = np.array([float(value) for value in values.flat]).reshape(values.shape)
+        if values.dtype.kind not in "fiub":
+            raise TypeError(f"it must give real numbers, got {reprlib.repr(result)}")
+        if values.dtype.kind == "f" and values.itemsize < 8:
+            self.rounding = max(self.rounding, float(np.finfo(values.dtype).eps) / 2)
+        values = values.astype(np.float64, copy=False)
+        if hasattr(result, "_mask"):
+            values = np.where(result._mask, np.nan, values)
+        return values.reshape(-1)
+
     def _on_arrays(self, arrays: Array) -> Array:
-        return _one_each(_numbers(self._function(*arrays)), arrays.shape[1])
+        return _one_each(self._numbers(self._function(*arrays)), arrays.shape[1])
 
     def _on_numbers(self, x: Array) -> Array:
         results = list(map(self._function, *x.T.tolist()))
-        if np.ma.core.MaskedConstant in set(map(type, results)):
+        if type(np.ma.masked) in set(map(type, results)):
             results = [np.nan if result is np.ma.masked else result for result in results]
-        return _one_each(_numbers(results), len(x))
+        return _one_each(self._numbers(results), len(x))
 
     def _works_on_numbers(self, x: Array) -> bool:
         try:
@@ -157,6 +161,8 @@ class Response:
 
     def _start(self, x: Array) -> None:
         """Find out from a few rows whether the function takes arrays, and make them controls."""
+        #: The relative rounding error of the values so far, if they are not of double precision.
+        self.rounding = 0.0
         self._started = True
         spread = range(0, len(x), len(x) // _CONTROLS + 1)
         states = x.take(sorted({*spread, *widen(x, self._ranges, _MARGIN)}), axis=0)
@@ -176,7 +182,7 @@ class Response:
         alone = np.empty(len(states))
         for row, state in enumerate(states[:, :, None].copy()):
             try:
-                (alone[row],) = _numbers(self._function(*state))
+                (alone[row],) = self._numbers(self._function(*state))
             except Exception:
                 # A state at which it fails is no control. If its batch fails too, that is reported.
                 alone[row] = np.nan

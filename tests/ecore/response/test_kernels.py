@@ -15,7 +15,7 @@ from ecore.exceedance.field import Field
 from ecore.exceedance.rays import Rays
 from ecore.geometry.sphere import sphere_points
 from ecore.maps.protocol import Maps
-from ecore.response import kernels
+from ecore.response import jit, kernels
 
 PROGRAM = """
 import ecore, pyecx as ec
@@ -82,3 +82,25 @@ def test_install_with_nowhere_to_write(tmp_path):
     assert value == "17.4332"
     assert Path(used).resolve() == copy.resolve()
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_a_folder_that_refuses_files_is_tried_once(monkeypatch):
+    """As on Windows, where `tempfile` takes this refusal for a clash of names and tries again."""
+    tried, real = [], os.open
+
+    def refuse(path, flags, *arguments, **options):
+        if flags & (os.O_WRONLY | os.O_RDWR):
+            tried.append(path)
+            raise PermissionError(path)
+        return real(path, flags, *arguments, **options)
+
+    def double(x):
+        return 2 * x
+
+    monkeypatch.setattr(os, "open", refuse)
+    compiled = jit.kernel(double)
+    monkeypatch.undo()
+    assert all(str(path).endswith(".tmp") for path in tried)
+    assert 2 <= len(tried) == len({Path(path).parent for path in tried})
+    assert compiled.stats.cache_path is None
+    assert compiled(2.0) == 4.0

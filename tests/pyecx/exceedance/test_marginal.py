@@ -130,7 +130,9 @@ def test_under_another_model_and_in_a_sample():
     other = ec.HierarchicalModel({"tz": ec.Normal(8, 2), "hs": ec.Uniform(0, 5)})
     beyond = ec.marginal_exceedance(contour, other)
     assert beyond["hs"].value == 0
-    assert beyond["tz"].value == pytest.approx(special.ndtr((8 - contour.bounds[1, 1]) / 2))
+    assert beyond["tz"].value == pytest.approx(
+        special.ndtr((8 - contour.bounds[1, 1]) / 2), rel=1e-6, abs=0
+    )
     sample = SEA.sample(50_000, seed=1)
     counted = ec.marginal_exceedance(contour, sample, side="lower")
     expected = np.mean(sample < contour.bounds[:, 0], axis=0)

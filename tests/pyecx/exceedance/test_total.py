@@ -133,6 +133,45 @@ def test_contour_of_a_bare_array_goes_by_position():
 def test_conditioning_order_does_not_change_the_total():
     contour = ec.isorm_contour(SEA, 1e-3, order=("tz", "hs"), n_points=12)
     assert_covers(ec.total_exceedance(contour, SEA), 1e-3, rtol=1e-9)
+    # The same distribution by another definition is not recognised, and so is integrated.
+    twin = ec.HierarchicalModel({**SEA.variables, "unrelated": ec.Normal(0, 1)})
+    integrated = ec.total_exceedance(contour, twin)
+    assert integrated.error > 1e-9 * 1e-3
+    assert_covers(integrated, 1e-3)
+
+
+def infinite_density(alpha):
+    """A box with one side where the density is infinite, and the probability outside it."""
+    hs, tz = ec.Weibull(0.52, 0.87, 0.39), ec.Normal(8, 1)
+    model = ec.HierarchicalModel({"hs": hs, "tz": tz})
+    contour = ec.ds_contour(model, alpha, directions=np.vstack([np.eye(2), -np.eye(2)]))
+    (left, right), (low, high) = contour.bounds
+    beyond = ((left - 0.39) / 0.52) ** 0.87 + math.exp(-(((right - 0.39) / 0.52) ** 0.87))
+    beside = special.ndtr(low - 8) + special.ndtr(8 - high)
+    return contour, model, beyond + beside - beyond * beside
+
+
+@pytest.mark.parametrize("alpha", [1e-6, 1e-9])
+def test_side_along_an_infinite_density(alpha):
+    contour, model, exact = infinite_density(alpha)
+    assert exact == pytest.approx(4 * alpha, rel=1e-3, abs=0)
+    assert_covers(ec.total_exceedance(contour, model), exact)
+
+
+def test_side_within_rounding_of_an_infinite_density_warns():
+    contour, model, exact = infinite_density(1e-12)
+    with pytest.warns(ec.AccuracyWarning, match="misses the tolerance"):
+        total = ec.total_exceedance(contour, model)
+    assert abs(total.value - exact) <= total.error < 0.5 * exact
+
+
+def test_flat_density_counts_as_inside():
+    def square(width):
+        return ec.HierarchicalModel({name: ec.Uniform(0, width) for name in "ab"})
+
+    with pytest.warns(ec.AccuracyWarning, match="flat"):
+        contour = ec.hd_contour(square(1), 0.1)
+    assert_covers(ec.total_exceedance(contour, square(1.25)), 1 - 1 / 1.25**2)
 
 
 def test_seed_is_fixed_and_threads_change_nothing():

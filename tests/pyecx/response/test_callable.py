@@ -121,3 +121,93 @@ def test_ctrl_c_is_not_taken_for_a_failure(sea):
 
     with pytest.raises(KeyboardInterrupt):
         ec.long_term_response(sea, interrupted, 1e-3)
+
+
+class Structure:
+    def heave(self, period, height):
+        return height / period
+
+
+MISNAMED = {
+    "other case": lambda: lambda Tz, Hs: Hs / Tz,
+    "other spelling": lambda: lambda t02, h_s: h_s / t02,
+    "initials": lambda: lambda t, h: h / t,
+    "another period": lambda: lambda hs, tp: hs / tp,
+    "with a suffix": lambda: lambda hs_m, tp_s: hs_m / tp_s,
+    "partial": lambda: partial(lambda gain, tz, hs: gain * hs, 2.0),
+    "method": lambda: Structure().heave,
+    "np.vectorize": lambda: np.vectorize(lambda tz, hs: hs),
+    "Numba": lambda: numba.njit(lambda tz, hs: hs),
+    "parameter": lambda: ec.Normal(lambda tz, hs: hs, 1, given=("hs", "tz")),
+}
+
+
+@pytest.mark.parametrize("kind", MISNAMED)
+def test_arguments_named_for_other_variables_warn(sea, kind):
+    with pytest.warns(ec.AccuracyWarning, match=r"called with \(hs, tz\) .* it gets") as caught:
+        ec.max_response(ec.iform_contour(sea, 1e-3), MISNAMED[kind]())
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "response",
+    [lambda h, t: h, lambda x, y: x, lambda Hm0, period: Hm0, lambda *x: x[0], lambda hs, _: hs],
+)
+def test_other_names_pass(sea, response):
+    contour = ec.iform_contour(sea, 1e-3)
+    assert ec.max_response(contour, response).value == pytest.approx(contour.bounds[0, 1])
+
+
+@pytest.mark.parametrize(
+    "storm",
+    [
+        lambda hs: np.max(hs) > 12,
+        lambda hs: np.all(hs > 12),
+        lambda hs: np.mean(hs) > 12,
+        lambda hs: np.ravel(hs)[0] > 12,
+        lambda hs: hs.max() > 12,
+    ],
+)
+def test_rows_that_mix_in_storms_only(sea, storm):
+    def response(hs, tz):
+        return hs * (2 if storm(hs) else 1)
+
+    contour = ec.iform_contour(sea, 1e-5)
+    assert ec.max_response(contour, response).value == pytest.approx(2 * contour.bounds[0, 1])
+    # The 1 % wave is 8.7 m, so doubling those above 12 m leaves it as it is.
+    exact = 0.8888 + 2.776 * math.log(100) ** (1 / 1.471)
+    found = ec.long_term_response(sea, response, 1e-2, resolution=0.3)
+    assert found.value == pytest.approx(exact, rel=1e-6)
+
+
+def test_a_function_of_arrays_gets_few_large_calls(sea, eq18):
+    sizes = []
+
+    def response(hs, tz):
+        sizes.append(len(hs))
+        return eq18(hs, tz)
+
+    ec.max_response(ec.iform_contour(sea, 1e-5), response)
+    assert len(sizes) < 30
+    assert max(sizes) > 2000
+
+
+def test_one_masked_number_is_refused(sea):
+    def response(hs, tz):
+        return np.ma.masked if hs > 12 else hs
+
+    with pytest.raises(ValueError, match=r"at the sea state hs = 1[2-9].*masked"):
+        ec.max_response(ec.iform_contour(sea, 1e-5), response)
+
+
+def test_single_precision_widens_the_error(sea):
+    def single(hs, tz):
+        return hs.astype(np.float32)
+
+    level = 0.8888 + 2.776 * math.log(1e4) ** (1 / 1.471)
+    found = ec.long_term_response(sea, single, 1e-4)
+    assert abs(found.value - level) <= found.error < 2e-6 * level
+    assert found.error > 2**-24 * level
+    with pytest.warns(ec.AccuracyWarning, match="misses the tolerance"):
+        found = ec.failure_probability(sea, single, level, rtol=1e-7, resolution=0.5)
+    assert abs(found.value - 1e-4) <= found.error

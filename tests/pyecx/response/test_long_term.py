@@ -207,7 +207,7 @@ def test_many_levels_keep_their_order_and_share_the_work(sea, eq20):
     assert levels == pytest.approx(alone, rel=1e-6)
     assert together < (sum(counts) - together) / 2
     found = ec.failure_probability(sea, eq20, np.array(levels))
-    assert [estimate.value for estimate in found] == pytest.approx(alphas, rel=2e-5)
+    assert [estimate.value for estimate in found] == pytest.approx(alphas, rel=2e-5, abs=0)
 
 
 def test_steps_plateaus_and_infinities(sea):
@@ -295,3 +295,22 @@ def test_model_undefined_where_it_matters(sea):
 def test_bad_arguments_are_refused_before_any_call(sea, function, level, options, message):
     with pytest.raises(ValueError, match=message):
         function(sea, lambda hs, tz: pytest.fail("called"), level, **options)
+
+
+@pytest.mark.parametrize(
+    "response",
+    [
+        lambda a, b, c: a + 0.5 * b * c,
+        lambda a, b, c: a + 1.5 * np.sin(2 * b),
+        lambda a, b, c: np.where(np.abs(np.hypot(a, b) - 3.6) < 0.3, 9, c),
+    ],
+    ids=["monotone", "wavy", "shell"],
+)
+def test_screening_changes_no_result(linear, monkeypatch, response):
+    def find():
+        return ec.failure_probability(linear(3, 0.0)[0], response, 4.5, rtol=2e-3, seed=2).value
+
+    monkeypatch.setattr("ecore.exceedance.cubature._CHUNK", 256)
+    screened = find()
+    monkeypatch.setattr("ecore.exceedance.cubature._PILOTS", 1)
+    assert screened == pytest.approx(find(), rel=1e-9, abs=0)

@@ -1,5 +1,7 @@
+import gc
 import math
 import pickle
+import weakref
 
 import numpy as np
 import pytest
@@ -115,3 +117,68 @@ def test_result(sea, eq18):
     assert float(pickle.loads(pickle.dumps(largest))) == largest.value
     with pytest.raises(TypeError, match="contour must be one pyecx contour"):
         ec.max_response(sea, eq18)
+
+
+def tent(x, half_width):
+    return np.maximum(0, 1 - np.abs(x) / half_width)
+
+
+@settings(max_examples=6)
+@given(st.integers(3, 5), st.integers(0, 2**16), st.floats(-0.6, 0.6), st.floats(-2.2, -1.5))
+def test_narrow_ridge_in_any_direction(linear, d, seed, offset, power):
+    """On a sphere, the crest is a smaller sphere, on which a slope has a known maximum."""
+    contour = ec.iform_contour(linear(d, 0.0)[0], 1e-5)
+    across, along = np.linalg.qr(np.random.default_rng(seed).normal(size=(d, 2)))[0].T
+
+    def response(*x):
+        x = np.array(x)
+        return along @ x + 3 * tent(across @ x - offset * contour.radius, 10**power)
+
+    exact = contour.radius * math.sqrt(1 - offset**2) + 3
+    assert ec.max_response(contour, response).value == pytest.approx(exact, rel=1e-6)
+
+
+@pytest.mark.parametrize("d", [3, 4])
+def test_crossing_ridges(linear, d):
+    contour = ec.iform_contour(linear(d, 0.0)[0], 1e-5)
+
+    def response(a, b, c, *rest):
+        return c + 2 / (1 + ((a - 1) / 0.02) ** 2) + 2 / (1 + ((b + 2) / 0.02) ** 2)
+
+    exact = math.sqrt(contour.radius**2 - 5) + 4
+    assert ec.max_response(contour, response).value == pytest.approx(exact, rel=1e-4)
+
+
+def test_narrow_ridge_on_a_density_level(linear):
+    model = linear(3, 0.0)[0]
+    contour = ec.hd_contour(model, 1e-3)
+    squared = 2 * math.log(model.pdf(np.zeros(3))[0] / contour.density_level)
+    largest = ec.max_response(contour, lambda a, b, c: c + 3 * tent(a + b - 2, 0.03))
+    assert largest.value == pytest.approx(math.sqrt(squared - 2) + 3, rel=1e-6)
+
+
+def test_a_search_that_is_still_rising_warns(linear, monkeypatch):
+    monkeypatch.setattr("ecore.search.ridges._ROUNDS", 1)
+    monkeypatch.setattr("ecore.response.peak._CLIMB_ROUNDS", 6)
+    contour = ec.iform_contour(linear(5, 0.0)[0], 1e-5)
+    with pytest.warns(ec.AccuracyWarning, match="may be above .* still rising"):
+        ec.max_response(contour, lambda a, b, c, d, e: a + b - c + d + 9 * tent(e + a - 1, 0.02))
+
+
+def test_contour_of_a_record():
+    storm = ec.direct_iform_contour(
+        ec.presets.example_record(years=10), return_period=5, variables=["hs", "tz"]
+    )
+    largest = ec.max_response(
+        storm, ec.Normal(lambda hs, tz: hs + tz, 1, given=("hs", "tz")), fractile=0.9
+    )
+    assert largest.value == pytest.approx(storm.points.sum(axis=1).max() + special.ndtri(0.9))
+
+
+def test_a_searched_contour_can_be_freed(sea):
+    contour = ec.ds_contour(sea, 1e-3)
+    ec.max_response(contour, lambda hs, tz: hs)
+    alive = weakref.ref(contour)
+    del contour
+    gc.collect()
+    assert alive() is None

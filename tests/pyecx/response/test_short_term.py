@@ -84,7 +84,7 @@ def test_inflation_of_a_linear_response(linear, d, rtol):
     beta, growth = -special.ndtri(1e-5), math.hypot(std, 2) / std
     exact = 1e-5 / special.ndtr(-beta * growth)
     assert abs(float(found) - exact) <= found.error <= rtol * exact
-    assert found.alpha == pytest.approx(1e-5 / found.value)
+    assert found.alpha == pytest.approx(1e-5 / found.value, rel=1e-12, abs=0)
     assert found.response_factor == pytest.approx(growth, rel=rtol / 10)
     assert found.fractile == pytest.approx(special.ndtr(beta * std * (growth - 1) / 2), rel=rtol)
     assert "multiply the IFORM contour's return period by" in str(found)
