@@ -4,7 +4,7 @@ from ecore.distributions._family import Family
 
 class Tabulated(Family):
     def __init__(
-        self, family: Family, parameters: Iterable[float], tolerance: float, far: bool = ...
+        self, family: Family, parameters: Iterable[float], tolerance: float, far: bool
     ) -> None: ...
 
 class Shifted(Family):

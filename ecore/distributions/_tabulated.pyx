@@ -31,7 +31,7 @@ cdef class Tabulated(Family):
     cdef Table table
     cdef bint built
 
-    def __init__(self, Family family not None, parameters, tolerance, far=True):
+    def __init__(self, Family family not None, parameters, tolerance, far):
         self.reach = FAR if far else TRUSTED
         self.family, self.parameters, self.tolerance = family, tuple(parameters), tolerance
         self.batch = family.batch

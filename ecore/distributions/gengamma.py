@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ecore.distributions._family import PythonFamily
-from ecore.simd._vector import log_ndtr, ndtr, ndtri, ndtri_exp
+from ecore.simd._vector import exp, log, log_ndtr, ndtr, ndtri, ndtri_exp
 from ecore.types import Array
 
 #: Below exp(_SMALL), the distribution function is y**shape / shape! to rounding.
@@ -56,17 +56,18 @@ def _to_normal(x: Array, scale: Array, shape: Array, power: Array) -> Array:
 
 def _logpdf(x: Array, scale: Array, shape: Array, power: Array) -> Array:
     """The log density of the generalized gamma distribution."""
-    from scipy.special import xlogy
-
-    z = np.maximum(x, 0.0) / scale
-    y = z**power
-    value = np.log(power / scale) - _log_gamma(shape) + xlogy(shape * power - 1, z) - y
+    log_z = log(np.maximum(x, 0.0) / scale)
+    y, rise = exp(power * log_z), shape * power - 1
+    value = log(power / scale) - _log_gamma(shape) + np.where(rise == 0, 0.0, rise * log_z) - y
     return np.where((x < 0) | (y == np.inf), -np.inf, value)
 
 
 def _where_valid(function: Callable[..., Array], x: Array, *parameters: Array) -> Array:
-    table = np.array(parameters)
-    return np.where(((table > 0) & (table < np.inf)).all(axis=0), function(x, *parameters), np.nan)
+    result = function(x, *parameters)
+    for values in parameters:
+        if not (values.min() > 0 and values.max() < np.inf):
+            result = np.where((values > 0) & (values < np.inf), result, np.nan)
+    return result
 
 
 #: Its parameters are the scale, the shape and the power.

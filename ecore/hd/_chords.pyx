@@ -60,12 +60,15 @@ def link(const Py_ssize_t[::1] first, const Py_ssize_t[::1] counts, const double
     after_array = np.empty(x.shape[0], dtype=np.intp)
     sector_array = np.empty(x.shape[0], dtype=np.intp)
     cdef Py_ssize_t[::1] after = after_array, sector = sector_array
-    cdef Py_ssize_t[:, ::1] points = np.empty((2, np.max(counts) + 1), dtype=np.intp)
+    cdef Py_ssize_t most = 0
+    for ray in range(n_rays):
+        most = max(most, counts[ray])
+    cdef Py_ssize_t[:, ::1] points = np.empty((2, most + 1), dtype=np.intp)
     cdef Py_ssize_t[2] n
     cdef bint exits
     for ray in range(n_rays):
         for side in range(2):
-            i = (ray + side) % n_rays
+            i = ray + side if ray + side < n_rays else 0
             n[side] = counts[i]
             for k in range(n[side]):
                 points[side, k] = first[i] + k

@@ -9,12 +9,13 @@ cimport cython
 
 import numpy as np
 
-from libc.math cimport copysign, fabs, isfinite, sqrt
+from libc.math cimport NAN, copysign, fabs, isfinite, sqrt
 from libc.string cimport memcpy
 
 
 cdef enum:
     MAX_NODES = 1500  # on one ray
+    MAX_STEPS = 64  # of a new ray
 
 # A dip in the log density this deep may be the shoulder of a valley between two modes.
 cdef double DIP = 0.04
@@ -79,6 +80,8 @@ cdef class Scan:
         self.field, self.radius, self.box, self.finest = field, radius, box, finest
         self.centre, self.spread = field.centre, field.spread
         self.n_dim = self.centre.shape[0]
+        if not 2 <= n_steps <= MAX_STEPS:
+            raise ValueError(f"a ray starts with 2 to {MAX_STEPS} steps, got {n_steps}")
         self.stride = n_steps + 2
         self.resolved = True
         self.step = self.t = self.g = self.limit = np.empty(0)
@@ -168,26 +171,28 @@ cdef class Scan:
 
     cdef void find_jumps(self, Py_ssize_t ray) noexcept nogil:
         """Mark the intervals of a new ray on which x may jump, as it does between modes."""
-        cdef Py_ssize_t first = self.head[ray], b, j
-        cdef double move, before, beyond, usual, most
-        for b in range(first + 1, first + self.stride - 2):
-            most = 0
-            for j in range(self.n_dim):
-                move = self.move(b, b + 1, j)
-                if not move > 0.02 * self.spread[j]:
-                    continue
+        cdef Py_ssize_t first = self.head[ray], last = self.stride - 2, k, j
+        cdef double moves[MAX_STEPS + 4]
+        cdef double most[MAX_STEPS + 1]
+        cdef double* move = moves + 1  # of interval k, with no known one before the first or last
+        cdef double usual, spread
+        for k in range(last):
+            most[k] = 0
+        move[-1] = move[last + 1] = NAN
+        for j in range(self.n_dim):
+            spread = self.spread[j]
+            for k in range(last + 1):
+                move[k] = self.move(first + k, first + k + 1, j)
+            for k in range(1, last):
                 # Two jumps may lie side by side, so the next interval but one counts as well.
-                before, beyond = self.move(b - 1, b, j), self.move(b + 1, b + 2, j)
-                if b > first + 1:
-                    before = fmin(before, self.move(b - 2, b - 1, j))
-                if b + 3 < first + self.stride:
-                    beyond = fmin(beyond, self.move(b + 2, b + 3, j))
-                usual = fmax(before, beyond)
-                if move > JUMP * usual + 0.02 * self.spread[j] and move > most * self.spread[j]:
-                    most = move / self.spread[j]
-                    self.axis[b] = j
-                    self.limit[b] = fmin(0.6 * move, fmax(JUMP * usual, self.spread[j]))
-                    self.limit[b] = fmax(self.limit[b], 0.02 * self.spread[j])
+                if (move[k] <= JUMP * move[k - 1]) & (move[k] <= JUMP * move[k - 2]):
+                    continue
+                usual = fmax(fmin(move[k - 1], move[k - 2]), fmin(move[k + 1], move[k + 2]))
+                if move[k] > JUMP * usual + 0.02 * spread and move[k] > most[k] * spread:
+                    most[k] = move[k] / spread
+                    self.axis[first + k] = j
+                    usual = fmin(0.6 * move[k], fmax(JUMP * usual, spread))
+                    self.limit[first + k] = fmax(usual, 0.02 * spread)
 
     cdef Py_ssize_t propose(self, Py_ssize_t ray, double level, Cut* cuts) noexcept nogil:
         """List the intervals to cut, and return how many there are."""
@@ -299,14 +304,22 @@ cdef class Scan:
         cdef Brackets found = Brackets.__new__(Brackets)
         found.counts = counts_array = np.zeros(rays.shape[0], dtype=np.intp)
         cdef Py_ssize_t[::1] counts = counts_array
+        cdef Py_ssize_t[::1] before = np.empty(self.count_nodes(rays), dtype=np.intp)
         cdef bint inside
         with nogil:
             for i in range(rays.shape[0]):
-                b = self.after[self.head[rays[i]]]
-                while self.after[b] >= 0:
-                    counts[i] += (self.g[b] >= level) != (self.g[self.after[b]] >= level)
-                    b = self.after[b]
-                n += counts[i]
+                a = self.head[rays[i]]
+                b = self.after[a]
+                inside, k = self.g[b] >= level, n
+                while True:
+                    c = self.after[b]
+                    if c < 0:
+                        break
+                    if (self.g[c] >= level) != inside:
+                        before[n], inside = a, not inside
+                        n += 1
+                    a, b = b, c
+                counts[i] = n - k
         found.nodes, found.guess = np.empty((2, n), dtype=np.intp), np.empty(n)
         found.u, found.g = np.empty((2, n, self.n_dim)), np.empty((2, n))
         found.starts_inside = np.empty(rays.shape[0], dtype=np.uint8)
@@ -322,21 +335,19 @@ cdef class Scan:
             for i in range(rays.shape[0]):
                 for j in range(self.n_dim):
                     directions[i, j] = self.directions[rays[i], j]
-                a = self.head[rays[i]]
-                b = self.after[a]
-                c = self.after[b]
-                starts_inside[i] = inside = self.g[b] >= level
-                while c >= 0:
-                    if (self.g[c] >= level) != inside:
-                        guess[n] = self.interpolate(a, b, c, level)
-                        guess[n] = guess[n] if inside else 1 - guess[n]
-                        nodes[1 - inside, n], nodes[inside, n] = b, c
-                        for k in range(2):
-                            found.t[k, n], g[k, n] = self.t[nodes[k, n]], self.g[nodes[k, n]]
-                            self.place(rays[i], found.t[k, n], &u[k, n, 0])
-                        n += 1
-                        inside = not inside
-                    a, b, c = b, c, self.after[c]
+                starts_inside[i] = inside = self.g[self.after[self.head[rays[i]]]] >= level
+                for _ in range(counts[i]):
+                    a = before[n]
+                    b = self.after[a]
+                    c = self.after[b]
+                    guess[n] = self.interpolate(a, b, c, level)
+                    guess[n] = guess[n] if inside else 1 - guess[n]
+                    nodes[1 - inside, n], nodes[inside, n] = b, c
+                    for k in range(2):
+                        found.t[k, n], g[k, n] = self.t[nodes[k, n]], self.g[nodes[k, n]]
+                        self.place(rays[i], found.t[k, n], &u[k, n, 0])
+                    inside = not inside
+                    n += 1
         return found
 
     def boundary(self, Brackets found, const Py_ssize_t[::1] rays, const double[:] share):
@@ -371,10 +382,19 @@ cdef class Scan:
 
 
 cdef list grown(tuple arrays, Py_ssize_t used, Py_ssize_t size):
-    """Copies of the arrays' `used` rows, with room for well over `size`."""
-    copies = []
-    for old in map(np.asarray, arrays):
-        new = np.empty((size + size // 8 + used + (1 << 14), *old.shape[1:]), dtype=old.dtype)
-        new[:used] = old[:used]
-        copies.append(new)
+    """Copies of the arrays' `used` rows, with room for well over `size`.
+
+    They share one allocation, which the C library then keeps for the next contour. Separate ones
+    it would return to the system, and fresh pages cost a tenth of a contour's time.
+    """
+    old = list(map(np.asarray, arrays))
+    rows = (size + size // 8 + used + (1 << 15)) // 8 * 8
+    lengths = [rows * a.itemsize * (a.shape[1] if a.ndim == 2 else 1) for a in old]
+    memory, start, copies = np.empty(sum(lengths), np.uint8), 0, []
+    for array, length in zip(old, lengths):
+        copy = np.ndarray((rows, *array.shape[1:]), array.dtype, memory, start)
+        if used:
+            copy[:used] = array[:used]
+        copies.append(copy)
+        start += length
     return copies

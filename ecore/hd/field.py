@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from ecore.geometry.axes import axis_directions
 from ecore.geometry.sphere import normalise, sphere_points
 from ecore.maps.protocol import Maps, require_defined
 from ecore.search._roots import solve
@@ -13,6 +14,7 @@ from ecore.types import Array, Indices
 
 #: Where a point on a wall of the box is tried next, on its way to the end of the support.
 _BEYOND = np.array([1.0, 1.15, 1.3, 1.5, 1.8, 2.4, 3.6])
+_PATH = np.append(0.5, _BEYOND)
 
 
 def _settle(maps: Maps, x: Array, g: Array) -> None:
@@ -21,9 +23,9 @@ def _settle(maps: Maps, x: Array, g: Array) -> None:
     That happens on the very edge of a support. A point that was outside is moved as well.
     """
     d = x.shape[1]
-    moves = np.vstack([np.eye(d), -np.eye(d)])
+    moves = axis_directions(d)
     for ulps in (1, 8):
-        rows = np.flatnonzero(np.isinf(g))
+        (rows,) = np.isinf(g).nonzero()
         if not len(rows):
             return
         near = x[rows, None] + ulps * np.spacing(np.abs(x[rows, None])) * moves
@@ -114,11 +116,11 @@ class Field:
         """
         n, d = u.shape
         rows, axis = np.arange(n), np.abs(u).argmax(axis=1)
-        path = np.repeat(u[:, None], len(_BEYOND) + 1, axis=1)
-        path[rows, :, axis] *= np.append(0.5, _BEYOND)
+        path = u[:, None].repeat(len(_PATH), axis=1)
+        path[rows, :, axis] *= _PATH
         x, g = self.evaluate(path.reshape(-1, d))
         x, g = x.reshape(path.shape), g.reshape(n, -1)
-        last = np.maximum(np.cumprod(g[:, 1:] >= level, axis=1).sum(axis=1), 1)
+        last = np.maximum((g[:, 1:] >= level).cumprod(axis=1).sum(axis=1), 1)
         ends = x[rows, last]
         crossed = last < len(_BEYOND)
         if crossed.any():
@@ -128,6 +130,8 @@ class Field:
             at = g[i, k], g[i, k + 1]
             share = solve(self.log_density, level, inside, outside, *at, finest=1e-7)[0][0]
             ends[i] = self.evaluate(inside + share[:, None] * (outside - inside))[0]
+        if crossed.all():
+            return ends, ~crossed
         onward = normalise((ends - x[:, 0]) / self.spread) * self.spread
         at_rest = (np.abs(x[:, -1] - x[:, -2]) < 1e-6 * self.spread).all(axis=1) & ~crossed
         return ends, at_rest & (self.log_density_at(ends + 1e-7 * onward) >= level)

@@ -16,6 +16,7 @@ from ecore.hd.level import Outside, correct_level, find_level
 from ecore.hd.rays import Crossings, Rays, reach
 from ecore.hd.region import Region, Shape
 from ecore.hd.rings import finish_rings
+from ecore.maps._polar import to_plane
 from ecore.types import Array, Indices
 
 #: Angles are in turns, and are binary fractions, so that one alpha meets the rays of another.
@@ -41,14 +42,14 @@ class _Fan:
         """The numbers of the rays at these distinct angles."""
         place = self._turns.searchsorted(turns)
         rays, fresh = self._numbers[place], self._turns[place] != turns
-        if np.count_nonzero(fresh):
+        if len(new := turns[fresh]):
             # The offset keeps rays off the axes and diagonals, along which models are special.
-            directions = np.exp(2j * np.pi * turns[fresh] + 0.0137j).view(np.float64)
-            rays[fresh] = self.rays.add(directions.reshape(-1, 2))
-            known = np.concatenate([self._turns, turns[fresh]])
+            directions = to_plane(np.ones(len(new)), 2 * np.pi * new + 0.0137, 1.0)
+            rays[fresh] = added = self.rays.add(directions.T)
+            known = np.concatenate([self._turns, new])
             order = known.argsort(kind="stable")
             self._turns = known[order]
-            self._numbers = np.concatenate([self._numbers, rays[fresh]])[order]
+            self._numbers = np.concatenate([self._numbers, added])[order]
         return rays
 
 
@@ -105,7 +106,7 @@ class _Outline:
         self.order = order = self.turns.argsort(kind="stable")
         self.spans = _sectors.spans(self.turns[order])
         self.extent, self._unit = _chords.scaled(x)
-        first = np.cumsum(counts) - counts
+        first = counts.cumsum() - counts
         self.after, self._sector = _chords.link(first[order], counts[order], self._unit)
 
     def _judge(self, budget: float) -> tuple[float, Array]:

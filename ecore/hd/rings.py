@@ -23,15 +23,15 @@ def finish_rings(
         x[on_wall], seam[on_wall] = rays.field.past_walls(level, found.u[on_wall])
     if seam.any():
         after = _sew(x / extent, after, seam)
-    rings = []
+    differs = x != x.take(after, axis=0)
+    rings, moves = [], differs[:, 0] | differs[:, 1]
     for cycle in _chords.cycles(after):
-        ring = x[cycle]
-        ring = ring[(ring != x[after[cycle]]).any(axis=1)]
+        ring = x.take(cycle[moves[cycle]], axis=0)
         if len(ring) >= 3 and (
             on_wall[cycle].any() or _matters(rays, found.u[cycle], ring / extent)
         ):
             rings.append(ring)
-    areas = np.array([_area(ring / extent) for ring in rings])
+    areas = np.array([_area(ring) for ring in rings])
     # The map from u may be a reflection.
     step = 1 if areas.sum() > 0 else -1
     return [np.ascontiguousarray(rings[i][::step]) for i in np.argsort(-np.abs(areas))]
@@ -46,7 +46,7 @@ def _matters(rays: Rays, u: Array, x: Array) -> bool:
 
 
 def _area(ring: Array) -> float:
-    x, y = (ring - ring[0]).T
+    x, y = ring[:, 0] - ring[0, 0], ring[:, 1] - ring[0, 1]
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 

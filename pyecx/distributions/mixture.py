@@ -115,15 +115,15 @@ class Mixture(TabulatedDistribution):
                 return f"component {number}'s {fault}"
         return None
 
+    def _kernel_of(self, part: Distribution) -> tuple[str | Family, list[Term]]:
+        """A mixture that has a table of its own builds none for its components."""
+        if part.given or not isinstance(part, TabulatedDistribution):
+            return part._kernel_terms()
+        return (part._tabulated(far=True), []) if self.given else part._untabulated()
+
     @cached_property
     def _kernels(self) -> list[tuple[str | Family, list[Term]]]:
-        """Of the components. A mixture that has a table of its own builds none for them."""
-        return [
-            part._untabulated()
-            if isinstance(part, TabulatedDistribution) and not self.given
-            else part._kernel_terms()
-            for part in self._parts
-        ]
+        return [self._kernel_of(part) for part in self._parts]
 
     @cached_property
     def _family(self) -> Family:  # type: ignore[override]

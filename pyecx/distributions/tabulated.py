@@ -1,6 +1,6 @@
 """The base of the distributions whose quantiles take an iteration."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 from numpy.typing import ArrayLike
 
@@ -24,13 +24,17 @@ class TabulatedDistribution(Distribution):
         """As `_kernel_terms`, but with no table."""
         if self.given or self._is_compiled:
             return super()._kernel_terms()
-        return PythonFamily([super().from_normal, super().to_normal, self.logpdf], 0), []
+        maps = Distribution.from_normal, Distribution.to_normal, type(self).logpdf
+        return PythonFamily([partial(function, self) for function in maps], 0), []
+
+    def _tabulated(self, *, far: bool) -> Tabulated:
+        family, terms = self._untabulated()
+        numbers = [float(self._term_value(term)) for term in terms]
+        return Tabulated(as_family(family), numbers, _TOLERANCE, far and self._holds_far())
 
     @cached_property
     def _table(self) -> Tabulated:
-        family, terms = self._untabulated()
-        numbers = [float(self._term_value(term)) for term in terms]
-        return Tabulated(as_family(family), numbers, _TOLERANCE, self._holds_far())
+        return self._tabulated(far=False)
 
     def _kernel_terms(self) -> tuple[str | Family, list[Term]]:
         return self._untabulated() if self.given else (self._table, [])

@@ -28,7 +28,7 @@ def counted(calls):
 @given(st.floats(1e-9, 1), st.floats(-30, 30), st.floats(0.05, 5), st.booleans())
 def test_a_mixture_inverts_far_beyond_underflow(weight, mean, std, tabulated):
     second, own = (
-        (Tabulated(NORMAL, (mean, std), 1e-12), ()) if tabulated else (NORMAL, (mean, std))
+        (Tabulated(NORMAL, (mean, std), 1e-12, True), ()) if tabulated else (NORMAL, (mean, std))
     )
     mixture, parameters = MixtureFamily([NORMAL, second]), (1, weight, 0, 1, *own)
     u = np.array([-60, -38, -12, -8.6, -8.4, -3, -0.1, 0.2, 5, 8.4, 11, 38, 60])
@@ -47,7 +47,7 @@ def test_a_mixture_s_quantile_takes_few_evaluations():
 
 def test_a_tabulated_component_is_not_asked_again():
     calls = []
-    mixture = MixtureFamily([WEIBULL, Tabulated(counted(calls), (13, 1.5), 1e-12)])
+    mixture = MixtureFamily([WEIBULL, Tabulated(counted(calls), (13, 1.5), 1e-12, True)])
     mixture("from_normal", 0.0, (1, 0.3, 4, 2, 0))
     calls.clear()
     mixture("from_normal", np.linspace(-7, 7, 999), (1, 0.3, 4, 2, 0))
@@ -59,7 +59,7 @@ def test_a_tabulated_component_is_not_asked_again():
     [
         (MixtureFamily([WEIBULL, NORMAL, counted([])]), (1, 0.3, 0.1, 4, 2, 0, 13, 1.5, 8, 0.2)),
         (VonMisesFamily(centred=False), (5.5, 13, 0)),
-        (Tabulated(WEIBULL, (4, 2, 0), 1e-12), ()),
+        (Tabulated(WEIBULL, (4, 2, 0), 1e-12, True), ()),
     ],
     ids=["mixture", "von Mises", "table"],
 )
