@@ -25,6 +25,8 @@ NEGLIGIBLE = 2e-9
 _UNDEFINED = 1e-4
 #: Every half-plane starts with these, so more would slow down even the easy ones.
 _MOST_FIRST_PANELS = 200
+#: Room for these is made at once: 360 directions of a sea-state model need about as many.
+_USUAL_PANELS = 128
 #: Three generations of a panel's descendants, as shares of it.
 _FAMILY_STARTS = np.concatenate([np.arange(k) / k for k in (2, 4, 8)])
 _FAMILY_WIDTHS = np.concatenate([np.full(k, 1 / k) for k in (2, 4, 8)])
@@ -36,7 +38,8 @@ def _density(u: Array) -> Array:
 
 class Panels:
     """`table` is (panels, rows, nodes). Its rows are the normal density times the panel's width,
-    the four of `Fibres.lines`, and the parameters of `family`. `child` is a panel's first half."""
+    the four of `Fibres.lines`, the parameters of `family`, and the model's first variable. `child`
+    is a panel's first half."""
 
     def __init__(self, fibres: Fibres, alpha: float) -> None:
         self.fibres = fibres
@@ -44,7 +47,7 @@ class Panels:
         self.lost = self._undefined_mass(reach, alpha) + 2 * float(ndtr(-reach))
         self.lo, self.width = np.empty(0), np.empty(0)
         self.family, self._parameters = fibres.conditional()
-        self.a, self.table = np.empty((0, _N)), np.empty((0, 5 + self.family.n_parameters, _N))
+        self.table = np.empty((_USUAL_PANELS, 6 + self.family.n_parameters, _N))
         self.child = np.empty(0, np.intp)
         edges = np.linspace(-reach, reach, int(reach) + 1)
         self.first = self._follow_model(self._add(edges[:-1], np.diff(edges)), alpha)
@@ -62,18 +65,20 @@ class Panels:
     def _add(self, lo: Array, width: Array) -> Index:
         u = lo[:, None] + width[:, None] * chebyshev.nodes(_N)
         a = self.fibres.first(u.ravel())
-        rows = [(_density(u) * width[:, None]).ravel(), *self.fibres.lines(a), *self._parameters(a)]
-        table = np.array(rows).reshape(len(rows), *u.shape).swapaxes(0, 1)
-        added = np.arange(len(self.lo), len(self.lo) + len(lo))
+        start, stop = len(self.lo), len(self.lo) + len(lo)
+        if stop > len(self.table):
+            self.table, full = np.empty((2 * stop, *self.table.shape[1:])), self.table
+            self.table[:start] = full[:start]
+        rows = _density(u) * width[:, None], *self.fibres.lines(a), *self._parameters(a), a
+        for k, row in enumerate(rows):
+            self.table[start:stop, k] = row.reshape(u.shape)
         self.lo, self.width = np.concatenate([self.lo, lo]), np.concatenate([self.width, width])
-        self.a = np.concatenate([self.a, a.reshape(u.shape)])
-        self.table = np.ascontiguousarray(np.concatenate([self.table, table]))
         self.child = np.concatenate([self.child, np.full(len(lo), -1)])
-        return added
+        return np.arange(start, stop)
 
     def halve(self, panels: ArrayLike) -> None:
         """Make sure that these panels have halves."""
-        new = np.flatnonzero((np.bincount(panels, minlength=len(self.lo)) > 0) & (self.child < 0))
+        (new,) = ((np.bincount(panels, minlength=len(self.lo)) > 0) & (self.child < 0)).nonzero()
         if not len(new):
             return
         # A call costs more than its points, so the next generations come with it.
@@ -87,7 +92,7 @@ class Panels:
         kept = np.empty(0, np.intp)
         while len(panels):
             u = (self.lo[panels, None] + self.width[panels, None] * chebyshev.nodes(_N)).ravel()
-            a = self.a[panels]
+            a = self.table[panels, -1]
             t = self.fibres.locate(np.tile(u, 3), np.repeat([-1.0, 0.0, 1.0], len(u)))[1]
             low, mid, high = t.reshape(3, -1, _N)
             share = (a[:, 1:-1] - a[:, :-2]) / (a[:, 2:] - a[:, :-2])
@@ -99,13 +104,15 @@ class Panels:
             coarse &= self.table[panels, 0].max(axis=1) > 1e-6 * alpha
             coarse &= len(kept) + len(panels) + coarse.sum() <= _MOST_FIRST_PANELS
             kept = np.append(kept, panels[~coarse])
+            if not coarse.any():
+                break
             self.halve(panels[coarse])
             panels = (self.child[panels[coarse], None] + np.arange(2)).ravel()
         return kept
 
     def _hides_a_mode(self, panels: Index, alpha: float) -> NDArray[np.bool_]:
         """A mode between two nodes shifts the quantiles beyond it, so their series stalls."""
-        a = self.a[panels]
+        a = self.table[panels, -1]
         stall = np.abs((a - a[:, :1]) @ RULES[:, 1:4]).sum(axis=1)
         span, rounding = a[:, -1] - a[:, 0], 1e-14 * np.abs(a).max(axis=1)
         matters = np.maximum(1e-4 * alpha / self.table[panels, 0].max(axis=1), 1e-9)

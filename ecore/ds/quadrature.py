@@ -55,7 +55,7 @@ def _solve(panels: Panels, directions: Array, alpha: float) -> tuple[Array, Arra
     # The first-order offsets are how far IFORM contours reach. A start on the low side lets the
     # integral drop its empty panels at once.
     radii = np.array([0, beta - _BELOW, beta + _BELOW, beta + 2])
-    a, t = fibres.locate(*(radii[:, None, None] * sphere_points(_RING, 2)).reshape(-1, 2).T)
+    a, t = fibres.locate(*(sphere_points(_RING, 2).T[:, None] * radii[:, None]).reshape(2, -1))
     rings = np.column_stack([fibres.point(a, t), np.zeros(len(a))]).reshape(-1, _RING, 3)
     centre, start, beyond = (overshoot(directions, ring) for ring in (rings[0, :1], *rings[1:3]))
     rate, rounding = (beyond - start) / (2 * _BELOW), 4 * _EPS * np.abs(start) + 1e-300
