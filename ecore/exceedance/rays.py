@@ -64,7 +64,7 @@ class Rays:
         self.field, self.measure, self.sensitivity = field, measure, sensitivity
         self.cells_per_ray = math.ceil(reach / step / (SAMPLES - 1))
         n_steps = self.cells_per_ray * (SAMPLES - 1)
-        self.radii = np.linspace(0.0, reach, n_steps + 1, dtype=np.float64)
+        self.radii: Array = np.linspace(0.0, reach, n_steps + 1, dtype=np.float64)
         self.tails = outside_ball(self.radii, field.n_dim)
         self._clear()
 

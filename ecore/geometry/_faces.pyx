@@ -136,7 +136,7 @@ cdef class FaceIndex:
         self, const int d, const double[:, :] x, const double* origin, Py_ssize_t first, int n,
         double* out
     ) noexcept nogil:
-        """The overshoots of n points. True if one has no direction: it is left at minus infinity."""
+        """The overshoots of n points. True if one has no direction, and is left at -inf."""
         cdef double points[STRIP][5]
         cdef int starts[STRIP]
         cdef int ends[STRIP]

@@ -18,7 +18,7 @@ _CHOOSING = threading.Lock()
 _LEAN_RELEASES = {(0, 68)}
 
 
-class _LeanCache(caching.FunctionCache):
+class _LeanCache(caching.FunctionCache):  # type: ignore[misc]
     """Loads machine code without first importing all that Numba can compile, and SciPy with it.
 
     That import is half of a short program's time. Where nothing is cached, the compiler does it.
@@ -50,12 +50,12 @@ def _writable(folder: Path) -> bool:
 
 def _cache_dir(source: Path) -> str | None:
     """The first of Numba's places that can be written, as its CACHE_DIR: "" is `__pycache__`."""
-    chosen = str(numba.config.CACHE_DIR)  # type: ignore[attr-defined]
+    chosen = str(numba.config.CACHE_DIR)
     if chosen and _writable(Path(chosen)):
         return chosen
     if _writable(source.parent / "__pycache__"):
         return ""
-    user = str(user_cache_dir("numba", appauthor=False))  # type: ignore[no-untyped-call]
+    user = str(user_cache_dir("numba", appauthor=False))
     return user if _writable(Path(user)) else None
 
 

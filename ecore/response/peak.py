@@ -157,26 +157,27 @@ def _climb_on(surface: Surface, function: PointMap, starts: Array) -> Peak:
     def objective(z: Array) -> Array:
         return _where_defined(function, surface.image(z * extent))
 
-    def ascend(starts: Array) -> tuple[Array, float, bool]:
+    def ascend(starts: Array) -> tuple[Array, float, bool, bool]:
         step = spacing(TRIED, d) / 2
         points, values = climb(
             objective, snap, starts, step, quadratic=True, rounds=_CLIMB_ROUNDS, going_on=_apart
         )
-        certain = np.ones(len(points), np.bool_)
+        certain, finished = np.ones((2, len(points)), np.bool_)
         rows = _apart(points, values, 0.02)[:_LEADS]
-        if d > 2 and np.isfinite(values[rows]).all():
+        rows = rows[np.isfinite(values[rows])]
+        if d > 2 and len(rows):
             rows = rows[ridges.on_ridges(objective, snap, points[rows], values[rows])]
             if len(rows):
                 crest = ridges.follow(objective, snap, points[rows], values[rows])
-                points[rows], values[rows], certain[rows] = crest
+                points[rows], values[rows], certain[rows], finished[rows] = crest
         row = values.argmax()
-        return points[row], float(values[row]), bool(certain[row])
+        return points[row], float(values[row]), bool(certain[row]), bool(finished[row])
 
-    point, value, converged = ascend(starts / extent)
+    point, value, converged, _ = ascend(starts / extent)
     for attempt in range(0 if converged else _RESTARTS):
         around = point + np.random.default_rng(attempt).normal(0, 0.01, (_LEADS, d))
-        other, higher, _ = ascend(np.vstack([point, snap(around)]))
-        converged = higher <= value + _STALLED * abs(value)
+        other, higher, _, finished = ascend(np.vstack([point, snap(around)]))
+        converged = finished and higher <= value + _STALLED * abs(value)
         if higher > value:
             point, value = other, higher
         if converged:

@@ -102,7 +102,8 @@ def accept(
             for j in range(d):
                 newton[i, j] = 0
                 if longest < INFINITY:
-                    newton[i, j] = step[j] * (FARTHEST / longest) * scale[i] * moves[2 * d * d + j, j]
+                    value = scale[i] * moves[2 * d * d + j, j]
+                    newton[i, j] = step[j] * (FARTHEST / longest) * value
         gain = found - best[i]
         if gain > 4e-16 * fabs(found) or gain == INFINITY:
             best[i] = found
@@ -123,7 +124,7 @@ def accept(
 
 
 def cells(const double[:, :] points, const double[::1] low, const double[::1] extent, int size):
-    """Each point's cell in a grid of `size` a side over a box, with an empty border. NaN gets -1."""
+    """Each point's cell in a grid of `size` a side over a box, with an empty border; -1 if NaN."""
     result = np.empty(points.shape[0], np.intp)
     cdef Py_ssize_t[::1] out = result
     cdef Py_ssize_t i, j, cell

@@ -7,6 +7,7 @@ followed by a search across the ridge, so that only heights of its crest are com
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecore.search._zoom import zoom
 from ecore.types import Array, Indices, PointMap
@@ -27,7 +28,9 @@ class Crest(NamedTuple):
     values: Array
     #: Whether each search ended at a summit that is smooth along its crest, or at a crossing of
     #: ridges that leaves no way on. Where ridges meet along a line, a search may have stalled.
-    certain: Array
+    certain: NDArray[np.bool_]
+    #: Whether each search ended before its rounds ran out.
+    finished: NDArray[np.bool_]
 
 
 def _tangents(snap: PointMap, points: Array) -> Array:
@@ -94,7 +97,7 @@ def follow(objective: PointMap, snap: PointMap, starts: Array, heights: Array) -
         # Of two searches that have met, the higher one goes on.
         near = np.linalg.norm(points[:, None] - points, axis=2) < np.minimum(steps, 0.02)[:, None]
         steps[(near & (values > values[:, None])).any(axis=1)] = 0.0
-    return Crest(points, values, certain)
+    return Crest(points, values, certain & (steps <= _LAST_STEP), steps <= _LAST_STEP)
 
 
 def _crests(

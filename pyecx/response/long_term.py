@@ -115,7 +115,7 @@ def failure_probability(
 
 
 @overload
-def long_term_response(  # type: ignore[overload-overlap]
+def long_term_response(
     model: Model,
     response: list[Any] | tuple[Any, ...],
     alpha: float | Sequence[float] | Array,

@@ -44,8 +44,8 @@ def test_kernel_agrees_with_its_cython_twin(d, level, rate):
     weights = np.full(rays.directions.shape[1], 1 / rays.directions.shape[1])
     compiled = rays.estimate(weights, level)
     rays.measure = cells.measure
-    _, doubt, masses, _ = rays.copy().estimate(weights, level)
-    assert np.abs(compiled.masses - masses) @ weights <= compiled.radial_error + doubt + 1e-15
+    _, error, masses, _ = rays.copy().estimate(weights, level)
+    assert np.abs(compiled.masses - masses) @ weights <= compiled.radial_error + error + 1e-15
     assert compiled.value == pytest.approx(masses @ weights, rel=1e-3)
 
 

@@ -34,7 +34,7 @@ def test_the_count_is_exact(kind, method):
     x = model.sample(1_000_003, seed=1)
     share = np.mean(~contour.contains(x))
     found = ec.total_exceedance(contour, x)
-    assert found.value == pytest.approx(share, rel=1e-12)
+    assert found.value == pytest.approx(share, rel=1e-12, abs=0)
     assert found.error == pytest.approx(np.sqrt(share * (1 - share) / len(x)))
 
 

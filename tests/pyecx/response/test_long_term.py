@@ -252,7 +252,7 @@ def test_noise_misses_the_tolerance_and_says_so(sea):
     assert abs(found.value - 12) < 0.012 < found.error
 
 
-def test_a_slit_with_no_skirts_warns(sea):
+def test_a_slit_with_no_flanks_warns(sea):
     with pytest.warns(ec.AccuracyWarning):
         found = ec.failure_probability(sea, lambda hs, tz: hs * (abs(tz - 13) < 0.003), 10)
     assert abs(found.value - band(13, lambda hs: 0.003, 10)) <= found.error

@@ -66,7 +66,7 @@ def test_all_sea_states_of_tables_1_and_2(request, sea, name, paper, exact):
         assert abs(estimate.value - value) <= min(estimate.error, 2e-7)
         assert estimate.error <= 1e-6 * value
     for estimate, alpha in zip(ec.failure_probability(sea, response, exact), alphas, strict=True):
-        assert estimate.value == pytest.approx(alpha, rel=1e-7)
+        assert estimate.value == pytest.approx(alpha, rel=1e-7, abs=0)
         assert estimate.error <= 1e-6 * alpha
 
 
