@@ -75,7 +75,7 @@ def _loads(
                 ec.DataWarning,
                 stacklevel=1,
             )
-        sea = {
+        sea: dict[str, Any] = {
             "state_hours": hours,
             "spreading": options.spreading if directional else None,
             "spectrum": options.spectrum or "jonswap",

@@ -105,7 +105,8 @@ def _intervals(result: Result) -> dict[str, str]:
 
 
 def _table(rows: list[dict[str, str]]) -> str:
-    titles = list(max(rows, key=len))
+    fullest = max(rows, key=len)
+    titles = list(fullest)
     lines = [titles, *([row.get(title, "-") for title in titles] for row in rows)]
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
     return "\n".join(

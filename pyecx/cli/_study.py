@@ -122,7 +122,8 @@ def run(options: Namespace, step: Step) -> Study:
                 result.check, result.outside = check, check.observed
         for result in results:
             if result.check is None and set(result.contour.names) <= set(record.names):
-                result.outside = int((~result.contour.contains(record)).sum())
+                inside = result.contour.contains(record.to_array(result.contour.names))
+                result.outside = int((~inside).sum())
     if options.bootstrap:
         step("Bootstrap")
         if METHODS[options.method[0]].from_model:

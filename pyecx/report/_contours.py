@@ -109,7 +109,11 @@ def entries(results: Results) -> dict[tuple[str, float], dict[str, Any]]:
         if check := checks.get((contour.method, contour.alpha)):
             found[key] = {"outside": check.observed, "expected_outside": check.expected}
         elif results.brief.weights is None and set(contour.names) <= set(results.brief.names):
-            found[key] = {"outside": int((~contour.contains(results.brief.record)).sum())}
+            found[key] = {
+                "outside": int(
+                    (~contour.contains(results.brief.record.to_array(contour.names))).sum()
+                )
+            }
     return found
 
 

@@ -168,7 +168,7 @@ class Results:
             refit = partial(
                 ec.bootstrap, brief.record, brief.model_name, brief.alphas, variables=brief.names
             )
-            bands = self.log.attempt(
+            bands: Any = self.log.attempt(
                 "The model's intervals",
                 partial(refit, n_refits=refits, seed=brief.seed, state_hours=brief.state_hours),
             )

@@ -131,7 +131,7 @@ def compose(brief: Brief, doubts: list[str], step: Callable[[str], None]) -> Don
         )
         sections[title] = kept if failed is None else [*kept, failed]
 
-    files = {}
+    files: dict[str, bytes] = {}
     with _figures.style():
         step("Record")
         add("The record", _record.section(results))

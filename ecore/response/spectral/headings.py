@@ -66,22 +66,23 @@ class Hull:
 
         The means are over a sea spread about `heading` as the cosine to the power `spreading`.
         """
-        offsets, weights = np.zeros(1), np.ones(1)
-        if spreading is not None:
-            # Eight standard deviations hold all of a narrow spread.
-            half = min(90.0, np.degrees(8 / np.sqrt(spreading)))
-            knots = self._headings
-            if self._side is not None:
-                knots = np.append(knots, -knots)
-            knots = (knots - heading + 180) % 360 - 180
-            # Panels narrow towards the ends, where a fractional power has no derivative.
-            even = half * np.sin(np.linspace(-np.pi / 2, np.pi / 2, _PANELS + 1))
-            edges = np.union1d(even, knots[np.abs(knots) < half])
-            widths = np.diff(edges)[:, None]
-            offsets = (edges[:-1, None] + widths * (_POINTS + 1) / 2).ravel()
-            cosine = np.maximum(np.cos(np.radians(offsets)), 0)
-            weights = (widths * _WEIGHTS).ravel() * cosine**spreading
-            weights /= weights.sum()
+        if spreading is None:
+            (amplitude,) = self._at(np.array([heading]))
+            return amplitude * amplitude, amplitude[:-1] * amplitude[1:]
+        # Eight standard deviations hold all of a narrow spread.
+        half = min(90.0, np.degrees(8 / np.sqrt(spreading)))
+        knots = self._headings
+        if self._side is not None:
+            knots = np.append(knots, -knots)
+        knots = (knots - heading + 180) % 360 - 180
+        # Panels narrow towards the ends, where a fractional power has no derivative.
+        even = half * np.sin(np.linspace(-np.pi / 2, np.pi / 2, _PANELS + 1))
+        edges = np.union1d(even, knots[np.abs(knots) < half])
+        widths = np.diff(edges)[:, None]
+        offsets = (edges[:-1, None] + widths * (_POINTS + 1) / 2).ravel()
+        cosine = np.maximum(np.cos(np.radians(offsets)), 0)
+        weights = (widths * _WEIGHTS).ravel() * cosine**spreading
+        weights /= weights.sum()
         amplitude = self._at(heading + offsets)
         weighted = weights[:, None] * amplitude
         return (weighted * amplitude).sum(axis=0), (weighted[:, :-1] * amplitude[:, 1:]).sum(axis=0)

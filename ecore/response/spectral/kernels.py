@@ -15,10 +15,12 @@ from ecore.types import Array
 #: Interleaved parts of the quadrature nodes, each a coarser rule. Their spread bounds the error.
 PARTS = 4
 #: What `exceedance` writes after the parts: two derivatives in log level, the level above which
-#: every node is skipped, and the node and heading that contribute most.
-SLOPE, CURVATURE, REACH, NODE, HEADING, N_SUMS = range(PARTS, PARTS + 6)
+#: every node is skipped, and the node and heading that contribute most, with their m0.
+SLOPE, CURVATURE, REACH, NODE, HEADING, VARIANCE, N_SUMS = range(PARTS, PARTS + 7)
 #: Numba checks every signed index for a count from the end, which doubles the time of a look-up.
 _index: Any = np.uintp
+#: Ten terms leave a cycle's probability good to 1e-12 down to 1e-20, and to 1e-9 down to 1e-48.
+_SERIES = np.array([1 / math.factorial(k) for k in range(1, 11)])
 
 
 @partial(kernel, fastmath={"contract"})
@@ -66,15 +68,14 @@ def tabulate(
     n_periods = table.shape[2]
     for shape in range(len(shapes)):
         for j in range(first, min(panel + 1, len(edges) - 1)):
-            start = max(n_periods - 1 - j, 0)
-            s0, s1 = shapes[shape, 0, j + start :], shapes[shape, 1, j + start :]
-            s2, s3 = shapes[shape, 2, j + start :], shapes[shape, 3, j + start :]
-            for order in range(2):
-                c0, c1 = panels[j, order, 0], panels[j, order, 1]
-                c2, c3 = panels[j, order, 2], panels[j, order, 3]
-                out = table[shape, order, start:]
-                for k in range(len(out)):
-                    out[k] += c0 * s0[k] + c1 * s1[k] + c2 * s2[k] + c3 * s3[k]
+            a0, a1, a2, a3 = panels[j, 0, 0], panels[j, 0, 1], panels[j, 0, 2], panels[j, 0, 3]
+            b0, b1, b2, b3 = panels[j, 1, 0], panels[j, 1, 1], panels[j, 1, 2], panels[j, 1, 3]
+            for k in range(_index(max(n_periods - 1 - j, 0)), _index(n_periods)):
+                column = _index(j) + k
+                s0, s1 = shapes[shape, 0, column], shapes[shape, 1, column]
+                s2, s3 = shapes[shape, 2, column], shapes[shape, 3, column]
+                table[shape, 0, k] += a0 * s0 + a1 * s1 + a2 * s2 + a3 * s3
+                table[shape, 1, k] += b0 * s0 + b1 * s1 + b2 * s2 + b3 * s3
 
 
 @partial(kernel, forceinline=True)
@@ -160,6 +161,46 @@ def mixture(shares: Array, rates: Array, log_cycles: Array, targets: Array, squa
         squares[state] = z
 
 
+@partial(kernel, inline="always")
+def _expm1_of_a_256th(x: float) -> float:
+    """exp(x / 256) - 1, for x from -110 to 0. Unlike the C library's, it is vectorised."""
+    z = x * (1 / 256)
+    square = z * z
+    # Odd and even terms apart, which halves the chain of dependent operations.
+    odd = even = 0.0
+    for k in range(4, -1, -1):
+        odd, even = odd * square + _SERIES[2 * k], even * square + _SERIES[2 * k + 1]
+    return z * odd + square * even
+
+
+@partial(kernel, fastmath={"contract", "reassoc"})
+def _add_nodes(work: Array, count: int, cycles: float, half_square: float) -> tuple[float, ...]:
+    """The sum over `count` nodes and its two derivatives. Their shares replace their weights."""
+    total = slope = curvature = 0.0
+    for i in range(_index(count)):
+        inverse = 1 / work[0, i]
+        y = half_square * inverse
+        one_cycle = 1 + _expm1_of_a_256th(max(-y, -110.0))
+        for _ in range(8):
+            one_cycle *= one_cycle
+        t = min(cycles * math.sqrt(work[1, i] * inverse) * one_cycle, 110.0)
+        less_one = _expm1_of_a_256th(-t)
+        for _ in range(8):
+            less_one *= 2 + less_one
+        rate = work[2, i] * (1 + less_one) * 2 * y * t
+        work[2, i] *= -less_one
+        total += work[2, i]
+        slope -= rate
+        curvature += rate * 2 * (y - 1 - y * t)
+    return total, slope, curvature
+
+
+@partial(kernel, inline="always")
+def _most(table: Array, heading: int, row: int, k: int) -> float:
+    h, r = _index(heading), _index(row)
+    return max(table[h, r, 0, _index(k)], table[h, r, 0, _index(k + 1)])
+
+
 @partial(kernel, fastmath={"contract"})
 def exceedance(
     table: Array,
@@ -173,49 +214,50 @@ def exceedance(
     cycles: float,
     level: float,
     margin: float,
+    work: Array,
     sums: Array,
 ) -> None:
     """Add the probability that a state's largest response exceeds `level` to the zeroed `sums`.
 
     Part p has the nodes from `starts[p]`. A state has `cycles` * sqrt(m2 / m0) cycles. A node is
-    skipped if its weight times the probability for one cycle is below exp(-margin).
+    skipped if its weight times the probability for one cycle is below exp(-margin). `work` is
+    (4, any) scratch for the m0, m2, weight and number of the nodes that are not.
     """
     half_square, largest, reach = 0.5 * level * level, 0.0, 0.0
-    several = table.shape[1] > 1
+    several, room = table.shape[1] > 1, _index(work.shape[1])
     for heading in range(len(table)):
         for part in range(PARTS):
-            total = slope = curvature = 0.0
-            for node in range(_index(starts[part]), _index(starts[part + 1])):
-                bound = 0.0
+            end = _index(starts[part + 1])
+            for first in range(_index(starts[part]), end, room):
+                size = min(room, end - first)
+                for i in range(size):
+                    work[0, i] = 0.0
                 for system in range(scale.shape[1]):
-                    k, row = _index(period[node, system]), _index(shape[node, system])
-                    after = k + _index(1)
-                    most = max(table[heading, row, 0, k], table[heading, row, 0, after])
-                    if several:
-                        row += _index(1)
-                        most = max(most, table[heading, row, 0, k], table[heading, row, 0, after])
-                    bound += scale[node, system] * most
-                # Between its points the table is never a fiftieth above them.
-                bound *= 1.02 * (log_weight[node] + margin)
-                reach = max(reach, bound)
-                if bound <= half_square:
-                    continue
-                m0, m2 = _moments(table, heading, scale, period, shape, node)
-                if m0 == 0:
-                    continue
-                y = half_square / m0
-                t = cycles * math.sqrt(m2 / m0) * math.exp(-y)
-                # Most nodes are far below the level, where three terms give twelve digits.
-                above = t * (1 - t * (0.5 - t * (1 / 6))) if t < 2e-4 else 1 - math.exp(-t)
-                mass = weight[node] * shares[heading]
-                rate = mass * (1 - above) * 2 * y * t
-                total += mass * above
-                slope -= rate
-                curvature += rate * 2 * (y - 1 - y * t)
-                if mass * above > largest:
-                    largest = mass * above
-                    sums[NODE], sums[HEADING] = node, heading
-            sums[part] += total
-            sums[SLOPE] += slope
-            sums[CURVATURE] += curvature
+                    for i in range(size):
+                        k = int(period[first + i, system])
+                        row = int(shape[first + i, system]) if several else 0
+                        most = _most(table, heading, row, k)
+                        if several:
+                            most = max(most, _most(table, heading, row + 1, k))
+                        work[0, i] += scale[first + i, system] * most
+                count = 0
+                for i in range(size):
+                    # Between its points the table is never a fiftieth above them.
+                    bound = 1.02 * work[0, i] * (log_weight[first + i] + margin)
+                    reach = max(reach, bound)
+                    work[3, _index(count)] = np.intp(first + i)
+                    count += bound > half_square
+                for i in range(_index(count)):
+                    node = _index(int(work[3, i]))
+                    m0, m2 = _moments(table, heading, scale, period, shape, node)
+                    work[0, i], work[1, i] = m0 if m0 else 1.0, m2
+                    work[2, i] = weight[node] * shares[heading]
+                total, slope, curvature = _add_nodes(work, count, cycles, half_square)
+                sums[part] += total
+                sums[SLOPE] += slope
+                sums[CURVATURE] += curvature
+                for i in range(_index(count if total > largest else 0)):
+                    if work[2, i] > largest:
+                        largest, sums[VARIANCE] = work[2, i], work[0, i]
+                        sums[NODE], sums[HEADING] = work[3, i], heading
     sums[REACH] = math.sqrt(2 * reach)

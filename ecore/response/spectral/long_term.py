@@ -11,14 +11,14 @@ from ecore import pool
 from ecore.exceedance import Result, Settings
 from ecore.geometry import outside_ball
 from ecore.response.spectral import kernels
-from ecore.response.spectral.kernels import CURVATURE, HEADING, NODE, PARTS, REACH, SLOPE
-from ecore.response.spectral.nodes import Lattices
+from ecore.response.spectral.kernels import CURVATURE, HEADING, NODE, PARTS, REACH, SLOPE, VARIANCE
+from ecore.response.spectral.nodes import Lattices, Nodes
 from ecore.response.spectral.short_term import Transfer
-from ecore.response.spectral.spectra import EDGES, Spectrum
+from ecore.response.spectral.spectra import EDGES, Spectrum, Systems
 from ecore.types import PointMap
 
 #: The radii of the ball of nodes. The last leaves out less than `_NEGLIGIBLE`.
-_RADII = (6.0, 7.0, 8.0, 10.0, 12.0)
+_RADII = (6.0, 6.5, 7.0, 7.5, 8.0, 9.0, 10.0, 12.0)
 _NEGLIGIBLE = 1e-27
 #: The most lattice points. With the smaller lattices, their nodes take about 100 MB.
 _MAX_COUNT = 2**20
@@ -32,6 +32,8 @@ _TABLE_ERROR, _ROUGHNESS = 1e-7, 4e-3
 _REMAINDER = 30.0
 #: The share of the tolerance that each of skipped nodes and the ball's outside may take.
 _SHARE = 0.1
+#: Nodes that the kernel takes at once, within the fastest cache.
+_BATCH = 512
 #: Responses to a task, so that handing it to a thread costs little.
 _CHUNK = 4
 
@@ -53,9 +55,11 @@ class _Sum(NamedTuple):
     slope: float
     curvature: float
     reach: float
-    hs: float
-    tp: float
+    #: Where the largest share lies, and m0 there.
+    lattice: tuple[Nodes, Systems]
+    node: int
     heading: int
+    variance: float
 
 
 @lru_cache(maxsize=64)
@@ -69,7 +73,7 @@ class _Response:
     def __init__(self, transfer: Transfer, lattices: Lattices, settings: Settings) -> None:
         self._transfer, self._lattices = transfer, lattices
         self._rtol, self._step = settings.rtol, settings.step
-        self._table = transfer.tabulate()
+        self._table, self._work = transfer.tabulate(), np.empty((4, _BATCH))
         variances = transfer.shares @ self._table[:, -1, 0]
         rough = np.abs(np.convolve(variances, (1, -6, 15, -20, 15, -6, 1), "valid")).sum()
         # No finer lattice lessens it, so it is added to the tolerance as well as to the error.
@@ -85,10 +89,10 @@ class _Response:
         out = np.zeros(kernels.N_SUMS)
         weights = nodes.weight, nodes.log_weight, nodes.starts
         kernels.exceedance(
-            self._table, transfer.shares, *systems, *weights, cycles, level, margin, out
+            self._table, transfer.shares, *systems, *weights, cycles, level, margin, self._work, out
         )
         sums = out.tolist()
-        total, node = sum(sums[:PARTS]), int(sums[NODE])
+        total = sum(sums[:PARTS])
         spread = max(abs(PARTS * part - total) for part in sums[:PARTS])
         return _Sum(
             total,
@@ -96,9 +100,10 @@ class _Response:
             sums[SLOPE],
             sums[CURVATURE],
             sums[REACH],
-            float(nodes.hs[node]),
-            float(nodes.period[node]) * self._lattices.tp_ratio(transfer.spectrum),
+            (nodes, systems),
+            int(sums[NODE]),
             int(sums[HEADING]),
+            sums[VARIANCE],
         )
 
     def _counts(self, radius: float) -> Iterator[int]:
@@ -107,18 +112,22 @@ class _Response:
         A lattice's parts all err alike if the integrand's ridge runs along one of its rows, so
         each result is also held against the one before, whose rows run otherwise.
         """
-        wanted = math.ceil(self._lattices.n_dim * math.log2(2 * radius / self._step))
-        count = min(2**wanted, _MAX_COUNT)
+        count = min(round((2 * radius / self._step) ** self._lattices.n_dim), _MAX_COUNT)
         yield max(count // PARTS, 256)
-        while count <= _MAX_COUNT:
+        while count <= _MAX_COUNT // 2:
             yield count
             count *= 2
+        yield count
 
     def _solution(self, value: float, error: float, tolerance: float, last: _Sum) -> Solution:
-        cut_off = 0.0, 0.0
+        transfer, (nodes, systems), node = self._transfer, last.lattice, last.node
+        hs, cut_off = nodes.hs.item(node), (0.0, 0.0)
+        tp = nodes.period.item(node) * self._lattices.tp_ratio(transfer.spectrum)
         if last.probability:
-            cut_off = self._transfer.cut_off(last.hs, last.tp, last.heading, self._table)
-        return Solution(Result(value, error, tolerance), last.hs, last.tp, cut_off)
+            ends = [transfer.squares.item(last.heading, end) for end in (0, -1)]
+            rows = [part[node].tolist() for part in systems]
+            cut_off = transfer.cut_off_of(hs, rows, ends, last.variance)
+        return Solution(Result(value, error, tolerance), hs, tp, cut_off)
 
     def _level(
         self, alpha: float, level: float, radius: float, count: int, rtol: float

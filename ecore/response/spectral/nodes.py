@@ -63,7 +63,8 @@ def _nodes(locate: PointMap, n_dim: int, radius: float, count: int) -> Nodes:
     lost = ~(np.isfinite(states[:, 0]) & np.isfinite(states[:, 1]))
     states[lost] = 0.0
     return Nodes(
-        *states.T,
+        states[:, 0],
+        states[:, 1],
         weight,
         log_weight,
         np.cumsum([0.0, *map(len, parts)]),

@@ -46,15 +46,15 @@ class Transfer:
     def _table(self) -> Array:
         return self.tabulate()
 
-    def _moments(self, hs: Array, tp: Array, table: Array) -> Array:
-        out = np.empty((2, len(table), len(hs)))
-        kernels.moments(table, *self.spectrum.systems(hs, tp), out)
+    def _moments(self, hs: Array, tp: Array) -> Array:
+        out = np.empty((2, len(self.shares), len(hs)))
+        kernels.moments(self._table, *self.spectrum.systems(hs, tp), out)
         return out
 
     def mean_moments(self, hs: Array, tp: Array) -> Array:
         """m0 and m2 in each sea state, averaged over the headings: (2, states)."""
         shares = self.shares[:, None]
-        return self._in_blocks(lambda *x: (self._moments(*x, self._table) * shares).sum(1), hs, tp)
+        return self._in_blocks(lambda h, t: (self._moments(h, t) * shares).sum(1), hs, tp)
 
     def _rayleigh(self, moments: Array) -> tuple[Array, Array]:
         """2 m0 and the number of cycles, (headings, states). A calm has no cycles."""
@@ -64,7 +64,7 @@ class Transfer:
 
     def normal_value(self, hs: Array, tp: Array) -> Callable[[float], Array]:
         """The inverse of `quantile`, as a function of the level."""
-        spread, cycles = self._rayleigh(self._moments(hs, tp, self._table))
+        spread, cycles = self._rayleigh(self._moments(hs, tp))
 
         def at(level: float) -> Array:
             if level < 0:
@@ -101,7 +101,7 @@ class Transfer:
         return np.hstack([function(*(column[i : i + size] for column in columns)) for i in starts])
 
     def _quantile(self, hs: Array, tp: Array, normal: Array) -> Array:
-        spread, cycles = self._rayleigh(self._moments(hs, tp, self._table))
+        spread, cycles = self._rayleigh(self._moments(hs, tp))
         tail = ndtr(-np.abs(normal))
         with np.errstate(divide="ignore"):
             # log(-log(F)), from whichever of F and 1 - F has the digits.
@@ -112,21 +112,22 @@ class Transfer:
             kernels.mixture(self.shares, 1 / spread, log_cycles, target, squares)
         return np.sqrt(squares)
 
-    def cut_off(
-        self, hs: float, tp: float, heading: int | None = None, table: Array | None = None
-    ) -> tuple[float, float]:
-        """What the ends of the frequencies leave out in one sea state, at a heading or at all.
+    def cut_off(self, hs: float, tp: float) -> tuple[float, float]:
+        """What the ends of the frequencies leave out in one sea state.
 
         Returns the share of the waves' energy that lies beyond them, and the share by which the
         response's variance would grow if the amplitudes at the ends held there.
         """
-        beyond = self.spectrum.variance_beyond(hs, tp, self.frequency[0], self.frequency[-1])
-        moments = self._moments(
-            np.array([hs]), np.array([tp]), self._table if table is None else table
-        )
-        shares = self.shares if heading is None else np.arange(len(self.shares)) == heading
-        more = float(shares @ (self.squares[:, 0] * beyond[0] + self.squares[:, -1] * beyond[1]))
-        if not more:
+        state = np.array([hs]), np.array([tp])
+        systems = [part[0].tolist() for part in self.spectrum.systems(*state)]
+        ends = self.shares @ self.squares[:, [0, -1]]
+        return self.cut_off_of(hs, systems, ends.tolist(), self.mean_moments(*state)[0].item())
+
+    def cut_off_of(
+        self, hs: float, systems: list[list[float]], ends: list[float], variance: float
+    ) -> tuple[float, float]:
+        """`cut_off`, from a state's systems, the squared amplitudes at the ends, and its m0."""
+        below, above = self.spectrum.variance_beyond(systems, self.frequency[0], self.frequency[-1])
+        if not (more := ends[0] * below + ends[1] * above):
             return 0.0, 0.0
-        variance = float(shares @ moments[0, :, 0])
-        return 16 * sum(beyond) / hs**2, more / variance if variance else math.inf
+        return 16 * (below + above) / hs**2, more / variance if variance else math.inf

@@ -81,14 +81,15 @@ class Spectrum:
     def _cumulative(self) -> Array:
         return np.cumsum((_WIDTHS * self.shapes).sum(axis=1), axis=1)
 
-    def variance_beyond(self, hs: float, tp: float, low: float, high: float) -> tuple[float, float]:
-        """Roughly, the variance of one sea state below the frequency `low` and above `high`."""
+    def variance_beyond(
+        self, systems: list[list[float]], low: float, high: float
+    ) -> tuple[float, float]:
+        """Roughly, the variance of one row of `Systems` below and above two frequencies."""
         below = above = 0.0
-        ends = np.log(np.maximum([low, high], EDGES[0]) / EDGES[0]) / STEP - 1
-        systems = self.systems(np.array([hs]), np.array([tp]))
-        for scale, period, shape in zip(*(part[0].tolist() for part in systems), strict=True):
+        ends = [math.log(max(end / EDGES[0], 1)) / STEP - 1 for end in (low, high)]
+        for scale, period, shape in zip(*systems, strict=True):
             row = self._cumulative[round(shape)]
-            first, last = (min(max(round(end + period), 0), len(row) - 1) for end in ends.tolist())
+            first, last = (min(max(round(end + period), 0), len(row) - 1) for end in ends)
             below, above = below + scale * row[first], above + scale * (row[-1] - row[last])
         return below, above
 
