@@ -273,6 +273,6 @@ def linear_response(
     >>> response = ec.linear_response(heave, state_hours=3)
     >>> alpha = ec.exceedance_probability(25, 3)
     >>> print(f"{ec.long_term_response(ec.presets.vanem2012(), response, alpha):.1f}")
-    17.8
+    19.1
     """
     return LinearResponse(rao, state_hours, heading, spreading, spectrum, gamma)
