@@ -2,13 +2,8 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from ecore.fitting import durations, oversampling
+from pyecx._reporting import uneven_rate
 from pyecx.fitting.observations import Observations
-
-# This much changes a probability by a fifth, and so a 50-year value by about 1 %.
-_TOLERATED = 1.2
 
 
 def evened(data: Observations) -> tuple[Observations, list[str]]:
@@ -18,18 +13,12 @@ def evened(data: Observations) -> tuple[Observations, list[str]]:
     """
     if data.time is None or data.counts is not None or data.state_hours is None:
         return data, []
-    hours = (data.time - data.time[0]) / np.timedelta64(1, "h")
-    if (lengths := durations(hours)) is None:
+    if (found := uneven_rate(data.columns, data.time)) is None:
         return data, []
-    for name, x in data.columns.items():
-        ratio = oversampling(x, hours, lengths)
-        if max(ratio, 1 / ratio) > _TOLERATED:
-            kept = lengths > 0  # rows amid others of the same time stand for none
-            columns = {key: values[kept] for key, values in data.columns.items()}
-            counts = lengths[kept] / data.state_hours
-            return replace(data, columns=columns, counts=counts, time=data.time[kept]), [
-                f"The record reports {'more' if ratio > 1 else 'less'} often in storms: where "
-                f"{name} is high, {ratio:.2g} times as often as usual. Each row is weighted by "
-                "the time that it stands for."
-            ]
-    return data, []
+    lengths, cause = found
+    kept = lengths > 0  # rows amid others of the same time stand for none
+    columns = {name: x[kept] for name, x in data.columns.items()}
+    counts = lengths[kept] / data.state_hours
+    return replace(data, columns=columns, counts=counts, time=data.time[kept]), [
+        f"{cause} Each row is weighted by the time that it stands for."
+    ]
