@@ -104,7 +104,7 @@ cdef class SplineKernel(Family):
     cdef int n_parents, stride
     cdef Axis own
     cdef Axis axes[2]
-    cdef double calm, lowest, highest
+    cdef double calm, least, lowest, highest
     # A row holds a cubic for each cell, between a straight line for either tail.
     cdef const double[:, ::1] cubics
     cdef const double[:, ::1] moments
@@ -121,7 +121,7 @@ cdef class SplineKernel(Family):
             self.axes[k] = Axis(KINDS.index(spline.kinds[k + 1]), shape[k] - 3,
                                 spline.spans[k + 1, 0], spline.spans[k + 1, 1],
                                 spline.shifts[k], spline.growth[k])
-        self.calm = spline.calm
+        self.calm, self.least = spline.calm, spline.least
         cubics = spline.cubics()
         self.cubics = cubics.reshape(len(cubics), -1)
         self.moments = np.column_stack([spline.location.ravel(), spline.scale.ravel()])
@@ -270,7 +270,7 @@ cdef class SplineKernel(Family):
             return
         if positive:
             for i in range(n):
-                values[i] = self.calm if x[i] == 0 else (0 if x[i] < 0 else x[i])
+                values[i] = 0 if x[i] < self.least else (self.calm if x[i] <= 0 else x[i])
             kernels().function[EC_LOG](n, values, z)
         else:
             for i in range(n):

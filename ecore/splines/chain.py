@@ -27,7 +27,7 @@ def fit_chain(
     """A spline for each variable. An observation is `worth` so many independent ones."""
     wrapped = [variable.wrap(x) for variable, x in zip(variables, columns, strict=True)]
     floors = [0.0 if variable.kind == "positive" else -np.inf for variable in variables]
-    points, weights = spread(wrapped, counts, floors)
+    points, weights = spread(list(map(np.maximum, wrapped, floors)), counts, floors)
     weights = weights * min(worth, _MOST / weights.sum())
     splines, earlier = [], list[Array]()
     for k, (variable, column) in enumerate(zip(variables, points, strict=True)):

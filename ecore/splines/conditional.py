@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ecore.splines import tails
+from ecore.splines import steepness, tails
 from ecore.splines.basis import Knots, along
 from ecore.splines.moments import fit_moments
 from ecore.splines.parents import Parent, with_growth
 from ecore.splines.rounding import Column
-from ecore.splines.shape import Bins, fit_shape
+from ecore.splines.shape import Bins, cumulative, fit_shape
+from ecore.splines.shelter import sheltered
 from ecore.splines.spline import Spline
 from ecore.splines.variable import Variable
 from ecore.types import Array, Indices
@@ -82,15 +83,6 @@ def _shape(
     return along([p.refinement for p in parents], fit_shape(bins, stretch))
 
 
-def _floor(index: int, power: float, y: Array, parents: Sequence[Parent]) -> Array:
-    """For each row of coefficients, the least y that the observations suggest."""
-    parent = parents[index]
-    smallest = parent.values.min(where=parent.values > 0, initial=np.inf)
-    least = (y - power * np.log(np.maximum(parent.values, smallest))).min()
-    sites = np.maximum(np.exp(parent.knots.sites) - parent.shift, smallest)
-    return (least + power * np.log(sites)).reshape(-1, *[1] * (len(parents) - index))
-
-
 def fit_conditional(
     variable: Variable, column: Column, parents: Sequence[Parent], weights: Array
 ) -> Spline:
@@ -101,7 +93,8 @@ def fit_conditional(
     if variable.kind == "periodic":
         knots = Knots(*variable.turn, 24 if parents else 36, periodic=True)  # 15 or 10 degrees
         zeros = np.zeros([p.knots.size for p in parents])
-        coefficients = _shape(y, rounding, knots, parents, weights, zeros)
+        shares = along(padding, _shape(y, rounding, knots, parents, weights, zeros))
+        coefficients = cumulative(sheltered(shares, y, knots, parents, weights.sum()))
         location, growth = along(padding, zeros), np.zeros(len(parents))
         scale = np.ones_like(location)
     else:
@@ -118,22 +111,27 @@ def fit_conditional(
         stretch = positive * knots.step * scale
         coefficients = _shape(w, rounding, knots, parents, weights, stretch)
         coefficients, knots = tails.extended(coefficients, knots, stretch)
-        sites = location[..., None] + scale[..., None] * knots.sites
         if variable.ceiling:
+            sites = location[..., None] + scale[..., None] * knots.sites
             coefficients = tails.closed_above(coefficients, sites, y.max())
-        if variable.floor:
-            floor = _floor(*variable.floor, y, parents)
-            coefficients = tails.closed_below(coefficients, sites, floor)
-        coefficients, knots = tails.straightened(coefficients, knots)
         location, growth = with_growth(location, parents, variable.growth)
-        scale = along(padding, scale)
+        scale, coefficients = along(padding, scale), along(padding, coefficients)
+        if variable.breaking:
+            axis, limit = variable.breaking
+            least = steepness.least_period(y, parents[axis], limit)
+            least = least.reshape(-1, *[1] * (len(parents) - 1 - axis))
+            location = steepness.lifted(location, scale, coefficients, knots.sites, least, axis)
+            sites = location[..., None] + scale[..., None] * knots.sites
+            coefficients = tails.closed_below(coefficients, sites, least[..., None])
+        coefficients, knots = tails.straightened(coefficients, knots)
     return Spline(
         kinds=(variable.kind, *(p.kind for p in parents)),
         spans=np.array([(knots.low, knots.high), *(p.span for p in parents)]),
-        coefficients=along(padding, coefficients),
+        coefficients=coefficients,
         location=location,
         scale=scale,
         shifts=np.array([p.shift for p in parents]),
         growth=growth,
         calm=calm,
+        least=variable.least,
     )

@@ -23,9 +23,10 @@ class Parent:
 
     def __init__(self, variable: Variable, x: Array, weights: Array, n_parents: int) -> None:
         self.kind, self.values, self.shift = variable.kind, x, 0.0
+        self.mean = float(x @ weights / weights.sum())
         self.coordinate = variable.wrap(x)
         if self.kind == "positive":
-            self.shift = _SHIFT * float(x @ weights / weights.sum())
+            self.shift = _SHIFT * self.mean
             self.coordinate = np.log(x + self.shift)
         if self.kind == "periodic":
             self.knots = Knots(*variable.turn, 18 if n_parents == 1 else 12, periodic=True)
@@ -41,6 +42,11 @@ class Parent:
         """The first and the last knot, with room for `padding`."""
         margin = 0 if self.knots.periodic else 2 * self.knots.step
         return self.knots.low - margin, self.knots.high + margin
+
+    @property
+    def padded_values(self) -> Array:
+        """The value of a positive parent at which each basis function on `span` peaks."""
+        return np.exp(Knots(*self.span, self.knots.n_cells + 4).sites) - self.shift
 
     @property
     def padding(self) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve
 
 from ecore.splines.basis import Knots, along, differences, gram, roughness
+from ecore.splines.spline import POWERS
 from ecore.splines.tails import exponential_growth
 from ecore.types import Array
 
@@ -146,7 +147,10 @@ class _Problem:
 
 
 def fit_shape(bins: Bins, stretch: Array | float) -> Array:
-    """The coefficients. A cell of each row raises log x by `stretch`: 0 if x is signed."""
+    """The coefficients, or for a periodic variable the steps between them: see `cumulative`.
+
+    A cell of each row raises log x by `stretch`, which is 0 if x is signed.
+    """
     problem = _Problem(bins, stretch)
     unknowns = problem.start()
     for _ in range(60):
@@ -162,7 +166,11 @@ def fit_shape(bins: Bins, stretch: Array | float) -> Array:
         if promise < _TOLERANCE:
             break
     linear = problem.linear(unknowns)
-    if not problem.periodic:
-        return linear @ problem.sums.T
-    coefficients = (linear / linear.sum(axis=-1, keepdims=True)) @ problem.sums.T
-    return coefficients - coefficients[..., :3] @ np.array([[1], [4], [1]]) / 6
+    return linear if problem.periodic else linear @ problem.sums.T
+
+
+def cumulative(shares: Array) -> Array:
+    """The coefficients of a periodic variable's probability, whose steps go as the `shares`."""
+    steps = np.concatenate([shares, shares[..., :3]], axis=-1) / shares.sum(axis=-1, keepdims=True)
+    coefficients = np.cumsum(steps, axis=-1)
+    return coefficients - coefficients[..., :3] @ POWERS[:3, :1]

@@ -39,6 +39,8 @@ class Spline:
     growth: Array
     #: The value that a recorded 0 of a positive variable stands for.
     calm: float
+    #: Values from this up to 0 are calms too, which noise has left below 0.
+    least: float = 0.0
 
     def __post_init__(self) -> None:
         """The kernel reads the arrays unchecked, and they may come from a file."""
@@ -49,7 +51,8 @@ class Spline:
             raise ValueError(f"coefficients must have {n} axes of 4 or more, got shape {shape}")
         rows, parents = shape[:-1], (n - 1,)
         wanted = {"coefficients": shape, "spans": (n, 2), "location": rows, "scale": rows}
-        for name, size in {**wanted, "shifts": parents, "growth": parents, "calm": ()}.items():
+        wanted |= {"shifts": parents, "growth": parents, "calm": (), "least": ()}
+        for name, size in wanted.items():
             value = np.asarray(getattr(self, name))
             if value.shape != size:
                 raise ValueError(f"{name} must have shape {size}, got {value.shape}")
@@ -60,6 +63,8 @@ class Spline:
                 raise ValueError(f"each row of {name} must rise")
         if self.scale.min() <= 0 or self.calm < 0 or (self.shifts < 0).any():
             raise ValueError("scale must be positive, and shifts and calm not negative")
+        if self.least > 0:
+            raise ValueError(f"least must be 0 or below, got {self.least}")
         if self.kinds[0] == "periodic":
             ends = self.cubics()[:, [0, -1], 0]
             moved = self.location.any() or self.growth.any() or (self.scale != 1).any()

@@ -1,5 +1,7 @@
 """What is assumed of a spline's tails, where the data are few or none."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ecore.simd import ndtr
@@ -8,13 +10,23 @@ from ecore.types import Array
 
 # The knots go on to this normal score, a probability of 1e-17.
 _LAST_SCORE = 8.5
-# Past a limit, the slope of the score in log x doubles every 12 % until it has this value. So
-# a tail from 1e-5 to 1e-8 spans about a tenth of x, and a stray value keeps a usable density.
-_CLOSING, _CLOSED = 6.0, 12.0
 # A limit acts only beyond this score, so that it leaves the body of a distribution alone.
 _BODY = 2.0
-# The most that the logarithm of a step may exceed the one before, to keep the density smooth.
-_STEEPEST = 0.7
+
+
+class _Closing(NamedTuple):
+    """How the slope of the score in log x grows past a limit."""
+
+    #: The growth of its logarithm, in log x.
+    rate: float
+    #: The most that this may be in one cell, to keep the density smooth.
+    per_cell: float
+    #: The final slope, which leaves a stray value a usable density.
+    slope: float
+
+
+# A tail from 1e-5 to 1e-8 then spans about a tenth of x, and at the firm limit a thirtieth.
+_SOFT, _FIRM = _Closing(6.0, 0.7, 12.0), _Closing(35.0, 1.2, 40.0)
 
 
 def exponential_growth(scores: Array, steps: Array, stretch: Array) -> Array:
@@ -43,22 +55,26 @@ def extended(coefficients: Array, knots: Knots, stretch: Array) -> tuple[Array, 
     return np.stack(columns, axis=-1), Knots(low, low + n_cells * knots.step, n_cells)
 
 
-def closed_above(coefficients: Array, y: Array, limit: Array | float) -> Array:
-    """Shorten the upper tail beyond a `limit` of y, the logarithm of x at each coefficient."""
+def _closed(coefficients: Array, y: Array, limit: Array | float, closing: _Closing) -> Array:
     stretch = np.diff(y)
     past = np.clip((y[..., 1:] - limit) / stretch, 0, 1)
     past *= np.clip(coefficients[..., 1:] - _BODY, 0, 1)
-    growth = np.cumsum(past * np.minimum(_CLOSING * stretch, _STEEPEST), axis=-1)
+    growth = np.cumsum(past * np.minimum(closing.rate * stretch, closing.per_cell), axis=-1)
     steps = np.diff(coefficients)
-    added = np.clip(_CLOSED * stretch - steps, 0, steps * np.expm1(growth))
+    added = np.clip(closing.slope * stretch - steps, 0, steps * np.expm1(growth))
     closed = coefficients.copy()
     closed[..., 1:] += np.cumsum(added, axis=-1)
     return closed
 
 
+def closed_above(coefficients: Array, y: Array, limit: float) -> Array:
+    """Shorten the upper tail beyond a `limit` of y, the logarithm of x at each coefficient."""
+    return _closed(coefficients, y, limit, _SOFT)
+
+
 def closed_below(coefficients: Array, y: Array, limit: Array) -> Array:
-    """The mirror image of `closed_above`."""
-    return -closed_above(-coefficients[..., ::-1], -y[..., ::-1], -limit)[..., ::-1]
+    """The same for the lower tail, at a limit that is hardly ever passed."""
+    return -_closed(-coefficients[..., ::-1], -y[..., ::-1], -limit, _FIRM)[..., ::-1]
 
 
 def straightened(coefficients: Array, knots: Knots) -> tuple[Array, Knots]:

@@ -1,5 +1,6 @@
 """What is known of a variable before its data are seen."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,8 +20,10 @@ class Variable:
     growth: tuple[tuple[float, float], ...] = ()
     #: Whether the tail closes soon above the largest observation, as a wave period's does.
     ceiling: bool = False
-    #: A positive parent, and a power p: the tail closes soon below the least of x / parent^p.
-    floor: tuple[int, float] | None = None
+    #: For a wave period: which parent is the wave height, and the most that each period can carry.
+    breaking: tuple[int, Callable[[Array], Array]] | None = None
+    #: The lowest value that was recorded for a calm of a positive variable: 0 or just below.
+    least: float = 0.0
 
     def wrap(self, x: Array) -> Array:
         """The values, within the turn if they are periodic."""

@@ -3,15 +3,17 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from ecore.splines import Kind, Variable, fit_chain
 from ecore.types import Array
+from pyecx._breaking import LIMITS, breaking_height
 from pyecx.fitting.fitted import FittedModel
 from pyecx.fitting.named import PERIODS
 from pyecx.fitting.observations import Observations
-from pyecx.fitting.physical import CEILINGS, ceiling, is_angle
+from pyecx.fitting.physical import CEILINGS, is_angle
 from pyecx.fitting.support import quantity
 from pyecx.models.flexible import SplineDistribution
 from pyecx.probability import HOURS_PER_YEAR
@@ -31,6 +33,8 @@ _SIGNED = re.compile(r"level|surge|tide|elevation|temperature", re.IGNORECASE)
 def _kind(name: str, x: Array) -> Kind:
     if is_angle(name):
         return "periodic"
+    if name in CEILINGS:  # though a hindcast's packing can leave calms just below zero
+        return "positive"
     return "signed" if x.min() < 0 or _SIGNED.search(name) else "positive"
 
 
@@ -47,10 +51,10 @@ def _turn(name: str, x: Array) -> tuple[float, float]:
     )
 
 
-def _growth(name: str, parent: str) -> tuple[float, float]:
-    """The powers of its parent between which a variable grows, beyond the parent's data."""
-    if name in PERIODS and parent == "hs":
-        return 0.5, 0.5  # a constant steepness
+def _growth(name: str, parent: str, parents: Sequence[str]) -> tuple[float, float]:
+    """The powers of a parent between which a variable grows, beyond that parent's data."""
+    if name in PERIODS and "hs" in parents:
+        return (0.5, 0.5) if parent == "hs" else (0.0, 0.0)  # a constant steepness
     if name in CEILINGS and parent in ("hs", "wind_speed"):
         return 0.0, 2.0  # a fully developed sea grows as the square of the wind
     return 0.0, 0.0
@@ -66,12 +70,12 @@ def _variable(name: str, x: Array, earlier: Sequence[str]) -> Variable:
     kind = _kind(name, x)
     if kind == "periodic":
         return Variable(kind, _turn(name, x))
-    growth = tuple(_growth(name, parent) for parent in earlier)
-    if name not in PERIODS:
-        return Variable(kind, growth=growth)
-    # No swell is much longer than the longest on record, and no sea much steeper than the steepest.
-    floor = (earlier.index("hs"), 0.5) if "hs" in earlier else None
-    return Variable(kind, growth=growth, ceiling=True, floor=floor)
+    growth = tuple(_growth(name, parent, earlier) for parent in earlier)
+    least = min(float(x.min()), 0.0) if kind == "positive" else 0.0
+    # No swell is much longer than the longest on record, and no sea is steeper than waves can be.
+    limited = name in LIMITS and "hs" in earlier
+    breaking = (earlier.index("hs"), partial(breaking_height, name)) if limited else None
+    return Variable(kind, growth=growth, ceiling=name in PERIODS, breaking=breaking, least=least)
 
 
 def _require_enough(data: Observations) -> None:
@@ -119,8 +123,7 @@ def fit_flexible(data: Observations) -> FittedModel:
     """Fit the observations' variables in their order. It never warns, and refuses too few data."""
     _require_enough(data)
     names = list(data.columns)
-    # A hindcast's packing can leave calms just below zero.
-    columns = [np.maximum(x, 0) if ceiling(name) else x for name, x in data.columns.items()]
+    columns = list(data.columns.values())
     keys = [name.strip().lower() for name in names]
     variables = [_variable(key, columns[k], keys[:k]) for k, key in enumerate(keys)]
     worth = min((data.state_hours or _USUAL_HOURS) / _INDEPENDENT_HOURS, 1.0)

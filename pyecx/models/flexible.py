@@ -35,6 +35,8 @@ class SplineDistribution(Distribution):
         location above the parent's last knot.
     calm : float
         The value that a recorded 0 of a positive variable stands for.
+    least : float, default 0
+        Values from this up to 0 count as 0, for calms that were recorded just below it.
     given : str or sequence of str, optional
         The parents, at most two.
 
@@ -56,6 +58,7 @@ class SplineDistribution(Distribution):
         "shifts": np.ndarray,
         "growth": np.ndarray,
         "calm": float,
+        "least": float,
         "location": np.ndarray,
         "scale": np.ndarray,
         "coefficients": np.ndarray,
@@ -73,6 +76,7 @@ class SplineDistribution(Distribution):
         shifts: ArrayLike,
         growth: ArrayLike,
         calm: float,
+        least: float = 0.0,
         given: Given = None,
     ) -> None:
         super().__init__(given or None)
@@ -84,6 +88,7 @@ class SplineDistribution(Distribution):
         arrays |= {"scale": scale, "shifts": shifts, "growth": growth}
         self._set(**{name: np.array(value, dtype=np.float64) for name, value in arrays.items()})
         self._set(kinds=tuple(kinds), calm=_checks.number("calm", calm))
+        self._set(least=_checks.number("least", least))
         self._spline()
 
     def _spline(self) -> Spline:

@@ -58,6 +58,49 @@ def test_beyond_the_data_hs_is_exponential_and_the_steepness_settles(model):
     assert high / low == pytest.approx(2, rel=0.005)
 
 
+def steepness(hs, period):
+    return 2 * np.pi * hs / (9.81 * period**2)
+
+
+@pytest.mark.parametrize("variables", [["hs", "tz"], ["wind_speed", "hs", "tz"]])
+def test_extrapolated_seas_are_no_steeper_than_observed_ones_or_than_waves_can_be(variables):
+    hs = HS / 2  # steepness rises with hs, and comes near the limit only in the largest storms
+    tz = 5.2 * hs**0.25 * np.exp(0.03 * NORMAL)
+    data = {"wind_speed": 4 * HS * np.exp(0.2 * NORMAL[::-1]), "hs": hs, "tz": tz}
+    points = ec.iform_contour(ec.fit(data, "flexible", variables), 1e-8).points[:, -2:]
+    beyond = points[points[:, 0] > 1.2 * hs.max()].T
+    assert steepness(*beyond).max() < 1.03 * steepness(hs, tz).max()
+    assert (steepness(*beyond) < 1.03 * np.interp(beyond[1], [6, 12], [1 / 10, 1 / 15])).all()
+
+
+def test_given_hs_a_period_does_not_grow_with_the_wind():
+    wind = 4 * HS * np.exp(0.2 * NORMAL)
+    data = {"wind_speed": wind, "hs": HS, "tz": TZ * wind**0.2}
+    tz = ec.fit(data, "flexible", list(data)).variables["tz"]
+    assert tz.ppf(0.5, 1e3, 5.0) == pytest.approx(tz.ppf(0.5, 1e4, 5.0))
+
+
+def test_calms_just_below_zero_have_the_density_of_calms(tmp_path):
+    wind = np.where(NORMAL < -2, -0.01 * NORMAL**2, 3 * HS * np.exp(0.3 * NORMAL))
+    fitted = ec.fit({"hs": HS, "wind_speed": wind}, "flexible", ["hs", "wind_speed"])
+    ec.save_model(fitted, tmp_path / "model.json")
+    for copy in (fitted, ec.load_model(tmp_path / "model.json")):
+        log_density = copy.logpdf(np.column_stack([HS, wind]))
+        assert np.isfinite(log_density).all()
+        np.testing.assert_array_equal(log_density, copy.logpdf(np.column_stack([HS, wind.clip(0)])))
+    assert fitted.pdf([3.0, 1.01 * wind.min()]) == 0
+    assert ec.iform_contour(fitted, 1e-8).points.min() >= 0
+
+
+def test_large_seas_stay_out_of_a_sheltered_sector():
+    degrees = 360 * stats.norm.cdf(NORMAL)
+    hs = np.where(degrees < 120, HS / 5, HS)
+    fitted = ec.fit({"hs": hs, "wave_direction": degrees}, "flexible")
+    contour = ec.hd_contour(fitted, 1e-7)
+    sheltered, exposed = (contour.slice(wave_direction=angle).bounds[0, 1] for angle in (60, 240))
+    assert hs[degrees < 120].max() < sheltered < 0.4 * exposed
+
+
 def test_stray_long_periods_do_not_run_away():
     tz = np.where((HS < 1.2) & (NORMAL > 2), 3 * TZ, TZ)
     contour = ec.iform_contour(ec.fit({"hs": HS, "tz": tz}, "flexible"), 1e-8)
@@ -236,4 +279,6 @@ def test_real_sites_stay_physical(site, shared_data):
     assert outer.contains(inner.points).all()
     assert hs.max() < outer.bounds[0, 1] < 2 * hs.max()
     assert outer.bounds[1, 1] < 1.4 * period.max()
-    assert (2 * np.pi * outer.points[:, 0] / (9.81 * outer.points[:, 1] ** 2)).max() < 1 / 7
+    assert steepness(*outer.points.T).max() < 1.15 * steepness(hs, period).max()
+    beyond = outer.points[outer.points[:, 0] > 1.2 * hs.max()]
+    assert steepness(*beyond.T).max() < steepness(hs, period).max()
