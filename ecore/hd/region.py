@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.hd.summits import Summits
+from ecore.hd.extremes import Summits
 from ecore.types import Array
 
 

@@ -9,7 +9,7 @@ from ecore.geometry.sphere import sphere_points, sphere_triangles
 from ecore.hd.field import Field
 from ecore.hd.rays import Rays
 from ecore.hd.region import Shape
-from ecore.hd.summits import Summits
+from ecore.hd.extremes import Summits
 from ecore.sections.mesh import mesh
 from ecore.types import Array, Indices
 
