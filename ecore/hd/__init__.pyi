@@ -5,4 +5,4 @@ from .plane import plane_regions as plane_regions
 from .region import Region as Region
 from .snapping import snap as snap
 from .space import space_regions as space_regions
-from .extremes import Summits as Summits
+from .extremes import ExtremeSearch as ExtremeSearch

@@ -12,11 +12,12 @@ from ecore.maps.protocol import Maps
 from ecore.search.ascent import climb
 from ecore.types import Array
 
+#: For each extreme. The second covers a tip that the nearest point does not lead to.
 _STARTS = 2
 
 
 @dataclass(frozen=True)
-class Summits:
+class ExtremeSearch:
     """Where to start climbing, in u-space, in which the surface has no thin tips."""
 
     level: float
@@ -24,7 +25,7 @@ class Summits:
     starts: Array
 
     @classmethod
-    def among(cls, level: float, radius: float, u: Array, x: Array) -> "Summits":
+    def among(cls, level: float, radius: float, u: Array, x: Array) -> "ExtremeSearch":
         """Start from the leaders of the boundary points x, which are the images of u."""
         leaders = np.argpartition(np.vstack([x.T, -x.T]), _STARTS, axis=1)[:, :_STARTS]
         return cls(level, radius, u[leaders.ravel()])

@@ -11,7 +11,7 @@ from ecore.types import Array
 
 _CHUNK = 1 << 21  # cells
 _BIN_BITS = 12
-_SAMPLE = 1 << 14
+_SAMPLE = 1 << 14  # cells that place the first bins: four to a bin
 _SORTED = 1 << 14  # candidates few enough to sort
 
 

@@ -7,6 +7,7 @@ from typing import Protocol
 
 #: Levels closer than this, relatively, differ only by the rounding of a density.
 _ROUNDING = 2e-14
+#: Far below the log of any density that float64 holds: the search has failed.
 _LOWEST = -2000.0
 #: An interpolated change in probability is good to about one part in this.
 _TRUSTED = 200

@@ -21,7 +21,9 @@ from ecore.types import Array, Indices
 
 #: Angles are in turns, and are binary fractions, so that one alpha meets the rays of another.
 _FIRST = np.arange(128) / 128
+#: A narrower sector is within a hundred roundings of its angle.
 _MIN_SPAN = 2.0**-46
+#: With some 30 nodes each, they take 200 MB.
 MAX_RAYS = 1 << 17
 #: Shares of the tolerance: for the probability beyond the rays, the integral and the polygon.
 _BEYOND, _INTEGRAL, _POLYGON = 0.02, 0.1, 0.7

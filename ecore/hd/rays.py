@@ -14,6 +14,7 @@ from ecore.maps.protocol import UndefinedError
 from ecore.search._roots import solve
 from ecore.types import Array, Indices
 
+#: Nodes a standard deviation: enough for a cubic to place a crossing, and a dip to show.
 _STEPS_PER_UNIT = 3.0
 #: A root this far above the level sits on a jump.
 _OFF_LEVEL = 1e-6

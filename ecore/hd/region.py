@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ecore.hd.extremes import Summits
+from ecore.hd.extremes import ExtremeSearch
 from ecore.types import Array
 
 
@@ -17,7 +17,7 @@ class Shape:
     rings: list[Array] | None = None
     polygon_error: float = 0.0  # the probability between the rings and the level set
     faces: NDArray[np.intp] | None = None
-    summits: Summits | None = None  # None where `points` hold the extremes
+    search: ExtremeSearch | None = None  # None where `points` hold the extremes
 
 
 @dataclass(frozen=True)

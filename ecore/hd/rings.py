@@ -10,7 +10,7 @@ from ecore.hd.rays import Crossings, Rays
 from ecore.types import Array, Indices
 
 #: A ring smaller than this, in the curve's extent, is dropped unless it holds some probability.
-_CRUMB = 1e-3
+_TINY_RING = 1e-3
 
 
 def finish_rings(
@@ -38,11 +38,11 @@ def finish_rings(
 
 
 def _matters(rays: Rays, u: Array, x: Array) -> bool:
-    """Whether a ring lies within the rays' ball, and is more than a crumb left by a rough map."""
+    """Whether a ring lies within the rays' ball, and is more than a speck left by a rough map."""
     # The density of u on the ring, relative to that on the ball, and the area of its box.
     density = math.exp((rays.radius**2 - np.einsum("ij,ij->i", u, u).min()) / 2)
     area = np.ptp(u[:, 0]) * np.ptp(u[:, 1])
-    return density > 1 and bool(density * area > 10 or np.ptp(x, axis=0).max() > _CRUMB)
+    return density > 1 and bool(density * area > 10 or np.ptp(x, axis=0).max() > _TINY_RING)
 
 
 def _area(ring: Array) -> float:

@@ -5,6 +5,7 @@ import numpy as np
 from ecore.sections.lines import first_crossing
 from ecore.types import Array, PointMap
 
+#: Distances tried, in the surface's extent: finely near the point, where the boundary usually is.
 _LADDER = np.concatenate([[0.0], 4.0 ** np.arange(-9, -2), [0.04, 0.08, 0.15, 0.3, 0.6]])
 
 

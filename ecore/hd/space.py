@@ -19,6 +19,7 @@ from ecore.hd.region import Region
 from ecore.hd.surface import surfaces
 from ecore.types import Array
 
+#: Rays that find a first level, and randomised copies whose spread gives the error.
 _PILOT = 2048
 _COPIES = 8
 #: Rays of each copy: in one task, and in all.

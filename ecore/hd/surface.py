@@ -9,14 +9,15 @@ from ecore.geometry.sphere import sphere_points, sphere_triangles
 from ecore.hd.field import Field
 from ecore.hd.rays import Rays
 from ecore.hd.region import Shape
-from ecore.hd.extremes import Summits
+from ecore.hd.extremes import ExtremeSearch
 from ecore.sections.mesh import mesh
 from ecore.types import Array, Indices
 
+#: By dimension, about as many as an IFORM contour has.
 _POINTS = {3: 4000, 4: 5000, 5: 10000}
 #: Crossings on one ray that lie closer than this, in the surface's extent, are one to the mesh.
 _RIPPLE = 0.02
-_LATTICE = 40
+_LATTICE = 40  # nodes a side: 64,000 calls of the density, few beside those for the level
 
 
 @cache
@@ -34,19 +35,19 @@ def surfaces(field: Field, radius: float, levels: Array) -> Iterator[Shape]:
         x, seam = found.x, np.zeros(len(found.x), dtype=bool)
         if found.on_wall.any():
             x[found.on_wall], seam[found.on_wall] = field.past_walls(level, found.u[found.on_wall])
-        summits = Summits.among(level, radius, found.u, x)
+        search = ExtremeSearch.among(level, radius, found.u, x)
         if d > 3:
-            yield Shape(x[~seam], summits=summits)
+            yield Shape(x[~seam], search=search)
             continue
         if found.counts.min() > 0 and not seam.any():
             first = x[np.cumsum(found.counts) - found.counts]
             if (
                 np.abs(x - first.repeat(found.counts, axis=0)) <= _RIPPLE * np.ptp(x, axis=0)
             ).all():
-                yield Shape(first, faces=_outward(first, _triangles()), summits=summits)
+                yield Shape(first, faces=_outward(first, _triangles()), search=search)
                 continue
         vertices, faces = _lattice_mesh(field, level, x[~seam])
-        yield Shape(vertices, faces=faces, summits=summits)
+        yield Shape(vertices, faces=faces, search=search)
 
 
 def _outward(points: Array, faces: Indices) -> Indices:

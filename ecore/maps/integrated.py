@@ -5,6 +5,7 @@ import numpy as np
 from ecore.maps.lines import TAILS, Axis, Lines, Panels
 from ecore.types import Array, PointMap
 
+#: Enough for a histogram of a thousand steps, and a limit on the time that noise can take.
 _MOST_PANELS = 4000
 
 

@@ -82,7 +82,7 @@ class Panels:
         return np.where(upper, -1.0, 1.0) * ndtri(tail)
 
 
-class Guide:
+class KnownExtents:
     """Where the probability lay on the lines seen so far, which shows where to look on others.
 
     Near the tip of a support, or along a narrow ridge, it is too narrow for the first mesh to see.
@@ -116,9 +116,14 @@ class Lines:
     """The density `logpdf` of (n, k) points along its last axis; a row of `heads` picks a line."""
 
     def __init__(
-        self, logpdf: PointMap, axis: Axis, tolerance: float, most: int, guide: Guide | None = None
+        self,
+        logpdf: PointMap,
+        axis: Axis,
+        tolerance: float,
+        most: int,
+        known: KnownExtents | None = None,
     ) -> None:
-        self.logpdf, self.axis, self.guide = logpdf, axis, guide
+        self.logpdf, self.axis, self.known = logpdf, axis, known
         self.tolerance, self.most = tolerance, most
         #: The log of an integral that is too small to be worth refining.
         self.least = -np.inf
@@ -154,13 +159,13 @@ class Lines:
             mesh = self.mesh(heads[rows], floor)
             empty.append(rows[self._note(heads[rows], mesh)])
             yield rows, mesh
-        if self.guide is None or not len(self.guide.heads) or not empty:
+        if self.known is None or not len(self.known.heads) or not empty:
             return
         rest = np.concatenate(empty)
         for start in range(0, len(rest), _BATCH):
             rows = rest[start : start + _BATCH]
-            for _ in range(8 if self.guide.open else 1):
-                mesh = self.mesh(heads[rows], floor, self.guide.cuts(heads[rows, 0]))
+            for _ in range(8 if self.known.open else 1):
+                mesh = self.mesh(heads[rows], floor, self.known.cuts(heads[rows, 0]))
                 yield rows, mesh
                 missed = self._note(heads[rows], mesh)
                 if missed.all() or not missed.any():
@@ -168,11 +173,11 @@ class Lines:
                 rows = rows[missed]
 
     def _note(self, heads: Array, mesh: Mesh) -> NDArray[np.bool_]:
-        """Tell the guide what a mesh found, and return which of its lines are empty."""
+        """Record what a mesh found, and return which of its lines are empty."""
         log_total, _, extents = mesh.totals()
         found = log_total > -np.inf
-        if self.guide is not None and self.guide.open:
-            self.guide.note(heads[found, 0], extents[found])
+        if self.known is not None and self.known.open:
+            self.known.note(heads[found, 0], extents[found])
         return ~found
 
     def log_marginal(self, heads: Array) -> Array:
@@ -189,13 +194,13 @@ class Lines:
             line[rows] = len(panels) + np.arange(len(rows))
             panels = panels + Panels(*mesh.export())
         empty = np.flatnonzero(np.diff(panels.starts)[line] == 0)
-        if len(empty) and self.guide is not None:
+        if len(empty) and self.known is not None:
             # Rounding can put a line just outside the support: the nearest one inside stands in.
-            near, which = np.unique(self.guide.nearest(heads[empty, 0]), return_inverse=True)
-            inside = self.guide.heads[near, None]
+            near, which = np.unique(self.known.nearest(heads[empty, 0]), return_inverse=True)
+            inside = self.known.heads[near, None]
             line[empty] = len(panels) + which
             panels = panels + Panels(
-                *self.mesh(inside, TAILS, self.guide.cuts(inside[:, 0])).export()
+                *self.mesh(inside, TAILS, self.known.cuts(inside[:, 0])).export()
             )
         return panels, line
 

@@ -17,12 +17,13 @@ from ecore.distributions._tabulated import Tabulated
 from ecore.maps.enclosure import scan_map
 from ecore.maps.fibres import Fibres
 from ecore.maps.integrated import Integrated
-from ecore.maps.lines import Axis, Guide, Index, Lines, Panels
+from ecore.maps.lines import Axis, KnownExtents, Index, Lines, Panels
 from ecore.maps.protocol import Maps
 from ecore.tables._table import Table
 from ecore.tables.table import tabulate
 from ecore.types import Array, PointMap
 
+#: Each further variable multiplies the calls of the density by some hundreds.
 MAX_DIM = 3
 #: The maps end this many standard deviations out along each axis, at a probability of 1e-19.
 _EDGE = 9.0
@@ -39,6 +40,7 @@ class _Effort:
     probits: float  # the tolerance of a table
 
 
+#: By dimension, as much as leaves a set-up of at most a few seconds.
 _EFFORT = {1: _Effort(1e-12, 4000, 0.0), 2: _Effort(1e-7, 300, 1e-6), 3: _Effort(1e-5, 40, 3e-4)}
 #: By the model's and the table's dimension: nodes along a cell's edge, halvings, the most cells.
 _TABLES = {(2, 2): (16, 8, 1500), (3, 2): (12, 3, 400), (3, 3): (8, 3, 2500)}
@@ -65,15 +67,15 @@ class Integrals:
         #: `lines[k]` runs along variable k + 1, in conditioning order.
         self.lines: list[Lines] = []
         marginal = logpdf if list(order) == sorted(order) else self._permuted
-        guide, least = Guide(), self._typical(marginal) - _NEGLIGIBLE
+        known, least = KnownExtents(), self._typical(marginal) - _NEGLIGIBLE
         for k in range(len(axes) - 1, 0, -1):
             # An inner integral's error is noise to the one outside it, so it must be smaller.
-            lines = Lines(marginal, self.axes[k], tolerance / 10, panels, guide if k == 1 else None)
+            lines = Lines(marginal, self.axes[k], tolerance / 10, panels, known if k == 1 else None)
             lines.least = least
             self.lines.insert(0, lines)
             marginal = lines.log_marginal
         self.first = Integrated(marginal, self.axes[0], tolerance, panels)
-        guide.open = False
+        known.open = False
 
     def _typical(self, logpdf: PointMap) -> float:
         """A log density from the bulk: the greatest where the axes' plain cuts meet."""

@@ -7,6 +7,7 @@ from ecore.maps.lines import Axis
 from ecore.simd._vector import ndtr
 from ecore.types import Array, PointMap
 
+#: Out to beyond `lines.REACH`, finely enough to place the first cuts.
 _RADII = np.arange(0.25, 11.1, 0.25)
 #: Grid nodes along an axis, by dimension.
 _NODES = {1: 8000, 2: 400, 3: 64}

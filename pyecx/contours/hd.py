@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecore import pool
-from ecore.hd import Cells, Field, Region, Summits, line_region, log_density, plane_regions
+from ecore.hd import Cells, Field, Region, ExtremeSearch, line_region, log_density, plane_regions
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.contours.base import Contour, one_or_many
@@ -44,7 +44,7 @@ class DensityContour(Contour):
     density_level: float
     _log_level: float
     _outside: Estimate
-    _summits: Summits | None
+    _search: ExtremeSearch | None
 
     def __init__(self, alpha: float, model: Model, region: Region) -> None:
         shape = region.shape
@@ -61,7 +61,7 @@ class DensityContour(Contour):
             density_level=math.exp(region.log_level),
             _log_level=float(region.log_level),
             _outside=Estimate(region.outside, region.error),
-            _summits=shape.summits,
+            _search=shape.search,
         )
 
     def _excess(self, x: Array) -> Array:
@@ -79,9 +79,9 @@ class DensityContour(Contour):
     @cached_property
     def _extremes(self) -> Array:
         x = self.points
-        if self._summits is not None:
+        if self._search is not None:
             with self.model.explaining():
-                x = np.vstack([self._summits.climb(self.model.maps), x])
+                x = np.vstack([self._search.climb(self.model.maps), x])
         return x[[*x.argmin(axis=0), *x.argmax(axis=0)]]
 
     @property

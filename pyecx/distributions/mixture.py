@@ -13,6 +13,7 @@ from pyecx.distributions.convert import as_distribution
 from pyecx.distributions.tabulated import TabulatedDistribution
 from pyecx.distributions.vonmises import VonMises
 
+#: Allows weights such as thirds that are written to seven digits.
 _WEIGHT_TOLERANCE = 1e-6
 
 

@@ -39,6 +39,7 @@ _EQUIVALENTS: dict[str, Callable[..., Distribution | None]] = {
     "vonmises": lambda kappa, loc, scale: VonMises(loc, kappa),
     "weibull_min": lambda c, loc, scale: Weibull(scale, c, loc),
 }
+#: Tails at which SciPy is checked: out to the end of a table, and of a mixture's longer one.
 _PROBES = np.array([1e-3, 1e-7, 1e-11, 1e-15, 1e-19])
 _FAR_PROBES = np.array([1e-22, 1e-26, 1e-30, 1e-33])
 

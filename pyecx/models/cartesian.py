@@ -12,6 +12,7 @@ from pyecx import _checks, _names
 from pyecx.models._warn import check_total
 from pyecx.models.base import DerivedModel, Model
 
+#: Each costs a call of the density. An angle that spans more is probably in degrees.
 MAX_TURNS = 8
 
 
