@@ -21,8 +21,8 @@ cdef double STRAIGHT = 0.125
 def widen(const double[:, :] table, double level, double length, double[:, ::1] margins):
     """Widen the (shell, side) margins to cover the cells of a table that has had no halving.
 
-    Shells are `length` thick. Side 0 is for cells that end below the level, and 1 above it. Only
-    a shell in which no ray crosses the level or comes close keeps margins of zero.
+    Shells are `length` thick. Side 0 is for cells that start below the level, and 1 above it. A
+    margin stays zero only where no ray from that side crosses the level or comes close.
     """
     cdef Py_ssize_t c, shell
     cdef double first, last, gap, stray, hidden
@@ -32,7 +32,7 @@ def widen(const double[:, :] table, double level, double length, double[:, ::1] 
         above = first > level
         shell = min(<Py_ssize_t>(table[<int>START, c] / length + 0.5), margins.shape[0] - 1)
         if above != (last > level):
-            margins[shell, 0] = max(margins[shell, 0], DBL_MIN)
+            margins[shell, <int>above] = max(margins[shell, <int>above], DBL_MIN)
             continue
         gap = min(fabs(first - level), fabs(last - level))
         stray = table[<int>HIGH, c] - max(first, last)

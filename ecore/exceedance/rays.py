@@ -166,7 +166,15 @@ class Rays:
         ends = np.full((len(radii), directions.shape[1]), origin)
         # The inner shells that no ray has left the origin's side in are skipped, unless one does.
         first = max(int(np.append(margins.any(axis=1), True).argmax()), 1)
-        ends[first:] = self._sample(radii[first:], directions)
+        # Likewise, a ray above the level stays there in the outer shells that no ray returns in.
+        last = max(int(np.flatnonzero(np.append(True, margins[:, 1]))[-1]), first) + 1
+        ends[first:last] = self._sample(radii[first:last], directions)
+        for row in range(last, len(radii)):
+            ends[row] = ends[row - 1]
+            if len(below := np.flatnonzero(ends[row] <= level)):
+                ends[row, below] = self._sample(
+                    radii[row : row + 1], directions.take(below, axis=1)
+                )[0]
         if first > 1 and ((ends[first] > level) != (origin > level)).any():
             ends[1:first] = self._sample(radii[1:first], directions)
         other._table = np.empty((ROWS, ends.size | 8))

@@ -197,8 +197,9 @@ class ScatterIntegral(Integral):
             slope = (after - before) / (new - old) if new != old else 0.0
             if not slope < 0 or abs(after) > 100:
                 break
-            if not refined and abs(after) < 0.1:
-                # The slope tells what error the probability may have, before more levels are spent.
+            if not refined and abs(after) < 1e-3:
+                # The slope tells what error the probability may have. Refining now, and not after
+                # the root is found, saves finding it twice.
                 margin = -0.8 * WITHIN * tolerance(new) * slope * alpha
                 cubature.refine_radii(new, cubature.estimate(new), min(margin, alpha / 2))
                 after, refined = excess(new), True

@@ -79,12 +79,16 @@ class Surface:
                 lost = np.isnan(settled[:, 0])
                 settled[lost] = self.onto(chart[lost])
             return settled
-        snapped, known = np.full_like(chart, np.nan), np.flatnonzero(np.isfinite(chart).all(axis=1))
-        if len(known):
-            moved = self._snap(chart[known])
-            good = np.flatnonzero(np.isfinite(moved).all(axis=1))
-            good = good[self.excess(moved[good]) <= max(_OFF_SURFACE, 2 * self._noise)]
-            snapped[known[good]] = moved[good]
+        if not all_finite(chart):
+            snapped, given = np.full_like(chart, np.nan), np.isfinite(chart).all(axis=1)
+            if given.any():
+                snapped[given] = self.onto(chart[given])
+            return snapped
+        snapped = np.array(self._snap(chart), order="C")
+        known = slice(None) if all_finite(snapped) else np.isfinite(snapped).all(axis=1)
+        missed = np.ones(len(chart), np.bool_)
+        missed[known] = self.excess(snapped[known]) > max(_OFF_SURFACE, 2 * self._noise)
+        snapped[missed] = np.nan
         return snapped
 
     def _outlines(self) -> Sequence[Array]:

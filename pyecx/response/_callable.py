@@ -16,7 +16,7 @@ from pyecx.distributions.base import Distribution
 from pyecx.errors import AccuracyWarning
 
 #: Evenly spread rows of the first batch that are also tried alone, besides its extremes.
-_CONTROLS = 4
+_CONTROLS = 3
 #: A batch gives new controls only where it passes the old by this share of their range.
 _MARGIN = 0.05
 #: The difference between a value alone and in a batch that single precision may explain.
