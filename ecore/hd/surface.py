@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from ecore.geometry.sphere import sphere_points, sphere_triangles
+from ecore.hd.extremes import ExtremeSearch
 from ecore.hd.field import Field
 from ecore.hd.rays import Rays
 from ecore.hd.region import Shape
-from ecore.hd.extremes import ExtremeSearch
 from ecore.sections.mesh import mesh
 from ecore.types import Array, Indices
 

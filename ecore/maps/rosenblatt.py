@@ -17,7 +17,7 @@ from ecore.distributions._tabulated import Tabulated
 from ecore.maps.enclosure import scan_map
 from ecore.maps.fibres import Fibres
 from ecore.maps.integrated import Integrated
-from ecore.maps.lines import Axis, KnownExtents, Index, Lines, Panels
+from ecore.maps.lines import Axis, Index, KnownExtents, Lines, Panels
 from ecore.maps.protocol import Maps
 from ecore.tables._table import Table
 from ecore.tables.table import tabulate

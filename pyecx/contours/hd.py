@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecore import pool
-from ecore.hd import Cells, Field, Region, ExtremeSearch, line_region, log_density, plane_regions
+from ecore.hd import Cells, ExtremeSearch, Field, Region, line_region, log_density, plane_regions
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.contours.base import Contour, one_or_many
