@@ -106,10 +106,10 @@ def test_the_table_drops_most_points_and_none_that_is_outside(vector_path, kind,
 @pytest.mark.parametrize("decimals", [1, 15])
 def test_a_tree_selects_at_every_depth(vector_path, decimals):
     # Among so many searches, the members of the boxes mislead some.
-    x = np.random.default_rng(0).normal(size=(30_000, 2)).round(decimals)
-    directions, ranks = sphere_points(7, 2), np.arange(0, len(x), 25).reshape(-1, 1)
-    found = Tree([x[:100], x[100:]], 2).select(directions, ranks, np.full(7, -np.inf))
-    wanted = -np.sort(-(directions[:, :1] * x[:, 0] + directions[:, 1:] * x[:, 1]), axis=1)
+    x = np.random.default_rng(0).normal(size=(10_000, 5)).round(decimals)
+    directions, ranks = sphere_points(7, 5), np.arange(0, len(x), 25).reshape(-1, 1)
+    found = Tree([x[:100], x[100:]], 5).select(directions, ranks, np.full(7, -np.inf))
+    wanted = -np.sort(-sum(directions[:, j, None] * x[:, j] for j in range(5)), axis=1)
     np.testing.assert_array_equal(found, wanted[:, ranks])
 
 
