@@ -129,7 +129,10 @@ class Table:
         """The same as an (n, d) array. Without names, one point or one variable may be flat."""
         if self.names is not None:
             return np.column_stack(self.columns(names))
-        array, d = numbers(self.data, self.argument, gaps=self.gaps), len(names)
+        data, d = self.data, len(names)
+        if hasattr(data, "keys") and all(name in data for name in names):
+            data = [data[name] for name in names]  # a Series that is one row of a frame
+        array = numbers(data, self.argument, gaps=self.gaps)
         if array.ndim < 2 and (d == 1 or array.size == d):
             array = array.reshape(-1, d)
         if array.ndim != 2 or array.shape[1] != d:

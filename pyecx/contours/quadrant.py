@@ -63,6 +63,7 @@ def _contours(method: str, source: Any, alpha: Any, names: Sequence[str] | None)
     else:
         with model.explaining():
             curves = [level_curve(model.maps, each, both) for each in alphas]
+        model._check_reach(min(alphas))
     made = [
         QuadrantContour(method, each, names, *curve, model)
         for each, curve in zip(alphas, curves, strict=True)

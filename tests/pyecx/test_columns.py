@@ -120,3 +120,7 @@ def test_weights_follow_their_index():
     np.testing.assert_array_equal(Table(INDEXED).weights(shuffled.reset_index(drop=True)), shuffled)
     with pytest.warns(ec.DataWarning, match="index of weights differs"):
         Table(INDEXED).weights(weights.shift(1, "min"))
+
+
+def test_one_row_of_a_frame_goes_by_name():
+    np.testing.assert_array_equal(SEA.pdf(INDEXED.iloc[5]), SEA.pdf(ROWS[5]))

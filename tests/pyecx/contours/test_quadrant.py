@@ -123,3 +123,9 @@ def test_a_directional_model(kind):
     contour = CONTOURS[kind](ec.cartesian(ec.HierarchicalModel(rayleigh)), 1e-5)
     p, q = special.ndtr(-contour.points.T)
     np.testing.assert_allclose(of_margins(kind, p, q, p * q), 1e-5, rtol=1e-7)
+
+
+def test_bounds_that_cut_off_alpha_are_noticed():
+    model = ec.DensityModel(lambda a, b: np.exp(-a - b), {"a": (0, 9), "b": (0, 40)})
+    with pytest.warns(ec.AccuracyWarning, match="bounds"):
+        ec.or_contour(model, 1e-4)

@@ -223,3 +223,8 @@ def test_bad_arguments_leave_no_empty_figure_behind(call, error, message):
     with pytest.raises(error, match=message):
         call()
     assert pyplot.get_fignums() == before
+
+
+def test_a_failure_surface_of_swapped_arguments_warns():
+    with pytest.warns(ec.AccuracyWarning, match="names its arguments"):
+        ec.plot.failure_surface(lambda tz, hs: hs / tz, 1, bounds={"hs": (0, 9), "tz": (2, 9)})
