@@ -43,6 +43,8 @@ class Outcome:
     #: Headings taken singly, and for each return period their long-term responses.
     headings: list[Any] = field(default_factory=list)
     by_heading: dict[float, list[float]] = field(default_factory=dict)
+    #: Of a mixture of headings, the worst, at which the contours are searched.
+    worst: float | None = None
     estimates: list[Estimate] = field(default_factory=list)
     missing: list[Missing] = field(default_factory=list)
 
@@ -66,6 +68,7 @@ class Outcome:
                 for period, values in self.by_heading.items()
                 for heading, value in zip(self.headings, values, strict=True)
             ],
+            "contours_heading": self.worst,
             "contours": [asdict(estimate) for estimate in self.estimates],
         }
 
@@ -85,18 +88,24 @@ def _long_term(results: Results, responses: list[Any], periods: list[float]) -> 
 
 
 def _estimates(results: Results, outcome: Outcome) -> list[Estimate]:
-    estimates = []
+    estimates, response = [], outcome.response
+    if len(response.headings) > 1 and results.model is not None and outcome.levels.model:
+        # The median over all headings would be that of a mild one, which nobody designs to.
+        singly, longest = _singly(response), max(outcome.levels.model)
+        (levels,) = _long_term(results, singly, [longest])
+        response = singly[int(np.argmax(np.round(np.divide(levels, max(levels) or 1), 6)))]
+        (outcome.worst,) = response.headings
     for (method, period), contour in results.contours.items():
         if "hs" not in contour.names:  # a storm contour of components
             continue
-        largest = ec.max_response(contour, outcome.response)
+        largest = ec.max_response(contour, response)
         # A storm contour counts storms, so it is held against the response that does.
         target = outcome.levels.model.get(period)
         if not METHODS[method].from_model:
             target = getattr(outcome.levels.storms.get(period), "value", None)
         factor = fractile = None
         if target is not None and largest.value:
-            within = outcome.response._short_term(contour.names)
+            within = response._short_term(contour.names)
             normal = within.normal_value(largest.point[None, list(within.columns)])(target)
             factor, fractile = target / largest.value, ndtr(normal).item()
         state = dict(zip(contour.names, largest.point.tolist(), strict=True))

@@ -24,6 +24,7 @@ from pyecx.report._blocks import (
     figure,
     titled,
 )
+from pyecx.report._log import sentence
 from pyecx.report._results import Results
 from pyecx.report.brief import Brief
 
@@ -206,9 +207,7 @@ def section(results: Results) -> Iterator[Block]:
     yield Heading("Scatter table")
     yield attempt("The scatter table", lambda: _scatter(brief))
     if isinstance(directions := brief.directions, str):
-        yield Text(
-            "There is no wave rose, because no wave directions could be read from the record."
-        )
+        yield Text(f"There is no wave rose. {sentence(directions)}")
     else:
         yield Heading("Wave rose")
         yield attempt("The wave rose", lambda: _wave_rose(brief, directions))

@@ -100,8 +100,11 @@ def _estimates_table(outcome: Outcome, number: int) -> Table:
             "The storm contour is held against the response from storms, and the others "
             "against the model's."
         )
-    if len(outcome.response.headings) > 1:
-        notes.append("The median is over the headings too, which can make the factors large.")
+    if outcome.worst is not None:
+        notes.append(
+            f"The estimates are at the worst heading, {outcome.worst:g}\u00b0, and the long-term "
+            "response is over all of them."
+        )
     caption = "Each contour's estimate, and what makes it right."
     return Table(f"response_{number}_contours", caption, header, rows, " ".join(notes))
 

@@ -92,6 +92,7 @@ class Results:
             return_period=periods,
             variables=brief.names,
             state_hours=brief.state_hours,
+            warn=False,
         )
 
     def _require_series(self) -> None:
@@ -111,11 +112,10 @@ class Results:
                 self.contours |= {(name, period): contour for period, contour in found.items()}
         self.no_contours = self.log.missing[before:]
         for contour in self.contours.values():
-            # The tables mark the seas that are too steep.
-            findings = getattr(contour, "findings", ())
-            self.log.doubt(
-                *(f.message for f in findings if f.code not in ("too_steep", "short_record"))
-            )
+            for finding in getattr(contour, "findings", ()):
+                # The tables mark the seas that are too steep, and `assess` tells of a short record.
+                if finding.code not in ("too_steep", "short_record"):
+                    self.log.doubt(finding.message.replace("-year contour", "-year storm contour"))
 
     def storm_values(self, quantity: Any, periods: list[float]) -> list[Any]:
         self._require_series()

@@ -135,6 +135,12 @@ def test_without_times_the_model_gives_the_values_and_refits_their_intervals(qui
     assert (hs["basis"], hs["value"]) == ("model", hs["from_model"])
     assert hs["low"] < hs["value"] < hs["high"]
     assert response["quantity"] == "ship.csv, all headings"
+    (entry,) = run.summary["responses"]
+    model, rao = ec.load_model(run.folder / "model.json"), ec.read_rao(run.folder / "../ship.csv")
+    head_sea = ec.linear_response(rao, state_hours=3, heading=180)
+    largest = ec.max_response(ec.iform_contour(model, ec.exceedance_probability(1, 3)), head_sea)
+    assert entry["contours_heading"] == 180
+    assert entry["contours"][0]["value"] == pytest.approx(largest.value)
     assert "The coverage could not be computed: the record has no times" in run.page
 
 
