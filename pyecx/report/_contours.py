@@ -127,6 +127,24 @@ def period_at_top(contour: ec.Contour) -> tuple[str, float] | None:
     return periods[0], float(top[names.index(periods[0])])
 
 
+def misplaced_top(results: Results) -> Iterator[str]:
+    """A storm contour can be high enough and still pass by the record's highest sea."""
+    storms = [(key[1], c) for key, c in results.contours.items() if not METHODS[key[0]].from_model]
+    for period, contour in storms[-1:]:
+        if contour.n_dim != 2 or not (top := period_at_top(contour)):
+            continue
+        record = results.brief.record
+        row = record["hs"].argmax()
+        hs, beside = record["hs"][row], record[top[0]][row]
+        state = [[record[name][row] for name in contour.names]]
+        if hs < contour.bounds[contour.names.index("hs"), 1] and not contour.contains(state)[0]:
+            yield (
+                f"The storm contour for {years(period)} is highest at {top[0]} = {top[1]:.3g} s, and "
+                f"leaves out the record's highest sea, hs = {hs:.3g} m at {beside:.3g} s. It may be "
+                "too low near that period: compare the model's contours."
+            )
+
+
 def _overview(results: Results, counts: dict[tuple[str, float], dict[str, Any]]) -> Table:
     names = list(dict.fromkeys(name for c in results.contours.values() for name in c.names))
     top = period_at_top(next(iter(results.contours.values())))

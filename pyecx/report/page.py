@@ -116,6 +116,7 @@ def compose(brief: Brief, doubts: list[str], step: Callable[[str], None]) -> Don
     step("Checking")
     results.check()
     counts = _contours.entries(results)
+    log.doubt(*_contours.misplaced_top(results))
     step("Responses")
     outcomes = [_loads.compute(results, load) for load in brief.loads]
     log.doubt(*_design.disagreements([outcome.levels for outcome in outcomes]))

@@ -8,6 +8,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.path import Path as Polygon
 
 import pyecx as ec
 from pyecx.report import _blocks, _record, page
@@ -198,3 +199,13 @@ def test_a_value_on_a_class_limit_belongs_to_the_class_above():
     edges = _record.round_steps(0.3, 0.7, 5)
     assert edges.tolist() == [0.3, 0.4, 0.5, 0.6, 0.7, 0.8]
     assert pd.cut([0.3, 0.7], edges, right=False).codes.tolist() == [0, 4]
+
+
+def test_a_real_site_of_hurricanes_is_distrusted(quick, shared_data, tmp_path):
+    (tmp_path / "gulf.gz").write_bytes(shared_data("sites/gulf.csv.gz").read_bytes())
+    run = quick("gulf.gz --model omae2020-hs-tz --return-period 50")
+    contour, doubts = run.table("direct-iform_50y"), " ".join(run.summary["warnings"])
+    around = Polygon(contour[["hs", "tz"]])
+    missed = contour.hs.max() > 16.91 and not around.contains_point((16.91, 11.21))
+    assert ("leaves out the record's highest sea" in doubts) == missed
+    assert "1 of the 1 design values very uncertain" in doubts
