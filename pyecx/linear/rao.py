@@ -12,7 +12,8 @@ from ecore.types import Array
 from pyecx._frozen import Frozen
 
 
-def _numbers(name: str, values: Any) -> Array:
+def finite(name: str, values: Any) -> Array:
+    """Numbers of any shape, none of them infinite, NaN or masked."""
     try:
         array = np.ma.filled(np.ma.array(values, dtype=np.float64), np.nan)
     except (TypeError, ValueError) as error:
@@ -77,14 +78,12 @@ class RAO(Frozen):
         heading: ArrayLike | None = None,
         unit: str | None = None,
     ) -> None:
-        frequencies = _numbers("frequency", frequency)
+        frequencies = finite("frequency", frequency)
         rows = _axis("frequency", frequencies, 2)
         if frequencies.min() < 0:
             raise ValueError(f"frequency must not be negative, got {frequencies.min():g}")
-        values = _numbers(
-            "amplitude", np.abs(amplitude) if np.iscomplexobj(amplitude) else amplitude
-        )
-        headings = None if heading is None else np.atleast_1d(_numbers("heading", heading))
+        values = finite("amplitude", np.abs(amplitude) if np.iscomplexobj(amplitude) else amplitude)
+        headings = None if heading is None else np.atleast_1d(finite("heading", heading))
         shape = (len(rows),) if headings is None else (len(rows), headings.size)
         if values.shape != shape and not (
             shape[1:] in ((), (1,)) and values.shape in ((len(rows),), (len(rows), 1))

@@ -13,7 +13,7 @@ from ecore.types import Array
 from pyecx import _checks
 from pyecx._frozen import Frozen
 from pyecx.linear import _distributions
-from pyecx.linear.rao import RAO
+from pyecx.linear.rao import RAO, finite
 from pyecx.models.base import Model
 from pyecx.response.protocol import LongTerm, Options, RandomResponse, ShortTerm
 
@@ -138,13 +138,11 @@ class LinearResponse(Frozen, RandomResponse):
         if len(given) != 1:
             raise TypeError(f"give one of tz=, tp= and te=, got {' and '.join(given) or 'none'}")
         ((name, value),) = given.items()
-        height, period = np.broadcast_arrays(np.asarray(hs, float), np.asarray(value, float))
-        for title, values, good, rule in (
-            ("hs", height, height >= 0, "not negative"),
-            (name, period, period > 0, "above 0"),
-        ):
-            if len(bad := values[~(good & np.isfinite(values))]):
-                raise ValueError(f"{title} must be finite and {rule}, got {bad[0]:g}")
+        height, period = np.broadcast_arrays(finite("hs", hs), finite(name, value))
+        if height.size and height.min() < 0:
+            raise ValueError(f"hs must not be negative, got {height.min():g}")
+        if period.size and period.min() <= 0:
+            raise ValueError(f"{name} must be above 0, got {period.min():g}")
         tp = period.ravel() * _distributions.tp_ratio(name, self._transfer.spectrum)
         return self._transfer.mean_moments(height.ravel(), tp).reshape(2, *height.shape)
 

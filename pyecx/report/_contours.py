@@ -139,9 +139,9 @@ def misplaced_top(results: Results) -> Iterator[str]:
         state = [[record[name][row] for name in contour.names]]
         if hs < contour.bounds[contour.names.index("hs"), 1] and not contour.contains(state)[0]:
             yield (
-                f"The storm contour for {years(period)} is highest at {top[0]} = {top[1]:.3g} s, and "
-                f"leaves out the record's highest sea, hs = {hs:.3g} m at {beside:.3g} s. It may be "
-                "too low near that period: compare the model's contours."
+                f"The storm contour for {years(period)} is highest at {top[0]} = {top[1]:.3g} s, "
+                f"and leaves out the record's highest sea, hs = {hs:.3g} m at {beside:.3g} s. It "
+                "may be too low near that period: compare the model's contours."
             )
 
 

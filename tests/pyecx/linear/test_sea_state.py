@@ -120,7 +120,8 @@ def test_a_response_pickles(ship):
             lambda ship: response(ec.RAO([1, 2], np.eye(2), [135, 180]), heading=180, spreading=2),
             "90 degrees on each side",
         ),
-        (lambda ship: response(ship, heading=0).std(2, tp=-1), "tp must be finite and above 0"),
+        (lambda ship: response(ship, heading=0).std(2, tp=-1), "tp must be above 0"),
+        (lambda ship: response(ship, heading=0).std(np.ma.masked_less([2, 4], 3), tz=8), "finite"),
     ],
 )
 def test_bad_arguments(ship, make, cause):
