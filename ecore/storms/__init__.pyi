@@ -6,3 +6,4 @@ from .tails import (
     Tails as Tails,
     fit_tails as fit_tails,
 )
+from .tips import along_axes as along_axes, with_tips as with_tips

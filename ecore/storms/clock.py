@@ -12,8 +12,8 @@ _JITTER = 0.1
 #: Two steps in a row can be equal by chance where states are missing, but hardly this many.
 _RUN = 8
 #: Stretches at another step count once they change the observed time by this share. Less moves a
-#: return value by a fiftieth of the tail's scale.
-_MATERIAL = 0.02
+#: return value by a twentieth of the tail's scale, far less than its standard error.
+_MATERIAL = 0.05
 #: A longer step can hide a whole storm, so it is a gap however often it recurs.
 _DAY = 86400
 #: This many steps show a share of them to about 1 %.

@@ -12,12 +12,14 @@ from ecore.storms import Observed, observed_time
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._columns import Table
+from pyecx._components import components, magnitude_of, magnitudes
 from pyecx.finding import Finding
+from pyecx.fitting.named import PERIODS
 from pyecx.fitting.observations import Observations, observe
+from pyecx.fitting.physical import is_angle
 from pyecx.probability import HOURS_PER_YEAR
 from pyecx.records.record import Record
 
-PERIODS = ("tz", "tp", "te")
 #: A storm's top lasts some hours, so a longer step often misses it.
 _LONGEST_STEP_HOURS = 6.5
 #: An error of this share in the rate of storms is worth a finding.
@@ -38,9 +40,11 @@ class TimedRows:
 
 
 def _table(data: Any) -> Any:
-    """Observations and a pandas Series as tables; anything else as it is."""
+    """Observations, a pandas Series and a DataArray as tables; anything else as it is."""
     if isinstance(data, Observations):
         return data.columns if data.time is None else {**data.columns, "time": data.time}
+    if hasattr(data, "to_dataset") and data.name is not None:
+        return data.to_dataset()
     return data.to_frame() if getattr(data, "ndim", 2) == 1 and hasattr(data, "to_frame") else data
 
 
@@ -151,37 +155,22 @@ def _findings(observed: Observed, state_hours: float | None) -> Iterator[Finding
         )
 
 
-def _magnitude(angle: str, names: Sequence[str]) -> str:
-    """The variable that a direction belongs to."""
-    stem = angle.removesuffix("direction").removesuffix("theta")
-    wanted = "hs" if stem in ("", "wave_") else f"{stem}speed"
-    others = [name for name in names if name != angle]
-    for candidate in (wanted, f"{stem}hs", f"{stem}height", stem.removesuffix("_")):
-        if candidate in others:
-            return candidate
-    if not stem and len(others) == 1:
-        return others[0]
-    raise ValueError(
-        f"{angle} is a direction, which enters by the components of its magnitude, so variables "
-        f"must hold {wanted} too, got {', '.join(names)}"
-    )
-
-
-def is_direction(name: str) -> bool:
-    """Directions are in degrees, but for theta."""
-    return name in ("theta", "direction") or name.endswith("_direction")
-
-
 def to_components(rows: TimedRows) -> tuple[str, ...]:
     """Replace each direction and its magnitude by x and y, as `cartesian` does; the new names."""
     names = list(rows.names)
-    for name in filter(is_direction, rows.names):
-        magnitude = _magnitude(name, rows.names)
+    for name in filter(is_angle, rows.names):
+        if (magnitude := magnitude_of(name, rows.names)) is None:
+            usual = magnitudes(name)
+            advice = (
+                f"hold {usual[0]} too" if usual else "call the two NAME_direction and NAME_speed"
+            )
+            raise ValueError(
+                f"{name} is a direction, which enters by the components of its magnitude, so "
+                f"variables must {advice}, got {', '.join(rows.names)}"
+            )
         if magnitude not in names:
             raise ValueError(f"variables must hold one direction for {magnitude}, got {rows.names}")
         r, a = names.index(magnitude), names.index(name)
-        angle = rows.x[a] if name == "theta" else np.radians(rows.x[a] % 360)
-        along, across = rows.x[r] * np.cos(angle), rows.x[r] * np.sin(angle)
-        rows.x[min(r, a)], rows.x[max(r, a)] = along, across
+        rows.x[min(r, a)], rows.x[max(r, a)] = components(rows.x[r], rows.x[a], name)
         names[min(r, a)], names[max(r, a)] = f"{magnitude}_x", f"{magnitude}_y"
     return _checks.variable_names(names, "the variables and their components")

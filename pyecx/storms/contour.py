@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ecore.storms import with_tips
 from ecore.types import Array, Indices
 from pyecx import _progress
 from pyecx.finding import Finding
@@ -27,7 +28,8 @@ class StormContour(StormPolytope):
     directions : (m, d) ndarray
         Unit vectors in the variables' own units.
     offsets : (m,) ndarray
-        The value of ``x @ direction`` that storms pass once in the return period.
+        The value of ``x @ direction`` that storms pass once in the return period. Of a predictive
+        tail, it is raised where it would cut off a variable's own return value.
     n_peaks, n_storms : (m,) ndarray of int
         In each direction, the number of all peaks, and of those above the threshold.
     thresholds, shapes, scales : (m,) ndarray
@@ -103,8 +105,11 @@ class StormContour(StormPolytope):
                 threads=threads,
                 progress=update,
             )
-        lower, upper = map(self._with_offsets, tails.intervals[:, 0].T)
-        return StormBand(self, lower, upper, tails.intervals[:, 0], float(level))
+        offsets = tails.intervals[:, 0]
+        highest = np.maximum(offsets[:, 1], self.offsets)
+        offsets[:, 1] = with_tips(self.directions, highest, self._polytope.widths)
+        lower, upper = map(self._with_offsets, offsets.T)
+        return StormBand(self, lower, upper, offsets, float(level))
 
     def _with_offsets(self, offsets: Array) -> StormPolytope:
         planes, widths = np.column_stack([self.directions, offsets]), self._polytope.widths

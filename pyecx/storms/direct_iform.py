@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecore import pool
-from ecore.storms import Series, Tails
+from ecore.storms import Series, Tails, along_axes, with_tips
 from ecore.types import Array
 from pyecx import _checks, _progress
 from pyecx._breaking import LIMITS, breaking_height
@@ -72,7 +72,7 @@ def direct_iform_contour(
         In years.
     variables : sequence of str, optional
         Two to five names. By default a table's columns; of a record with more than two, ``hs`` and
-        its period. A direction (``*_direction`` in degrees, or ``theta`` in radians) and its
+        its period. A direction (in degrees, or ``theta`` in radians) and its
         magnitude become two components, such as ``hs_x`` and ``hs_y``. A variable that is never
         negative in the record is never negative on the contour.
     directions : int or (m, d) array_like, optional
@@ -83,8 +83,9 @@ def direct_iform_contour(
     threshold : float, default 0.9
         The quantile of the peaks above which the tail is fitted.
     tail : {"predictive", "likelihood"}, default "predictive"
-        ``"predictive"`` allows for the uncertainty of the fit. ``"likelihood"`` is the published
-        method, whose sides are crossed too often at long return periods.
+        ``"predictive"`` allows for the uncertainty of the fit, and reaches each variable's own
+        return value. ``"likelihood"`` is the published method, whose sides are crossed too often
+        at long return periods.
     shape_bounds : (float, float), optional
         Limits from -1 to 1 on the generalised Pareto shape. By default (-1, 0) for the likelihood.
         A predictive tail has a flat prior between them; by default, a prior that is flat from
@@ -149,11 +150,12 @@ def direct_iform_contour(
     own = np.isin(names, rows.names)
     floors = np.where(own & (analysis.series.least >= 0), 0.0, -np.inf)
     contours = []
-    for period, offsets in zip(periods, tails.levels.T, strict=True):
+    for period, levels in zip(periods, tails.levels.T, strict=True):
+        offsets = with_tips(vectors, levels, widths) if method.predictive else levels.copy()
         alpha = exceedance_probability(period, rows.state_hours)
         planes = np.column_stack([vectors, offsets])
         contour = StormContour(alpha, names, planes, widths, period, floors)
-        contour._set(directions=vectors, offsets=offsets.copy(), tail=tail, **_by_direction(tails))
+        contour._set(directions=vectors, offsets=offsets, tail=tail, **_by_direction(tails))
         contour._set(years=rows.years, state_hours=rows.state_hours, _analysis=analysis)
         findings = (*rows.findings, *analysis.findings(vectors, tails, period), *_findings(contour))
         contour._set(findings=findings)
@@ -177,9 +179,9 @@ def _findings(contour: StormContour) -> Iterator[Finding]:
             f"{title} is empty: no point lies in every half-space. Its offsets hold, but its "
             "points only mark the place that comes nearest. Use a longer return period.",
         )
-    for row, j in np.argwhere(contour.directions == 1):
+    for row, j in zip(*along_axes(contour.directions, contour._polytope.widths), strict=True):
         (low, high), own = contour.bounds[j], contour.offsets[row]
-        if own - high > _CUT * (high - low):
+        if contour.directions[row, j] > 0 and own - high > _CUT * (high - low):
             yield Finding(
                 "cut_tip",
                 f"{title} reaches {names[j]} = {high:.4g}, but the return value of {names[j]} "

@@ -13,6 +13,7 @@ from pyecx import _checks
 from pyecx.contours.base import one_or_many
 from pyecx.estimate import Estimate
 from pyecx.finding import Finding
+from pyecx.fitting.physical import is_angle
 from pyecx.storms import _analysis, _record
 from pyecx.storms._analysis import Analysis, Tail
 
@@ -170,7 +171,7 @@ def storm_return_value(
         fractile = _checks.number("fractile", fractile, 0, 1)
     histories: Iterable[Array]
     if isinstance(quantity, str):
-        if _record.is_direction(quantity):
+        if is_angle(quantity):
             raise ValueError(f"quantity must have a largest value, got the direction {quantity}")
         rows = _record.timed_rows(data, [quantity], state_hours)
         histories, findings = [rows.x], rows.findings

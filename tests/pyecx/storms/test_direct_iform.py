@@ -160,11 +160,37 @@ def test_steep_seas_are_named_and_can_be_trimmed(record):
     assert "too_steep" not in {f.code for f in findings}
 
 
+@pytest.mark.parametrize("variables", [("hs", "tz"), ("wind_speed", "hs", "tz")])
+def test_it_reaches_each_variables_own_return_value(record, variables):
+    contour = ec.direct_iform_contour(record, return_period=50, variables=variables, directions=120)
+    own = [ec.storm_return_value(record, name, return_period=50) for name in variables]
+    assert contour.bounds[:, 1] == pytest.approx([estimate.value for estimate in own])
+    assert (contour.points @ contour.directions.T <= contour.offsets + 1e-9).all()
+    highest = [high for _, high in contour.band().largest.values()]
+    assert highest == pytest.approx([estimate.interval[1] for estimate in own])
+
+
+@pytest.mark.parametrize(
+    ("magnitude", "angle"),
+    [("hs", "mwd"), ("Hs", "Wave direction"), ("wind_speed", "wind_dir"), ("speed", "dir")],
+)
+def test_a_direction_is_known_by_any_of_its_names(record, magnitude, angle):
+    table = {magnitude: record["hs"], angle: record["wave_direction"], "time": record.time}
+    options = {"return_period": 20, "directions": 8}
+    contour = ec.direct_iform_contour(table, **options)
+    assert contour.names == (f"{magnitude}_x", f"{magnitude}_y")
+    standard = ec.direct_iform_contour(record, variables=["hs", "wave_direction"], **options)
+    assert contour.offsets.tolist() == standard.offsets.tolist()
+    with pytest.raises(ValueError, match="must have a largest value"):
+        ec.storm_return_value(table, angle, return_period=20)
+
+
 def test_a_tip_that_other_directions_cut_off_is_named(record):
     # Nearly the same variable, but with a limit: its side runs across the top of hs.
     capped = np.minimum(record["hs"], np.quantile(record["hs"], 0.9995))
     table = {"hs": record["hs"], "gap": capped - record["hs"] + record["tz"] / 1e3}
-    contour = ec.direct_iform_contour({**table, "time": record.time}, return_period=20, warn=False)
+    table["time"] = record.time
+    contour = ec.direct_iform_contour(table, return_period=20, tail="likelihood", warn=False)
     (finding,) = (f for f in contour.findings if f.code == "cut_tip" and "hs =" in f.message)
     assert f"{contour.bounds[0, 1]:.4g}, but" in finding.message
     assert f"alone is {contour.offsets[0]:.4g}" in finding.message

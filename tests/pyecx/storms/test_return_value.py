@@ -108,3 +108,10 @@ def test_a_fractile_takes_the_place_of_the_draws(record):
 def test_a_bad_quantity_is_named(record, quantity, error, words):
     with pytest.raises(error, match=words):
         value(record, quantity)
+
+
+def test_a_data_array_is_a_table(record):
+    pytest.importorskip("xarray")
+    hs = record.to_frame()["hs"].to_xarray()
+    found, expected = (ec.storm_return_value(x, "hs", return_period=9) for x in (hs, record))
+    assert found.value == expected.value
