@@ -14,7 +14,7 @@ from pyecx import _checks, _html
 from pyecx._frozen import Frozen
 from pyecx.errors import AccuracyWarning
 from pyecx.models.base import Model
-from pyecx.models.cartesian import CartesianModel, polar_of
+from pyecx.models.cartesian import CartesianModel, direction_of, polar_of
 
 MAX_SECTORS = 360
 #: More probability than this is not lost by the integrals' own error, even in three variables.
@@ -159,6 +159,7 @@ def sector_return_values(
     _checks.model(model)
     if isinstance(model, CartesianModel):
         radius, angle, model = model.radius, model.angle, model.model
+    angle = direction_of(model, angle)
     (target,), _ = _checks.alphas(_checks.number("alpha", alpha))
     model._check_reach(target)
     edges = _edges(sectors)

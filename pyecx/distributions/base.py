@@ -42,6 +42,18 @@ def _is_own(value: Any) -> bool:
     return type(value).__module__.startswith("pyecx.") and all(map(_is_own, parts))
 
 
+def _aligned(values: ArrayLike, parents: Sequence[Any]) -> Array:
+    """The values as floats. They go with the parents by position, so indexes must agree."""
+    indexes = [getattr(array, "index", None) for array in (values, *parents)] if parents else []
+    known: list[Any] = [index for index in indexes if hasattr(index, "equals")]
+    if not all(known[0].equals(index) for index in known[1:]):
+        raise ValueError(
+            "the values and the parents must have the same index, since they go together by "
+            "position: reindex them, or pass arrays"
+        )
+    return floats(values)
+
+
 def as_family(family: str | Family) -> Family:
     """A family of ecore, which may be given by the name of its closed form."""
     return ClosedForm(family) if isinstance(family, str) else family
@@ -230,7 +242,7 @@ class Distribution(Frozen):
         return [self._term_value(term, *arrays) for term in self._terms()]
 
     def _apply(self, function: Callable[..., Array], x: ArrayLike, parents: Any) -> Array:
-        x, parents = floats(x), self._parents(parents)
+        x, parents = _aligned(x, parents), self._parents(parents)
         if any(parent.shape != x.shape for parent in parents):
             x = np.broadcast_to(x, np.broadcast_shapes(x.shape, *map(np.shape, parents)))
         with np.errstate(all="ignore"):
@@ -418,7 +430,7 @@ class Distribution(Frozen):
         >>> round(float(ec.Uniform(0, 4).ppf(0.25)), 6)
         1.0
         """
-        return self.from_normal(ndtri(floats(p)), *parents)
+        return self.from_normal(ndtri(_aligned(p, parents)), *parents)
 
     def isf(self, p: ArrayLike, *parents: ArrayLike) -> Array:
         """The inverse of `sf`.
@@ -441,4 +453,4 @@ class Distribution(Frozen):
         >>> round(float(ec.Normal(0, 1).isf(1e-20)), 3)
         9.262
         """
-        return self.from_normal(-ndtri(floats(p)), *parents)
+        return self.from_normal(-ndtri(_aligned(p, parents)), *parents)

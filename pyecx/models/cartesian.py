@@ -16,6 +16,13 @@ from pyecx.models.base import DerivedModel, Model
 MAX_TURNS = 8
 
 
+def direction_of(model: Model, angle: str) -> str:
+    """The name of the angle. A model with no "theta", the default, may have one other direction."""
+    others = [name for name in model.names if _names.unit(name) == "deg"]
+    missing = angle == "theta" and angle not in model.names
+    return others[0] if missing and len(others) == 1 else angle
+
+
 def polar_of(model: Model, radius: str, angle: str) -> Polar:
     """Check that two of a model's variables can be a radius and an angle.
 
@@ -54,7 +61,8 @@ class CartesianModel(DerivedModel):
     _polar: Polar
 
     def __init__(self, model: Model, radius: str, angle: str) -> None:
-        polar = polar_of(_checks.model(model), radius, angle)
+        angle = direction_of(_checks.model(model), angle)
+        polar = polar_of(model, radius, angle)
         names = list(model.names)
         names[polar.x], names[polar.y] = f"{radius}_x", f"{radius}_y"
         checked = _checks.variable_names(names, "the variables of a cartesian model")
@@ -100,6 +108,7 @@ def cartesian(model: Model, radius: str = "hs", angle: str = "theta") -> Cartesi
         A variable that is never negative.
     angle : str
         In radians, or in degrees for ``wave_direction`` and other standard names with that unit.
+        A model with no ``theta`` and one such variable has that by default.
 
     Returns
     -------

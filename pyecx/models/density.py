@@ -14,6 +14,7 @@ from pyecx import _checks
 from pyecx._arguments import misnamed
 from pyecx._frozen import Frozen
 from pyecx.dependence import floats
+from pyecx.models._rows import check_rows, probe_points
 from pyecx.models._warn import warn_caller
 from pyecx.models.base import Model
 
@@ -94,6 +95,7 @@ class DensityModel(Model):
         elif integrals.first.error > _UNRESOLVED:
             warn_caller(f"pdf is too rough to integrate to better than {integrals.first.error:.1g}")
         maps = NumericMaps(integrals)
+        check_rows("pdf", pdf, probe_points(maps))
         self._set(names=names, bounds=limits, integral=integral, maps=maps, _density=density)
         self._set(_cut_off=cut_off)
 

@@ -13,6 +13,7 @@ from pyecx.dependence import Form
 from pyecx.distributions.base import Distribution, Term
 from pyecx.distributions.convert import as_distribution
 from pyecx.distributions.families import Normal
+from pyecx.models._rows import check_rows, probe_points
 from pyecx.models._warn import warn_caller
 from pyecx.models.base import Model
 
@@ -91,7 +92,13 @@ class HierarchicalModel(Model):
     @cached_property
     def maps(self) -> Maps:  # type: ignore[override]
         """The compiled density and transforms, which the methods work from."""
-        return ChainMaps(Chain(self._step(d) for d in self.variables.values()))
+        maps, points = ChainMaps(Chain(self._step(d) for d in self.variables.values())), None
+        for name, distribution in self.variables.items():
+            for title, function, given in distribution._functions():
+                points = probe_points(maps) if points is None else points
+                parents = points[:, [self.names.index(parent) for parent in given]]
+                check_rows(f"the {title} of {name}", function, parents)
+        return maps
 
     def _step(self, distribution: Distribution) -> Any:
         parents = tuple(self.names.index(name) for name in distribution.given)

@@ -1,6 +1,7 @@
 """Ordinary slips in making and using a model give the right value, or are told."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -125,7 +126,7 @@ def test_a_direction_in_degrees():
 
     radians = ec.cartesian(model("theta", 2 * np.pi, Fourier))
     degrees = model("wave_direction", 360, ec.dependence.FourierDegrees)
-    degrees = ec.cartesian(degrees, angle="wave_direction")
+    degrees = ec.cartesian(degrees)
     x = radians.sample(50, seed=1)
     np.testing.assert_allclose(degrees.sample(50, seed=1), x, atol=1e-12)
     np.testing.assert_allclose(degrees.pdf(x), radians.pdf(x), rtol=1e-12)
@@ -142,3 +143,20 @@ def test_a_model_in_a_notebook():
     assert "&lt;b&gt;" in html
     assert "Weibull(scale=2.776, shape=1.471, loc=0.8888)" in html
     assert ".reordered(" in SEA.reordered(["tz", "hs"])._repr_html_()
+
+
+def test_a_function_that_mixes_rows_in_storms_warns():
+    period = ec.LogNormal(lambda hs: hs**0.5 * (1.2 if np.max(hs) > 8 else 1), 0.1, given="hs")
+    with pytest.warns(ec.AccuracyWarning, match="the mu of tz gives other values"):
+        ec.iform_contour(ec.HierarchicalModel({**SEA.variables, "tz": period}), 1e-5)
+    with pytest.warns(ec.AccuracyWarning) as told:
+        ec.DensityModel(lambda x: np.exp(-x) * (1 if x.max() > 8 else 0.9), {"x": (0, np.inf)})
+    assert "pdf gives other values" in str(told[-1].message)
+
+
+@pytest.mark.parametrize("name", ["cdf", "isf"])
+def test_series_in_another_order_are_refused(name):
+    method, values = getattr(SEA.variables["tz"], name), pd.Series([0.6, 0.9])
+    np.testing.assert_array_equal(method(values, pd.Series([8, 2])), method([0.6, 0.9], [8, 2]))
+    with pytest.raises(ValueError, match="same index"):
+        method(values, pd.Series([8, 2], [1, 0]))
