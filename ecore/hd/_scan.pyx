@@ -111,7 +111,7 @@ cdef class Scan:
             for ray in range(self.n_rays, self.n_rays + n):
                 self.find_jumps(ray)
         self.n_rays += n
-        return np.arange(self.n_rays - n, self.n_rays)
+        return np.arange(self.n_rays - n, self.n_rays, dtype=np.intp)
 
     cdef double length(self, Py_ssize_t ray) noexcept nogil:
         cdef double along, steepest = 0, shift = 0, offset = 0
