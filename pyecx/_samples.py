@@ -11,6 +11,9 @@ from ecore.samples import ArraySource, DaskRows, NotFiniteError, Population, Row
 from ecore.types import Array
 from pyecx import _checks
 from pyecx._columns import Table, numbers
+from pyecx._reporting import uneven_rate
+from pyecx._warn import warn_caller
+from pyecx.errors import DataWarning
 
 
 def _named(sample: Any, names: Sequence[str] | None) -> tuple[tuple[str, ...] | None, Table]:
@@ -23,6 +26,18 @@ def _named(sample: Any, names: Sequence[str] | None) -> tuple[tuple[str, ...] | 
     if names is not None:
         return _checks.variable_names(names), table
     return table.names and _checks.variable_names(table.variables, "the sample"), table
+
+
+def _warn_of_uneven_rate(table: Table, names: Sequence[str]) -> None:
+    if table.names is None or (time := table.times) is None:
+        return
+    columns = dict(zip(names, table.columns(names), strict=True))
+    if len(time) == len(columns[names[0]]) and (found := uneven_rate(columns, time)):
+        warn_caller(
+            f"{found[1]} A sample's rows count as equal: keep those of one regular step, or fit a "
+            "model, which weights them.",
+            DataWarning,
+        )
 
 
 def _by_position(n_dim: int) -> tuple[str, ...]:
@@ -39,6 +54,7 @@ def in_memory(
     if not np.isfinite(rows).all():
         row = int(np.isfinite(rows).all(axis=1).argmin())
         raise _not_finite(rows[row].tolist(), row)
+    _warn_of_uneven_rate(table, names)
     return names, rows
 
 
@@ -57,6 +73,7 @@ def population(
     names, table = _named(sample, names)
     if table.names is not None:
         assert names is not None
+        _warn_of_uneven_rate(table, names)
         return names, Rows(ArraySource(table.columns(names)), threads, executor, stored=True)
 
     lazy = type(sample).__module__.startswith("dask.array")

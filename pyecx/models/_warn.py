@@ -1,24 +1,12 @@
 """Warnings about a model, from deep inside a call."""
 
 import math
-import sys
-import warnings
-from types import FrameType
 from typing import TYPE_CHECKING
 
-from pyecx.errors import AccuracyWarning
+from pyecx._warn import warn_caller as warn_caller
 
 if TYPE_CHECKING:
     from ecore.maps import Integrals
-
-
-def warn_caller(message: str) -> None:
-    """Warn, and point at the line that called pyecx."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("pyecx", "ecore", "functools")):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
 
 
 def check_total(integrals: "Integrals") -> None:
