@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ecore.distributions.formulas.lonowe import lonowe_logpdf
+from ecore.distributions.formulas.lonowe import lonowe_logpdf, lonowe_to_normal
 from ecore.fitting.sample import (
     EstimationError,
     Fixed,
@@ -18,6 +18,7 @@ from ecore.fitting.sample import (
     positive_minimum,
     positive_root,
 )
+from ecore.simd._vector import log_ndtr
 from ecore.types import Array
 
 # exp of this, times a count, is still finite.
@@ -69,13 +70,25 @@ def inverse_gaussian(sample: Sample, fixed: Fixed) -> Parameters:
 
 
 def lognormal_weibull(sample: Sample, fixed: Fixed) -> Parameters:
-    """(mu, sigma, joint). The likelihood can have several maxima, so the joint has three starts."""
+    """(mu, sigma, joint). The likelihood can have several maxima, so the joint has three starts.
+
+    Values on a coarse grid stand for their classes. At a class's centre the density would reward a
+    joint for fitting the grid.
+    """
     from scipy import optimize
 
     logs = sample.of(np.log(sample.x))
     centre, spread = normal(logs, (None, None))
-    bins = logs.binned(_BINS)
-    x = np.exp(bins.x)
+    bins, width = sample.classes() or (logs.binned(_BINS), 0.0)
+    x = bins.x if width else np.exp(bins.x)
+
+    def log_likelihoods(*parameters: Array) -> Array:
+        if not width:
+            return lonowe_logpdf(x, *parameters)
+        low, high = (
+            log_ndtr(-lonowe_to_normal(x + half, *parameters)) for half in (-width / 2, width / 2)
+        )
+        return low + np.log(-np.expm1(high - low))
 
     def at(steps: Array) -> Parameters:
         mu = centre + spread * steps[0] if fixed[0] is None else fixed[0]
@@ -83,7 +96,7 @@ def lognormal_weibull(sample: Sample, fixed: Fixed) -> Parameters:
         return mu, sigma, fixed[2] or math.exp(centre + spread * steps[2])
 
     def cost(steps: Array) -> float:
-        value = -bins.mean(lonowe_logpdf(x, *map(np.asarray, at(steps))))
+        value = -bins.mean(log_likelihoods(*map(np.asarray, at(steps))))
         return value if math.isfinite(value) else 1e100
 
     searches = (

@@ -17,6 +17,9 @@ Parameters = tuple[float, ...]
 
 # Counts are unrolled into at most about this many plotting positions.
 _MOST_POSITIONS = 2**21
+# Rounding to steps under this part of the standard deviation adds less than 0.6 % to the variance.
+# Steps of that size span 25 standard deviations in this many classes.
+_COARSE, _MOST_CLASSES = 0.25, 100
 
 
 class EstimationError(ValueError):
@@ -68,6 +71,20 @@ class Sample:
         counts = np.bincount(bins, self.counts).astype(np.float64)
         sums = np.bincount(bins, self.x if self.counts is None else self.x * self.counts)
         return Sample(sums[counts > 0] / counts[counts > 0], counts[counts > 0])
+
+    def classes(self) -> tuple["Sample", float] | None:
+        """The different values with their counts, and their step, if they lie on a coarse grid."""
+        if len(np.unique(self.x[: 4 * _MOST_CLASSES])) > _MOST_CLASSES:  # spares most a sort
+            return None
+        values, group = np.unique(self.x, return_inverse=True)
+        if not 2 < len(values) <= _MOST_CLASSES:
+            return None
+        steps = np.diff(values)
+        width = float(steps.min())
+        regular = np.allclose(steps / width, np.rint(steps / width), rtol=0, atol=1e-6)
+        if not regular or width < _COARSE * self.moments()[1]:
+            return None
+        return Sample(values, np.bincount(group, self.counts).astype(np.float64)), width
 
     def positions(self) -> tuple["Sample", Array]:
         """The sorted sample and its plotting positions (i - 0.5) / n.

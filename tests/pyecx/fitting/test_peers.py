@@ -256,3 +256,25 @@ def test_directions_are_fitted_in_degrees(centre, low, tmp_path):
     assert ec.load_model(tmp_path / "model.json") == model
     with pytest.raises(ValueError, match=r"in degrees within one turn, got some from .* to 999"):
         ec.fit({"wave_direction": np.append(angle, 999)}, {"wave_direction": "VonMises"})
+
+
+def in_classes(x, widths):
+    cells, counts = np.unique((x // widths + 0.5) * widths, axis=0, return_counts=True)
+    return cells, counts
+
+
+@pytest.mark.parametrize("width", [0.5, 1.0])
+def test_lonowe_is_recovered_from_coarse_classes(width):
+    true = ec.LogNormalWeibull(0.0, 0.6, 2.2)
+    cells, counts = in_classes(true.ppf((np.arange(50_000) + 0.5) / 50_000)[:, None], width)
+    fitted = ec.fit(cells, {"hs": "LogNormalWeibull"}, weights=counts).variables["hs"]
+    assert fitted.isf(1e-5) == pytest.approx(true.isf(1e-5), rel=0.01)
+
+
+def test_pca_of_a_coarse_table_is_close_to_that_of_its_rows():
+    rows = np.asarray(ec.presets.vanem2012().sample(30_000, seed=1))
+    cells, counts = in_classes(rows, np.array([1.0, 1.0]))
+    table, raw = ec.fit(cells, "pca", weights=counts), ec.fit(rows, "pca")
+    np.testing.assert_allclose(
+        *(ec.iform_contour(m, 1e-4).bounds[:, 1] for m in (table, raw)), 0.03
+    )
