@@ -11,7 +11,7 @@ from pyecx.fitting.described import fit_structure
 from pyecx.fitting.fitted import Fitted
 from pyecx.fitting.named import KINDS, kind_of
 from pyecx.fitting.observations import Observations
-from pyecx.fitting.physical import require_possible_data
+from pyecx.fitting.physical import periods_in_another_unit, require_possible_data
 from pyecx.fitting.repair import repaired
 from pyecx.fitting.structure import Structure
 from pyecx.fitting.uneven import evened
@@ -39,7 +39,7 @@ class Recipe:
             model = resolve_name(str(KINDS[self.structure].fitter))(data)
         model = repaired(model, data)
         model._set(structure=self.structure, state_hours=data.state_hours)
-        return model._noted(doubts)
+        return model._noted(doubts + periods_in_another_unit(data))
 
 
 def recipe_for(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ecore.geometry import half_space_radius, sphere_image
+from ecore.geometry import ball_radius, half_space_radius, sphere_image
 from pyecx.dependence import Hyperbolic
 from pyecx.distributions.base import Distribution
 from pyecx.distributions.restrained import Restrained
@@ -26,10 +26,13 @@ _LONGEST_SWELL, _HEADROOM = 30.0, 1.5
 _HELPS = 0.9
 
 
-def _reach(model: Model, data: Observations) -> dict[str, tuple[float, float]]:
-    """Each variable's range on the contour; NaN where it is undefined at some of it."""
+def _reach(
+    model: Model, data: Observations, *, isorm: bool = False
+) -> dict[str, tuple[float, float]]:
+    """Each variable's range on the IFORM or ISORM contour; NaN if undefined at some of it."""
     alpha = exceedance_probability(_YEARS, min(data.state_hours or _USUAL_HOURS, 24.0))
-    radius, n = half_space_radius(alpha), 2 if model.n_dim == 1 else _PROBES
+    radius = ball_radius(alpha, model.n_dim) if isorm else half_space_radius(alpha)
+    n = 2 if model.n_dim == 1 else _PROBES
     points = sphere_image(lambda u: model.maps.transport(radius * u), n, model.n_dim)
     ends = zip(points.min(axis=0).tolist(), points.max(axis=0).tolist(), strict=True)
     reach = dict(zip(model.names, ends, strict=True))
@@ -76,10 +79,44 @@ def _restrained(model: Fitted, name: str, data: Observations) -> tuple[Fitted, l
             spans = (f"{p} = {low:.4g} to {quantity(high, p)}" for p, (low, high) in ends.items())
             steps.append(f"it no longer changes outside its slices, {' and '.join(spans)}")
     if name.strip().lower() in PERIODS and _absurd(name, top, data):
-        knee = max(_LONGEST_SWELL, float(data.columns[name].max()))
-        model = _replaced(model, name, Restrained(distribution, ranges, (knee, _HEADROOM * knee)))
-        steps.append(f"values above {knee:g} s are compressed to below {_HEADROOM * knee:g} s")
+        model = _replaced(model, name, Restrained(distribution, ranges, _cap(name, data)))
+        steps.append(_compression(*_cap(name, data)))
     return model, steps
+
+
+def _capped_further_out(model: Fitted, data: Observations) -> Fitted:
+    """Cap each period that is absurd on the ISORM contour, the widest of the four methods.
+
+    An IFORM contour that the cap would allow stays as it is: the cap then starts beyond it.
+    """
+    for name, distribution in getattr(model, "variables", {}).items():
+        if name.strip().lower() not in PERIODS:
+            continue
+        if not _absurd(name, top := _reach(model, data, isorm=True)[name][1], data):
+            continue
+        knee, limit = _cap(name, data)
+        if knee < (inner := _reach(model, data)[name][1]) < limit:
+            knee, limit = float(math.ceil(inner)), math.ceil(inner) + (limit - knee) / 2
+        ranges = None
+        if isinstance(distribution, Restrained):
+            distribution, ranges = distribution.distribution, distribution.parent_ranges
+        model = _replaced(model, name, Restrained(distribution, ranges, (knee, limit)))._noted(
+            [
+                f"The fit of {name} is repaired, since its {_YEARS}-year ISORM contour reaches "
+                f"{name} = {quantity(top, name)}: {_compression(knee, limit)}. {ADVICE}"
+            ]
+        )
+    return model
+
+
+def _cap(name: str, data: Observations) -> tuple[float, float]:
+    """Where the compression of a period starts, and what it stays below."""
+    knee = max(_LONGEST_SWELL, float(data.columns[name].max()))
+    return knee, _HEADROOM * knee
+
+
+def _compression(knee: float, limit: float) -> str:
+    return f"values above {knee:g} s are compressed to below {limit:g} s"
 
 
 def repaired(model: Fitted, data: Observations) -> Fitted:
@@ -108,7 +145,7 @@ def repaired(model: Fitted, data: Observations) -> Fitted:
             model._noted(
                 [f"The fit of {name} is repaired, since {fault}: {'; '.join(steps)}. {ADVICE}"]
             )
-    return model._noted(
+    return _capped_further_out(model, data)._noted(
         remarks=(
             f"The model's {_YEARS}-year contour reaches {name} = {quantity(low, name)}, which "
             f"cannot be negative. Give {name} a family that starts at zero."

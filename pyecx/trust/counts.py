@@ -82,10 +82,12 @@ def count_outside(
 
 def too_many_outside(checks: Sequence[ContourCheck], data: Observations) -> Iterator[Finding]:
     """The contour with the greatest excess, if any has an improbable one."""
+    # A misfit at the edge of the support has its own finding, and says nothing of the contour,
+    # unless it takes most of the observations.
     failed = [
         (count / max(check.expected, 1e-300), words, check)
         for check in checks
-        for count in [check.observed - check.unsupported]
+        for count in [check.observed - check.unsupported * (check.unsupported < data.total / 2)]
         if (words := _too_many(data, count, check.episodes, check.expected))
     ]
     if failed:

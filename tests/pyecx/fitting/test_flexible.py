@@ -248,8 +248,8 @@ def test_it_says_what_it_cannot_know(model):
         ec.fit(ec.presets.example_record(years=1), "flexible")
     with pytest.warns(ec.DataWarning, match="only 500 observations"):
         ec.fit({"hs": HS[:500], "tz": TZ[:500]}, "flexible")
-    with pytest.warns(ec.DataWarning, match="largest hs, 99 m, is far above"):
-        ec.fit({"hs": np.append(HS[1:], 99), "tz": TZ}, "flexible")
+    with pytest.warns(ec.DataWarning, match="largest hs, 45 m, is far above"):
+        ec.fit({"hs": np.append(HS[1:], 45), "tz": TZ}, "flexible")
 
 
 MINUTES = np.datetime64("2000-01-01") + np.arange(1000) * np.timedelta64(10, "m")

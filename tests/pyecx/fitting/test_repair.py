@@ -6,6 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import pyecx as ec
+from pyecx._reporting import uneven_rate
 from pyecx.distributions.restrained import Restrained
 from pyecx.fitting import STRUCTURES
 
@@ -62,6 +63,42 @@ def test_a_signed_variable_keeps_its_loc_and_another_family_is_noted(sheltered):
 def test_codes_for_missing_values_are_refused(structure, sheltered):
     with pytest.raises(ValueError, match=r"hs .*: its values must be at least 0, got -9 \(1 below"):
         ec.fit(sheltered | {"hs": np.append(sheltered["hs"][1:], -9)}, structure)
+
+
+@pytest.mark.parametrize("structure", TWO_VARIABLES)
+@pytest.mark.parametrize("share", [0.001, 0.6])
+def test_codes_far_above_the_other_values_are_refused(structure, sheltered, share):
+    coded = np.arange(4000) < 4000 * share
+    for change in ({"hs": np.where(coded, 99, sheltered["hs"])}, periods(np.where(coded, 999, 6))):
+        with pytest.raises(ValueError, match=rf"below [56]0, got 99+ \({coded.sum():,} such.*code"):
+            ec.fit(sheltered | change, structure)
+
+
+def test_a_wind_speed_of_99_is_a_code(sheltered):
+    with pytest.raises(ValueError, match=r"wind_speed .* got 99 \(1 such"):
+        ec.fit(np.append(20 * sheltered["hs"], 99), {"wind_speed": "Weibull"})
+
+
+@pytest.mark.parametrize("structure", ["flexible", "pca", "gaussian-copula"])
+def test_observed_periods_of_minutes_get_a_warning(structure, sheltered):
+    with pytest.warns(ec.DataWarning) as told:
+        ec.fit(sheltered | periods(100 * sheltered["tz"]), structure)
+    assert any("Most values of tz are above 60 s" in str(each.message) for each in told)
+
+
+def test_a_period_that_is_absurd_only_on_wider_contours_is_capped_beyond_iform():
+    rng = np.random.default_rng(1)
+    hs = 0.3 + 1.2 * rng.weibull(1.5, 8000)
+    data = {"hs": hs, "tp": np.exp(rng.normal(1.8, 0.05 * np.exp(0.5 * hs))).clip(2, 25)}
+    spread = ec.dependence.Exponential(0, 0.05, 0.51)
+    given = {"hs": ec.Weibull(1.2, 1.5, 0.3), "tp": ec.LogNormal(1.8, spread, given="hs")}
+    free = ec.HierarchicalModel(given)
+    assert 30 < ec.iform_contour(free, ALPHA).bounds[1, 1] < 45
+    assert ec.isorm_contour(free, ALPHA).bounds[1, 1] > 120
+    with pytest.warns(ec.DataWarning, match="ISORM contour reaches tp"):
+        model = ec.fit(data, given)
+    assert ec.isorm_contour(model, ALPHA).bounds[1, 1] < 55
+    np.testing.assert_allclose(*(ec.iform_contour(m, ALPHA).bounds for m in (model, free)), 1e-9)
 
 
 def test_a_runaway_curve_stops_at_its_slices(widening, tmp_path):
@@ -137,3 +174,25 @@ def test_gaps_and_a_lasting_change_of_rate_change_nothing(hourly):
     for kept in (patchy, (hourly.index.year > 2001) | (hourly.index.hour % 3 == 0)):
         rows = hourly[kept]
         assert ec.fit(rows, "omae2020-hs-tz") == ec.fit(rows.to_numpy(), "omae2020-hs-tz")
+
+
+def test_the_rate_is_judged_in_time_order_whatever_the_order_of_the_rows(hourly):
+    rows = hourly[(hourly.index.hour % 3 == 0) | (hourly.hs > 4)].sample(frac=1, random_state=1)
+    lengths, _ = uneven_rate({"hs": rows.hs.to_numpy()}, rows.index.to_numpy())
+    assert np.average(rows.hs, weights=lengths) == pytest.approx(hourly.hs.mean(), rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda rows: ec.ds_contour(rows, 0.01),
+        lambda rows: ec.and_contour(rows, 0.01),
+        lambda rows: ec.total_exceedance(ec.iform_contour(ec.presets.vanem2012(), 0.01), rows),
+    ],
+)
+def test_an_uneven_record_gets_a_warning_as_a_sample(hourly, use):
+    regular = hourly.index.hour % 3 == 0
+    use(hourly[regular])
+    with pytest.warns(ec.DataWarning, match="more often in storms.*count as equal") as told:
+        use(hourly[regular | (hourly.hs > 4)])
+    assert [each.filename for each in told] == [__file__]

@@ -216,3 +216,10 @@ def test_results_show_in_a_notebook_with_names_as_text():
         assert shown in page
         assert "&lt;b&gt;" in page
         assert "<b>" not in page
+
+
+def test_most_rows_outside_the_support_are_too_many_outside():
+    model = ec.presets.vanem2012()
+    calm = np.asarray(model.sample(3000, seed=1)) * [0.2, 0.6]
+    report = ec.assess(model, calm, ec.iform_contour(model, 1e-9), state_hours=3, warn=False)
+    assert "too_many_outside" in [finding.code for finding in report.findings]
