@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecore.types import Array
+from pyecx._components import components, pair_of
 from pyecx.errors import DataWarning
 
 Times = NDArray[np.datetime64]
@@ -105,11 +106,19 @@ class Table:
             raise ValueError(f"{self.argument} must have a column {name!r}, got {list(available)}")
         return alike[0]
 
+    def _column(self, name: str) -> Any:
+        """A component that the table lacks, such as hs_x, comes from a magnitude and direction."""
+        if (pair := pair_of(name, self.names or ())) is None:
+            return self.data[self.find(name)]
+        magnitude, angle = (np.asarray(x, dtype=np.float64) for x in self.columns(pair))
+        with np.errstate(invalid="ignore"):
+            return components(magnitude, angle, pair[1])[name.endswith("_y")]
+
     def columns(self, names: Sequence[str]) -> list[NDArray[Any]]:
         """Flat columns of one length, as `numbers` gives them."""
         if self.names is None:
             return list(self.array(names).T)
-        found = [self.data[self.find(name)] for name in names]
+        found = [self._column(name) for name in names]
         labels = _row_labels(found[0])
         columns = []
         for name, values in zip(names, found, strict=True):

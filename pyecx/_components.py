@@ -32,6 +32,20 @@ def magnitude_of(angle: str, names: Sequence[str]) -> str | None:
     return next(iter(others.values())) if bare and len(others) == 1 else None
 
 
+def pair_of(component: str, names: Sequence[str]) -> tuple[str, str] | None:
+    """The magnitude and the direction among `names` for a component that is not among them."""
+    keys = {name.strip().lower(): name for name in names}
+    if component.lower() in keys or not component.endswith(("_x", "_y")):
+        return None
+    if (magnitude := keys.get(component[:-2].lower())) is None:
+        return None
+    for among in (names, [magnitude]):
+        angles = [name for name in names if magnitude_of(name, among) == magnitude]
+        if len(angles) == 1:
+            return magnitude, angles[0]
+    return None
+
+
 def components(magnitude: Array, angle: Array, name: str) -> tuple[Array, Array]:
     """Along the angles 0 and 90. A direction is in degrees, unless its `name` is theta."""
     radians = angle if name == "theta" else np.radians(angle % 360)

@@ -13,10 +13,16 @@ from pyecx._breaking import LIMITS, breaking_height
 from pyecx.contours.base import ON_SURFACE, Contour
 
 
+def _hs(x: Array, names: tuple[str, ...]) -> Array:
+    if "hs" in names:
+        return x[:, names.index("hs")]
+    return np.asarray(np.hypot(x[:, names.index("hs_x")], x[:, names.index("hs_y")]))
+
+
 def _too_steep(x: Array, names: tuple[str, ...], height: float) -> Array:
     """How far hs lies above the lowest of its breaking limits, in units of `height`."""
     limits = [breaking_height(name, x[:, j]) for j, name in enumerate(names) if name in LIMITS]
-    return (x[:, names.index("hs")] - np.min(limits, axis=0)) / height
+    return (_hs(x, names) - np.min(limits, axis=0)) / height
 
 
 class TrimmedContour(Contour):
@@ -71,7 +77,8 @@ def limit_steepness(contour: Any) -> Any:
     Parameters
     ----------
     contour : Contour or sequence of Contour
-        Of ``hs`` in m, one of ``tz``, ``tp`` and ``te`` in s, and any other variables.
+        Of ``hs`` (or ``hs_x`` and ``hs_y``) in m, one of ``tz``, ``tp`` and ``te`` in s, and any
+        other variables.
 
     Returns
     -------
@@ -95,10 +102,11 @@ def limit_steepness(contour: Any) -> Any:
         return [limit_steepness(each) for each in contour]
     if not isinstance(contour, Contour):
         raise TypeError(f"contour must be a Contour, got {type(contour).__name__}")
-    if "hs" not in contour.names or not LIMITS.keys() & set(contour.names):
+    names = set(contour.names)
+    if not ("hs" in names or {"hs_x", "hs_y"} <= names) or not LIMITS.keys() & names:
         raise ValueError(
             f"limit_steepness needs a contour of hs and one of {', '.join(LIMITS)}, got one of "
             f"{', '.join(contour.names)}"
         )
-    height = float(np.ptp(contour.points[:, contour.names.index("hs")])) or 1.0
+    height = float(np.ptp(_hs(contour.points, contour.names))) or 1.0
     return TrimmedContour(contour, partial(_too_steep, names=contour.names, height=height))

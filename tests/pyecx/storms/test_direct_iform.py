@@ -185,6 +185,22 @@ def test_a_direction_is_known_by_any_of_its_names(record, magnitude, angle):
         ec.storm_return_value(table, angle, return_period=20)
 
 
+def test_a_contour_of_components_takes_the_record_and_can_be_trimmed(record):
+    variables = ["hs", "wave_direction", "tz"]
+    contour = ec.direct_iform_contour(record, return_period=2, variables=variables, directions=60)
+    z = record["hs"] * np.exp(1j * np.radians(record["wave_direction"]))
+    inside = contour.contains(np.column_stack([z.real, z.imag, record["tz"]]))
+    assert not inside.all()
+    assert contour.contains(record).tolist() == inside.tolist()
+    plt.close(ec.plot.polar(contour.project("hs_x", "hs_y"), record).figure)
+
+    steeper = {**record.to_frame(), "tz": 0.7 * record["tz"], "time": record.time}
+    whole = ec.direct_iform_contour(steeper, return_period=2, variables=variables, directions=60)
+    x, y, tz = ec.limit_steepness(whole).points.T
+    limit = np.interp(tz, [6, 12], [1 / 10, 1 / 15]) * 9.81 * tz**2 / (2 * np.pi)
+    assert (np.hypot(x, y) / limit).max() == pytest.approx(1, abs=1e-4)
+
+
 def test_a_tip_that_other_directions_cut_off_is_named(record):
     # Nearly the same variable, but with a limit: its side runs across the top of hs.
     capped = np.minimum(record["hs"], np.quantile(record["hs"], 0.9995))
