@@ -7,6 +7,7 @@ import numpy as np
 
 from ecore.types import Array
 
+# Along each axis: finer than a printed figure shows.
 _CELLS = 1024
 
 

@@ -97,10 +97,9 @@ def _capped_further_out(model: Fitted, data: Observations) -> Fitted:
         knee, limit = _cap(name, data)
         if knee < (inner := _reach(model, data)[name][1]) < limit:
             knee, limit = float(math.ceil(inner)), math.ceil(inner) + (limit - knee) / 2
-        ranges = None
-        if isinstance(distribution, Restrained):
-            distribution, ranges = distribution.distribution, distribution.parent_ranges
-        model = _replaced(model, name, Restrained(distribution, ranges, (knee, limit)))._noted(
+        held = distribution if isinstance(distribution, Restrained) else Restrained(distribution)
+        capped = Restrained(held.distribution, held.parent_ranges, (knee, limit))
+        model = _replaced(model, name, capped)._noted(
             [
                 f"The fit of {name} is repaired, since its {_YEARS}-year ISORM contour reaches "
                 f"{name} = {quantity(top, name)}: {_compression(knee, limit)}. {ADVICE}"

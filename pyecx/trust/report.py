@@ -10,6 +10,7 @@ from pyecx import _html
 from pyecx.contours import methods
 from pyecx.finding import Finding as Finding
 
+# Wrapped text fits a terminal of 100 columns.
 _WIDTH = 96
 
 
