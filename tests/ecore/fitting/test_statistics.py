@@ -12,6 +12,7 @@ from ecore.fitting import (
     leave_out,
     likelihood,
     poisson_tail,
+    principal_components,
 )
 
 X = np.linspace(1, 6, 20)
@@ -102,3 +103,28 @@ def test_a_lognormal_by_its_mean_and_std_has_the_greatest_likelihood(fixed):
     ).x
     expected = fixed[0] or best[0], fixed[1] or best[1]
     assert likelihood.lognormal_mean_std(Sample(x), fixed) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(("wider", "expected"), [(0.5, 1), (1.5, 1.5), (5, 2)])
+def test_the_jackknife_widens_the_interval_of_few_blocks_up_to_twice(wider, expected):
+    blocks = stats.norm.ppf((np.arange(10) + 0.5) / 10)[:, None]
+    refits = stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000, 0, blocks.std() / 10**0.5)[:, None]
+    found = confidence_interval(np.zeros(1), refits, -wider * blocks / 9, 10, 0.95)
+    student = stats.t.interval(0.95, 9, scale=stats.sem(blocks[:, 0]))
+    np.testing.assert_allclose(np.ravel(found), expected * np.array(student), rtol=1e-3)
+
+
+def test_fractional_counts_take_their_own_shares_of_the_plotting_positions():
+    ordered, p = Sample(np.array([3.0, 1.0, 2.0]), np.array([0.2, 2.4, 1.4])).positions()
+    assert ordered.x.tolist() == [1, 1, 2, 3]
+    assert p == pytest.approx(np.array([0.6, 1.8, 3.1, 3.9]) / 4)
+
+
+def test_rows_seen_rarely_hardly_move_the_principal_components():
+    rng = np.random.default_rng(1)
+    along, across = rng.uniform(4, 12, 3000), rng.normal(0, 0.3, 3000)
+    rare = along > 11
+    x1, x2 = along + (across + 2 * rare), along - (across + 2 * rare)
+    found = principal_components(x1, x2, np.where(rare, 20.0, 20_000.0))
+    usual = principal_components(x1[~rare], x2[~rare], np.full((~rare).sum(), 20_000.0))
+    assert found.mean == pytest.approx(usual.mean, abs=0.02)

@@ -196,3 +196,9 @@ def test_an_uneven_record_gets_a_warning_as_a_sample(hourly, use):
     with pytest.warns(ec.DataWarning, match="more often in storms.*count as equal") as told:
         use(hourly[regular | (hourly.hs > 4)])
     assert [each.filename for each in told] == [__file__]
+
+
+def test_a_lasting_change_of_rate_before_a_rough_year_is_not_the_weathers(hourly):
+    last = hourly.index.year == 2003
+    rows = hourly.assign(hs=hourly.hs * np.where(last, 1.5, 1))[last | (hourly.index.hour % 3 == 0)]
+    assert uneven_rate({"hs": rows.hs.to_numpy()}, rows.index.to_numpy()) is None
