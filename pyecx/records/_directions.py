@@ -13,13 +13,13 @@ _WORDS: dict[Convention, re.Pattern[str]] = {
     "from": re.compile(r"\b(?:from(?! (?:the )?(?:spectr|varia|\d))|proced\w*|meteorological)\b"),
     "towards": re.compile(
         r"\b(?:towards?|to direction|(?:going|travell?ing|propagating|direction|dir|deg\w*) to"
-        r"(?! \d)|to which|oceanographic)\b"
+        r"(?! \d)|to which|oceanographic|propagation)\b"
     ),
 }
 
 
 def _said(text: str) -> Convention | None:
-    words = _ZERO.sub("", re.sub(r"[\W_]+", " ", text.casefold()))
+    words = _ZERO.sub("", re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", text).casefold())
     found = [name for name, pattern in _WORDS.items() if pattern.search(words)]
     return found[0] if len(found) == 1 else None
 

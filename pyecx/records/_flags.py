@@ -19,22 +19,30 @@ from pyecx.records._table import Fault, FlagCounts, Heading, Table
 Judge = Callable[[str], bool | None]
 
 _FLAG_WORDS = (
-    "q?c?flags?|flg|qc|qa|qaqc|qf|qv|quality|qual|qartod|kvalitet|calidad|qualit(?:é|e|ät)"
+    r"(?:q?c?flags?|qc|qf)\d*|flagged|flg|qc(?:code|level|status)|qa|qaqc|qv|quality|qual|qartod|"
+    "kvalitet|calidad|qualit(?:é|e|ät)|kwaliteit\\w*|suspect|spikes?|outliers?"
 )
 _FILLERS = "agg|tests?|control|primary|secondary|code|indicator|status|q|is|valid|seadatanet"
+# These are a flag's only as its whole name.
+_FLAG_NAME = re.compile(
+    "(?:data|wave)?status|(?:is)?(?:valid|invalid|good|bad|ok)|validity|err(?:or)?(?:code)?"
+)
 # What a flag is for, if it is for the whole row.
 _ROW = re.compile("(?:waves?|data|record|row|obs|overall|time)?")
-_POSITION = re.compile("pos|position|gps|lat|lon|latitude|longitude|dep[th]h?")
+# What a flag may be for that is none of the record's business, also if the file has no such column.
+_OTHER = re.compile(
+    "pos|position|gps|lat|lon|latitude|longitude|dep[th]h?|sst|.*temp.*|pres.*|sal.*|cur.*|batt.*"
+)
 _BAD = re.compile(
     r"\b(?:bad|fail\w*|suspect\w*|suspicious|question\w*|doubt\w*|dubious|erron\w*|errors?|wrong|"
     r"invalid|missing|spikes?|outliers?|reject\w*|poor|unreliable|inconsistent|out of \w+|"
     r"off position|adrift|outside|exceed\w*|faulty?|corrupt\w*|anomal\w*|nonfunctional|unusable|"
-    r"malfunction\w*|incorrect|unacceptable|no data|not? (?:good|ok|valid|usable|accept\w*)|"
-    r"do not use)\b"
+    r"malfunction\w*|incorrect|unacceptable|no data|do not use|"
+    r"not? (?:good|ok|valid|usable|correct|pass\w*|accept\w*))\b"
 )
 _GOOD = re.compile(
     r"\b(?:good|pass\w*|ok|valid|correct\w*|accept\w*|unchecked|unevaluated|untested|unknown|"
-    r"no (?:qc|quality|errors?)|not (?:evaluated|checked|tested|assessed|applied|used)|changed|"
+    r"no (?:qc|quality)|not (?:evaluated|checked|tested|assessed|applied|used)|changed|"
     r"nominal|interpolated)\b"
 )
 
@@ -49,7 +57,8 @@ class Flag:
 def _by_words(text: str) -> bool | None:
     """What a meaning such as "probably_good_data" says."""
     words = re.sub(r"[\W_]+", " ", text.casefold()).strip()
-    if _BAD.search(re.sub(r"\bno (?:errors?|spikes?|faults?)", "", words)):
+    words = re.sub(rf"\bnot? (?!data){_BAD.pattern}", "good", words)
+    if _BAD.search(words):
         return False
     return True if not words or _GOOD.search(words) else None
 
@@ -99,9 +108,10 @@ def _subject(label: str) -> str | None:
     spaced = re.sub(r"(?<=[a-z\d])(?=[A-Z])|(?i:(?<=\w\w)(?=flag$|qc$))", " ", label)
     words = re.findall(r"[^\W_]+", spaced.casefold())
     rest = " ".join(w for w in words if not re.fullmatch(f"{_FLAG_WORDS}|{_FILLERS}", w))
-    if any(re.fullmatch(_FLAG_WORDS, w) for w in words):
+    # A lone Q may be a discharge, but not after the name of a sea state's variable.
+    if any(re.fullmatch(_FLAG_WORDS, w) for w in words) or ("q" in words and _labels.meaning(rest)):
         return key(rest)
-    return "" if re.fullmatch("(?:data|wave)?status|(?:is)?valid", key(label)) else None
+    return "" if _FLAG_NAME.fullmatch(key(label)) else None
 
 
 def _governed(subject: str, keys: list[str], variables: Mapping[str, int]) -> list[str]:
@@ -112,8 +122,8 @@ def _governed(subject: str, keys: list[str], variables: Mapping[str, int]) -> li
     owner = max((k for k in keys if len(k) > 1 and subject.startswith(k)), key=len, default=None)
     if owner is None and (meaning := _labels.meaning(subject)):
         return [name for name in variables if name == meaning.name]
-    owners = [k for k in keys if (k == owner if owner else subject in k)]
-    if owners or _POSITION.fullmatch(subject):
+    owners = [k for k in keys if (k == owner if owner else len(subject) > 2 and subject in k)]
+    if owners or _OTHER.fullmatch(subject):
         return [name for name, i in variables.items() if keys[i] in owners]
     return list(variables)
 
@@ -128,12 +138,13 @@ def find(
     flags = [Flag(i, tuple(variables), _keeping(good)) for i, good in given.items()]
     subjects = [_subject(heading.label) for heading in headings]
     keys = [key(h.label) if s is None else "" for h, s in zip(headings, subjects, strict=True)]
+    names = Counter(key(heading.label) for heading in headings)
     links = [
         heading.attribute("ancillary_variables").replace(",", " ").split() for heading in headings
     ]
     for i, (heading, subject) in enumerate(zip(headings, subjects, strict=True)):
         judge = _by_convention(heading)
-        linked = any(heading.label in names for names in links)
+        linked = any(heading.label in link for link in links)
         is_flag = (
             subject is not None
             or heading.attribute("standard_name").endswith("flag")
@@ -147,6 +158,9 @@ def find(
         # Files often name a flag of the whole row only beside one variable.
         if not linked or (governed and subject and _ROW.fullmatch(subject)):
             governed = _governed(subject or "", keys, variables)
+        # Flags of one name each follow the column that they are for.
+        if subject == "" and names[key(heading.label)] > 1 and i and subjects[i - 1] is None:
+            governed = [name for name, j in variables.items() if j == i - 1]
         judge = judge or (_keeping((*codes, "")) if codes else None)
         # Whoever reads an unknown flag as a variable needs no warning of it.
         if governed and (judge or i not in variables.values()):

@@ -85,6 +85,7 @@ def _stacked(tables: Mapping[str, Table], names: list[str]) -> Table:
             next(part.label for part in parts if part.label),
             np.concatenate([part.values for part in parts]),
             np.concatenate([part.faults for part in parts]),
+            priority=max(part.priority for part in parts if part.label),
         )
     notes = dict.fromkeys(note for table in tables.values() for note in table.notes)
     # One file's "tp" may be rain, and another's the period.
@@ -177,7 +178,9 @@ def join(tables: dict[str, Table], request: Request) -> Table:
             f"ignore them all with {WITHOUT_TIMES}"
         )
 
-    names = _in_order({name: None for table in tables.values() for name in table.columns}, request)
+    names = list(dict.fromkeys(name for table in tables.values() for name in table.columns))
+    if not all("hs" in table.columns for table in tables.values()):
+        names = _in_order(names, request)
     main = "hs" if "hs" in names else names[0]
     paths = list(tables)
     holds = {name: np.array([name in t.columns for t in tables.values()]) for name in names}
@@ -206,7 +209,7 @@ def join(tables: dict[str, Table], request: Request) -> Table:
     return joined
 
 
-def _in_order(names: dict[str, None], request: Request) -> list[str]:
+def _in_order(names: list[str], request: Request) -> list[str]:
     """The order that one file with all the variables would give."""
     if request.columns is None:
         return sorted(names, key=ORDER.index)

@@ -32,7 +32,8 @@ _NAMES = {
     "tz": (
         f"tz|t02|tm02|mp2|apd|vtm02|vtza|(?:mean|average)?{_WAVE}zero(?:up|down)?crossing"
         f"{_WAVE}period|seasurfacewavezeroupcrossingperiod|{_CF_PERIOD}secondfrequencymoment",
-        r"wavet(?:z|m02)|t0m2|wpmh|averagewpd|upcrossperiod|meanzerocrossingperiod\d+|"
+        f"(?:mean|average)?{_WAVE}periodt(?:z|m?02)|"
+        r"wavet(?:z|m0?2)|t0m2|wpmh|averagewpd|upcrossperiod|meanzerocrossingperiod\d+|"
         "meanwaveperiodbasedonsecondmoment|periodomedio(?:espectral)?tm02",
     ),
     "tp": (
@@ -42,7 +43,7 @@ _NAMES = {
         "seasurfacewavepeakperiod|"
         "peakspectral(?:wave)?period|per[ií]odo(?:de)?pico|p[ée]riode(?:de)?pic|peakperiode|"
         "piekperiode|vågperiodpeakvärde(?:30min)?",
-        "rtp|rtpeak|vtp",
+        "rtp|rtpeak|vtp|wavetppeak",
         PEAK_FREQUENCY,
     ),
     "te": (
@@ -58,7 +59,7 @@ _NAMES = {
     "wave_direction": (
         "mwd|dirm|thq|vmdr|wavedir|(?:mean)?wave(?:from|mean)?direction",
         r"wavedm|sswmd|thetam|meanwavedir|meanwavedirection\d+|direccmediadeproced|"
-        "(?:seasurface|mean)?wave(?:mean)?(?:from|to)direction|wavedirection(?:from|to|towards)",
+        "(?:seasurface|mean)?wave(?:mean)?(?:from|to)direction|wavedir(?:ection)?(?:from|to|towards)",
     ),
 }
 # Taken only when the variable is asked for by name, or when the file has no other of its kind:
@@ -74,12 +75,13 @@ _SECOND_CHOICE = {
 }
 STANDARD = tuple(_NAMES)
 
-_BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
-# A unit with no brackets: "hs_m", "Hs in ft", "wind speed m/s", "Tz / s".
+_BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|(?<![_^])[{<]([^{}<>]*)[}>]")
+_CAMEL_UNIT = re.compile(r"(?<=[a-z\d])(?=(?:Ft|Feet|Cm|Knots|Kts|Kmh|Kph|Mph)$)")
+# A unit with no brackets: "hs_m", "Hs in ft", "wind speed m/s", "Tz / s", and R's "Hs..m.".
 _BARE_UNIT = re.compile(
-    r"(?<=\S)[\s_,/]+(?:in[\s_])?((?:[ck]?m|ft)(?:[/_ ]|[_ ]per[_ ])?(?:s|sec|h|hr|hour)(?:-1)?|"
+    r"(?<=\S)[\s_,./]+(?:in[\s_])?((?:[ck]?m|ft)(?:[/_ ]|[_ ]per[_ ])?(?:s|sec|h|hr|hour)(?:-1)?|"
     r"km?ph|mph|mps|fps|kn|kts?|knots?|bft|beaufort|[cm]?m|ft|feet|inch(?:es)?|yd|yards|"
-    r"(?:centi|milli)?met(?:re|er)s?|s|secs?|seconds|hz|deg|degrees|rad|radians|utc|gmt)$"
+    r"(?:centi|milli)?met(?:re|er)s?|s|secs?|seconds|hz|deg|degrees|rad|radians|utc|gmt)\.?$"
 )
 
 
@@ -92,7 +94,7 @@ class Meaning(NamedTuple):
 
 
 def plain(label: str) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    text = " ".join(unicodedata.normalize("NFKC", _CAMEL_UNIT.sub(" ", label)).casefold().split())
     # In H_s the s is a subscript, not seconds.
     return re.sub(r"\bh[_ ]s\b", "hs", text)
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from pyecx.records import _flags, _spacing
 from pyecx.records._options import FLAGS, WITHOUT_TIMES, option
-from pyecx.records._table import NO_TIME, Fault, Faults, FileError, Request, Table
+from pyecx.records._table import NO_TIME, Fault, Faults, FileError, Priority, Request, Table
 from pyecx.records._variables import ANY_PERIOD, PERIODS
 from pyecx.records.record import Record
 
@@ -51,12 +51,17 @@ def _wanted(table: Table, request: Request) -> list[str]:
 
     main = "hs" if "hs" in valid else max(counts, key=counts.__getitem__)
     names, rows = {main}, valid[main]
-    periods = [name for name in valid if name in PERIODS]
+    full = [name for name, column in table.columns.items() if column.priority == Priority.FULL]
+    periods = [name for name in full if name in PERIODS and counts[name]]
+    periods = periods or [name for name in valid if name in PERIODS]
     best_period = max(periods, key=counts.__getitem__, default=None)
-    wanted = {best_period, *table.wanted}
+    wanted = {best_period, *table.wanted, *(full if len(full) <= _FEW else ())}
     for name in sorted(valid.keys() - names, key=lambda n: (n != best_period, n not in wanted, n)):
         have, left = _count(rows), _count(rows & valid[name])
-        if left == have or (2 * left >= have and (name in wanted or len(valid) <= _FEW)):
+        if table.columns[name].priority == Priority.ON_REQUEST and name not in wanted:
+            label = table.columns[name].label
+            table.notes.append(f"{name} (column {label!r}) is read only if named in columns=")
+        elif left == have or (2 * left >= have and name in wanted):
             names.add(name)
             rows = rows & valid[name]
         else:
@@ -120,7 +125,10 @@ def to_record(
     table: Table, request: Request, state_hours: float | None
 ) -> tuple[Record, list[str]]:
     """The record, and what its user should be warned of."""
-    table.columns = {name: table.columns[name] for name in _wanted(table, request)}
+    names = _wanted(table, request)
+    moot = tuple(f"{name} was converted" for name in table.columns if name not in names)
+    table.notes = [note for note in table.notes if not note.startswith(moot)]
+    table.columns = {name: table.columns[name] for name in names}
     faults = np.maximum.reduce([column.faults for column in table.columns.values()])
     if table.time is not None:
         faults[(table.time == NO_TIME) & (faults < Fault.NO_TIME)] = Fault.NO_TIME

@@ -12,7 +12,7 @@ import numpy as np
 
 from ecore.types import Array
 from pyecx._columns import as_written
-from pyecx.records import _labels, _providers, _series, _sites, _variables
+from pyecx.records import _labels, _providers, _series, _sites, _stamps, _variables
 from pyecx.records._categories import CategoryReader
 from pyecx.records._options import WITHOUT_TIMES
 from pyecx.records._plan import Plan
@@ -41,20 +41,38 @@ def _time(dataset: Any, main: Any, request: Request) -> Any:
     names = [str(name) for name in dataset.variables]
     if request.time:
         return dataset[names[_labels.find(names, request.time[0])]]
-    series = [n for n in names if dataset[n].ndim == 1 and dataset[n].dims[0] in main.dims]
+    # A file of one station may give its times by station too.
+    times = {n: dataset[n].squeeze() if dataset[n].ndim > 1 else dataset[n] for n in names}
+    series = [n for n in names if times[n].ndim == 1 and times[n].dims[0] in main.dims]
     named = [n for wanted in ("valid_time", "time") for n in series if n.lower() == wanted]
-    found = named or [name for name in series if dataset[name].dtype.kind == "M"]
-    return dataset[found[0]] if found else None
+    found = named or [n for n in series if " since " in str(times[n].attrs.get("units"))]
+    return times[found[0]] if found else None
 
 
 def _seconds(time: Any) -> Seconds | None:
+    import xarray
+
+    if time.dtype.kind in "OSU":
+        readings = _stamps.stamps(time.values.astype(str).tolist())
+        if readings["dmy"] is not readings["mdy"] or np.all(readings["dmy"] == NO_TIME):
+            raise FileError(
+                f"its times are text, unlike 2014-01-31 23:00; ignore them with {WITHOUT_TIMES}"
+            )
+        return readings["dmy"]
+    try:
+        time = xarray.decode_cf(xarray.Dataset({"t": time.variable}), decode_timedelta=False)["t"]
+    except (ValueError, OverflowError):
+        raise FileError(
+            f"its times, in {time.attrs.get('units')!r}, cannot be read; ignore them with "
+            f"{WITHOUT_TIMES}"
+        ) from None
     if time.dtype.kind == "M":
         stamps = time.values
         rounded = (stamps + np.timedelta64(500, "ms")).astype("datetime64[s]").view(np.int64)
         return np.where(np.isnat(stamps), NO_TIME, rounded)
     if time.dtype.kind == "O":
         raise FileError(
-            f"its times are text or in a model calendar ({time.encoding.get('calendar')}); ignore "
+            f"its times are in a model calendar ({time.encoding.get('calendar')}); ignore "
             f"them with {WITHOUT_TIMES}"
         )
     return None
@@ -109,7 +127,7 @@ def _numbers(series: _series.Series, label: str) -> Column:
 
 
 def _read(dataset: Any, request: Request, file_name: str) -> Table:
-    dataset = _series.with_rows_unpacked(dataset)
+    dataset = _series.with_rows_unpacked(_series.with_names_joined(dataset))
     for attribute in _STATION_ATTRIBUTES:
         if str(dataset.attrs.get(attribute, "")).strip() and attribute not in dataset.variables:
             dataset = dataset.assign({attribute: str(dataset.attrs[attribute])})
@@ -179,11 +197,14 @@ def read_netcdf(source: Source, request: Request) -> Table:
         import xarray
     assert source.path is not None
     try:
-        # Without the last option, xarray turns a period in "seconds" into a time span.
+        # xarray would turn a period in "seconds" into a time span, and fail on any odd time.
         with (
             _LOCK,
             xarray.open_dataset(
-                os.path.abspath(source.path), engine="netcdf4", decode_timedelta=False
+                os.path.abspath(source.path),
+                engine="netcdf4",
+                decode_times=False,
+                decode_timedelta=False,
             ) as dataset,
         ):
             _check_whole(source.path, dataset)

@@ -27,6 +27,7 @@ class Plan:
         self.provider = _providers.recognise(labels)
         choice = _variables.choose(headings, self.provider, request)
         self.variables, self.notes = choice.variables, choice.notes
+        self._priorities = choice.priorities
         self.lacking = {("columns", name): error for name, error in choice.lacking.items()}
 
         self._columns = dict(self.variables)
@@ -73,6 +74,7 @@ class Plan:
             if [*self._columns.values(), *self.place].count(i) > 1:
                 column = replace(column, values=column.values.copy(), faults=column.faults.copy())
             heading = self.headings[i]
+            column.priority = self._priorities.get(name, column.priority)
             column.unit = _variables.unit_of(name, heading, self.request, (beside or {}).get(i, ()))
             column.convention = _directions.convention(name, heading, self.provider, self.request)
             if (code := _providers.look_up(self.provider.codes, heading.label, None)) is not None:
@@ -99,7 +101,7 @@ class Plan:
         request, places = self.request, None
         if self.place:
             north, east = (numbers[i].values for i in self.place)
-            places = (-east if self.provider.west_is_positive else east) + 1j * north
+            places = (-np.abs(east) if self.provider.west_is_positive else east) + 1j * north
 
         def keep(rows: NDArray[np.bool_] | None) -> None:
             nonlocal categories, places
@@ -116,6 +118,9 @@ class Plan:
         if not request.stations:
             plain = [i for i in columns if _sites.is_plainly_of_stations(self.headings[i])]
             columns = plain or [i for i in columns if _sites.take_turns(categories[i], table.time)]
+            # A site keeps its name when its buoy is replaced, but two buoys at once are two sites.
+            columns.sort(key=lambda i: not _sites.take_turns(categories[i], table.time))
+        categories |= {i: _sites.filled_down(categories[i]) for i in columns}
         pattern = self.provider.station_in_name
         if not columns and pattern and (match := re.search(pattern, self.file_name.lower())):
             columns = [-1]
@@ -135,7 +140,7 @@ class Plan:
 
         table.station = tuple(name for column in names() for name in column)
         if request.stations and table.station:
-            table.notes.append(f"the rows are those of station {listing(names()[0])}")
+            table.notes.append(f"the rows are those of station {listing([*request.stations])}")
         elif request.stations:
             table.lacking["station", ""] = FileError(
                 f"station ({FLAGS['station']}) is given, but no column names a station"

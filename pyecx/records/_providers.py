@@ -85,6 +85,9 @@ PROVIDERS = (
         late_column="tide",
         repair=("wvht", _merge_split_states),
     ),
+    # SwH is the height of the swell.
+    Provider("NDBC spectral summary", signs=("wvht", "swh", "wwh"), names={"hs": ("wvht",)}),
+    Provider("NDBC NetCDF", signs=("waveheight", "(?:dominant|average)wpd")),
     # HS, TP and DIRP come three times: for the total sea, the wind sea and the swell.
     Provider(
         "NORA10",
@@ -112,6 +115,22 @@ PROVIDERS = (
         flags={".+qc": _OCEANSITES, ".+dm": None},
         directions={"vmdr|vped|wdir": "from"},
     ),
+    Provider("SeaDataNet", signs=("qvseadatanet",), flags={"qvseadatanet": _OCEANSITES}),
+    Provider(
+        "Marine Institute weather buoys",
+        signs=("waveheight", "waveperiod", "qcflag", "callsign|atmosphericpressure"),
+        flags={"qcflag": _OCEANSITES},
+    ),
+    Provider(
+        "Marine Institute wave buoys",
+        signs=("peakperiod", "peakdirection", "upcrossperiod|meanwaveperiodtm02"),
+    ),
+    Provider(
+        "Cefas WaveNet",
+        signs=("averagezerocrossingwaveperiods?", "dominantwaveperiod"),
+        directions={"dominantwavedirection": "from"},
+    ),
+    Provider("Candhis", signs=("h13d", "hmaxd|thetap")),
     Provider(
         "CDIP",
         signs=("wavehs|waveflagprimary",),
@@ -140,10 +159,11 @@ PROVIDERS = (
         date_order="mdy",
         west_is_positive=True,
     ),
+    # 8 marks only the sea temperature as bad.
     Provider(
         "UK coastal network",
         signs=("datetime", "flag", "hshm0m|dirp", "hshm0m|spread"),
-        flags={"flag": (0,)},
+        flags={"flag": (0, 8)},
         directions={"dirp": "from"},
     ),
     Provider(

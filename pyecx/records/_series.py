@@ -10,11 +10,24 @@ from numpy.typing import NDArray
 
 from pyecx.records import _sites
 from pyecx.records._categories import CategoryReader
+from pyecx.records._options import option
 from pyecx.records._source import check_size
 from pyecx.records._table import FileError, Heading, Request
 
 # The height of the standard wind speed, in metres.
 _WIND_HEIGHT = 10
+
+
+def with_names_joined(dataset: Any) -> Any:
+    """WAVEWATCH III numbers the letters of a station's name, so xarray leaves them apart."""
+    for name, variable in dataset.variables.items():
+        if variable.dtype.kind in "SO" and variable.ndim == 2 and _sites.names_a_station(str(name)):
+            letters = np.where(variable.values == variable.values, variable.values, b"").astype(
+                "S1"
+            )
+            names = np.ascontiguousarray(letters).view(f"S{letters.shape[1]}")[:, 0]
+            dataset = dataset.assign({name: (variable.dims[0], names)})
+    return dataset
 
 
 def with_rows_unpacked(dataset: Any) -> Any:
@@ -77,7 +90,18 @@ def at_one_site(
     index = np.unravel_index(
         _sites.nearest(sites.ravel().astype(complex), request, notes), north.shape
     )
-    return dataset.isel(dict(zip(north.dims, index, strict=True)))
+    site = dict(zip(north.dims, index, strict=True))
+    if sites.size > 1 and main.isel(site).isnull().all():
+        at_sea = main.isel({along: [0, -1]}).notnull()
+        at_sea = at_sea.any(set(main.dims) - dims).transpose(*north.dims).values
+        if at_sea.any():
+            other = sites[at_sea][_sites.nearest(sites[at_sea].astype(complex), request, [])]
+            north, east = f"{other.imag:g}", f"{other.real:g}"
+            raise FileError(
+                f"{notes[-1]}, and has no values of {main.name!r}, as on land; the nearest that "
+                f"has is {option('point', f'({north}, {east})', f'{north} {east}')}"
+            )
+    return dataset.isel(site)
 
 
 class Series:

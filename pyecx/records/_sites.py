@@ -21,14 +21,16 @@ _COORDINATES = (
     "(?:meta(?:deploy|station)?|nav|gps)?(?:lon(?:gitude?|g)?|lng)(?:e|east|dd)?",
 )
 # Names of a station column, best first. A code is less often respelt than a name.
-_SITE = "(?:meta|cdip|ndbc|wmo)?(?:station|stn|site|buoy|platform|spotter|mooring|estaci[oó]n|boya)"
+_SITE = "(?:meta|cdip|ndbc|wmo|mess)?(?:station|stn|site|platform|mooring|estaci[oó]n|meetpunt)s?"
+_CODE = "(?:id|code|no|nr|num|number|identificatie)"
 _STATIONS = (
-    f"(?:{_SITE}s?|wmo|location|point|node)(?:id|code|no|nr|num|number)|wmo",
-    f"{_SITE}s?(?:name|namn|label)?|location(?:name)?",
+    f"(?:{_SITE}|wmo|loc|location|locatie|point|node){_CODE}|wmo",
+    f"{_SITE}(?:name|namn|label)?|location(?:name)?|locatie|call?sign",
+    f"(?:buoy|spotter|boya)s?(?:{_CODE}|name|label)?",
 )
 # These may as well name a storm or a row, so they count only where a station is asked for, or
 # where their values take turns.
-_PERHAPS_STATIONS = "id|name|point|node|gid"
+_PERHAPS_STATIONS = f"id|name|point|node|gid|loc|(?:sensor|instrument|device)(?:{_CODE}|name)?"
 
 _EARTH_KM = 6371.0
 # No wave model's grid is this coarse: a point further off is a slip, such as a lost sign.
@@ -83,6 +85,15 @@ def take_turns(column: Categories, time: Seconds | None) -> bool:
         return False
     codes = column.codes[np.argsort(time, kind="stable")]
     return bool(np.count_nonzero(codes[1:] != codes[:-1]) > len(codes) / 4)
+
+
+def filled_down(column: Categories) -> Categories:
+    """A name that stands only once, above blank cells as in a merged one, is theirs too."""
+    counts = column.counts()
+    if counts[""] <= len(counts) or counts.total() - counts[""] >= len(counts):
+        return column
+    named = np.where(column.among({""}), 0, np.arange(len(column.codes)))
+    return column.select(np.maximum.accumulate(named))
 
 
 def several_stations(names: list[str], has_places: bool, holder: str = "it holds") -> FileError:

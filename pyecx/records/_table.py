@@ -52,6 +52,15 @@ class Fault(IntEnum):
     MALFORMED = 8
 
 
+class Priority(IntEnum):
+    """A variable's claim to a place in a record for which no columns were named."""
+
+    ON_REQUEST = 0
+    # It is taken if it has a value in every sea state.
+    OPTIONAL = 1
+    FULL = 2
+
+
 @dataclass(frozen=True)
 class Request:
     """The checked arguments of `read_record`."""
@@ -104,6 +113,7 @@ class Column:
     faults: Faults
     unit: str | None = None
     convention: Convention | None = None
+    priority: Priority = Priority.FULL
 
     @classmethod
     def of(cls, label: str, values: Array) -> "Column":

@@ -47,8 +47,10 @@ _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+")
 class _Numbers:
     """Reads one column's numbers from each block."""
 
-    def __init__(self, index: int, layout: Layout, request: Request) -> None:
+    def __init__(self, index: int, layout: Layout, request: Request, is_place: bool) -> None:
         self.index = index
+        # Letters after a number that make it negative.
+        self.minus = ("s", "w", "°s", "°w") if is_place else ()
         self.other_labels = {label for label in layout.labels if label != layout.labels[index]}
         self.decimal = request.decimal
         self.units: set[str] = set()
@@ -80,7 +82,8 @@ class _Numbers:
         if self.example is None and unreadable.any():
             row = np.argmax(unreadable)
             self.example = f"{texts[codes[row]].strip()[:40]!r} on line {lines[row]}"
-        return np.array([value for value, _, _ in parsed])[codes], faults
+        values = [-abs(value) if unit in self.minus else value for value, _, unit in parsed]
+        return np.array(values)[codes], faults
 
 
 def _decimal(layout: Layout, columns: dict[str, int], request: Request) -> str:
@@ -191,7 +194,7 @@ def read_text(
     late = key(layout.labels[-1]) == plan.provider.late_column
     least = min(layout.width, overflow - late) if layout.separator == " " else 0
     decimal = _decimal(layout, plan.variables, request)
-    readers = {i: _Numbers(i, layout, request) for i in numeric}
+    readers = {i: _Numbers(i, layout, request, i in plan.place) for i in numeric}
     categories = {i: CategoryReader() for i in plan.categorical}
     # A bytearray grows in place, where joining the blocks' arrays would hold everything twice.
     buffers = {i: (bytearray(), bytearray()) for i in plan.numeric}

@@ -35,6 +35,8 @@ _COUNTS = (
     (6.9e5, 7.8e5, 86400, -719529 * 86400),  # MATLAB's datenum
     (1e8, 4.2e9, 1, 0),  # Unix seconds
     (1e11, 4.2e12, 1e-3, 0),  # Unix milliseconds
+    (1e14, 4.2e15, 1e-6, 0),  # microseconds
+    (1e17, 4.2e18, 1e-9, 0),  # nanoseconds, as pandas counts
 )
 _IGNORE = f"ignore the times with {WITHOUT_TIMES}"
 
@@ -65,7 +67,7 @@ class TimeReader:
         self, numbers: Mapping[int, Array], texts: Mapping[int, NDArray[np.bytes_]], lines: Seconds
     ) -> NDArray[np.bool_]:
         """Take in one block, and return which of its rows have no time in any order."""
-        parts = {role: np.clip(numbers[i], -1e18, 1e18) for role, i in self.numbers.items()}
+        parts = {role: np.clip(numbers[i], -9e18, 9e18) for role, i in self.numbers.items()}
         if "stamp" in self.texts:
             cells = texts[self.texts["stamp"]]
             readings = _stamps.stamps(cells)

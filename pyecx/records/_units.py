@@ -12,10 +12,10 @@ from functools import lru_cache
 _LENGTHS = {
     "m|mts?|mtrs?|met(?:er|re|ro)s?|mètres?": 1.0,
     "dm|decimet(?:er|re)s?": 0.1,
-    "cm|centimet(?:er|re)s?": 0.01,
+    "cms?|centimet(?:er|re)s?": 0.01,
     "mm|millimet(?:er|re)s?": 0.001,
     "km|kilomet(?:er|re)s?": 1000.0,
-    "ft|feet|foot": 0.3048,
+    "ft|feet|foot|'": 0.3048,
     "in|inch(?:es)?": 0.0254,
     "yds?|yards?": 0.9144,
     "fathoms?": 1.8288,
@@ -37,7 +37,7 @@ _UNITS = {
     "time": _TIMES,
     "speed": {
         "mps": 1.0,
-        "kn|kts?|knts?|knots?|knoten|nudos|noeuds|knop": 1852 / 3600,
+        "kn|nm/hr?|kts?|knts?|knots?|knoten|nudos|noeuds|knop": 1852 / 3600,
         "kph|kmph": 1 / 3.6,
         "mph": 0.44704,
         "fps": 0.3048,
@@ -70,7 +70,7 @@ _STANDARD = {
 _SPEED = re.compile(
     rf"(?P<length>{'|'.join(_LENGTHS)})[ .*·]?/? ?(?P<time>min|{'|'.join(_TIMES)})(?:-1)?"
 )
-_NO_UNIT = re.compile(r"[\W_]*|1|none|n/?a|nan|null|unknown|unitless")
+_NO_UNIT = re.compile(r"(?!'$)[\W_]*|1|none|n/?a|nan|null|unknown|unitless")
 
 
 def _plain(text: str) -> str:

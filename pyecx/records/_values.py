@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ecore.types import Array
 from pyecx.records._options import option
-from pyecx.records._table import Column, Fault, FileError, Table
+from pyecx.records._table import Column, Fault, FileError, Priority, Table
 from pyecx.records._units import factor, is_frequency, standard_unit
 
 # Variable -> the range of what the sea can do, in its standard unit.
@@ -79,7 +79,10 @@ def clean(table: Table, missing: tuple[float, ...]) -> None:
         too_high = values > high
         n_high = np.count_nonzero(too_high)
         # Dropping these would keep the calm part of a record in the wrong unit.
-        if n_high > max(3, 0.05 * np.count_nonzero(~np.isnan(values))) and np.ptp(values[too_high]):
+        is_much = n_high > max(3, 0.05 * np.count_nonzero(~np.isnan(values)))
+        if is_much and column.priority < Priority.FULL:
+            too_high[:] = True
+        elif is_much and np.ptp(values[too_high]):
             raise FileError(
                 f"{n_high:,} values of {name} in column {column.label!r} are above {high:g} "
                 f"{unit}, up to {np.nanmax(values):g}; if that is the right column, state its "

@@ -10,7 +10,15 @@ from pyecx.records import _labels, _units
 from pyecx.records._labels import STANDARD, Meaning, NoColumn, distinct, find, key
 from pyecx.records._options import how_to_name, how_to_state
 from pyecx.records._providers import Provider
-from pyecx.records._table import FileError, Heading, NoSeaStates, NotAskedFor, Request, listing
+from pyecx.records._table import (
+    FileError,
+    Heading,
+    NoSeaStates,
+    NotAskedFor,
+    Priority,
+    Request,
+    listing,
+)
 
 PERIODS = ("tz", "tp", "te")
 # Asks for whichever one of the periods a file has.
@@ -36,10 +44,14 @@ _ATTRIBUTES = {"standard_name": 10, "long_name": 20}
 _REMARK = re.compile(
     r"\b(?:total|combined|mean|average|avg|peak|dominant|significant|spectral|zero|crossing|"
     r"measured|observed|obs|buoy|model(?:l?ed)?|hindcast|forecast|corrected|calibrated|raw|site|"
+    r"smoothed|filtered|estimated|derived|interpolated|computed|calculated|simulated|adjusted|"
+    r"jonswap|anemometer|sensor|radar|msl|"
     r"station|sea|waves?|wind|from|to|towards|true|magnetic|nautical$|compass|utc|gmt|t[a-z]?$)\b|"
     r"^(?:float|double|real|int|integer|number|numeric)$|"
-    r"^(?:[a-z]+[ -]?\d[\d/.-]*|\d+[ -]?(?:m|min|h|hr|hour)\b.*|\d{4}[\d ]*|.*=.*)$"
+    r"^(?:[a-z]+[ -]?\d[\d/.-]*|\d+[ -]?(?:m|min|h|hr|hour)\b.*|(?!10+$)\d[\d ]*|.*=.*)$"
 )
+# A height or a span, such as "10 m" or "30 min", but not the unit "0.1 m/s".
+_QUANTITY = re.compile(r"(?<![\w.])(?!0\.0*1 )\d[\d.]*[ -]?[a-zA-Z]+\b(?!/)")
 # No sea has periods this short, in seconds; an hour's rain in metres is always less.
 _SHORTEST_PERIOD = 0.1
 
@@ -54,13 +66,24 @@ def _is_remark(text: str) -> bool:
     return bool(_labels.meaning(text) or (not like_a_unit and _REMARK.search(text.casefold())))
 
 
+def _unit_within(name: str, text: str) -> str:
+    """The unit in a remark such as "10 min mean, knots", or else the text as it is."""
+    # The hours or hertz in a remark on a period are those of the sampling.
+    if name in PERIODS or _units.factor(name, text) or not _REMARK.search(text.casefold()):
+        return text
+    words = re.findall(r"[^\s,;:=\"]+", _QUANTITY.sub("", text))
+    runs = (" ".join(words[i : i + n]) for n in (4, 3, 2, 1) for i in range(len(words) - n + 1))
+    return next((run for run in runs if run != "in" and _units.factor(name, run)), text)
+
+
 def unit_of(
     name: str, heading: Heading, request: Request, beside: Iterable[str] = ()
 ) -> str | None:
     """A variable's unit: given by the user, typed `beside` its numbers, or in its heading."""
     if name in request.units or not _units.is_standard(name):
         return request.units.get(name)
-    label, beside, stated = heading.label, sorted(beside), _stated(heading)
+    label, beside = heading.label, sorted(beside)
+    stated = [_unit_within(name, text) for text in _stated(heading)]
     bare = _labels.bare_unit(label) or ""
     fitting = [unit for unit in (*beside, *stated, bare) if _units.factor(name, unit)]
     if len({_units.factor(name, unit) for unit in fitting}) > 1:
@@ -121,6 +144,7 @@ class Choice:
     variables: dict[str, int] = field(default_factory=dict)
     # The northward wind, where the column of wind_speed is the eastward.
     northward: int | None = None
+    priorities: dict[str, Priority] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     lacking: dict[str, FileError] = field(default_factory=dict)
 
@@ -135,12 +159,23 @@ class _Chooser:
         self.known: dict[str, list[int]] = {}
         self.fit: dict[str, Meaning] = {}
         self._find_by_name()
+        # The variables that go by one of their usual names, in a column or in its attributes.
+        self.usual = {
+            name
+            for name, fit in self.fit.items()
+            if fit.rank in (0, *_ATTRIBUTES.values())
+            and (len(self.known[name]) == 1 or name == "hs" or name in PERIODS)
+        }
         self._find_by_provider()
         self.components = None if "wind_speed" in self.known else self._wind_components()
         if self.components:
             self.known["wind_speed"] = [self.components[0]]
+            if key(self.labels[self.components[0]]) == _WIND_COMPONENTS[0][0]:
+                self.usual.add("wind_speed")
         periods = [name for name in self.known if name in PERIODS]
-        self.periods = [n for n in periods if not self.fit[n].second_choice] or periods
+        first = [name for name in periods if not self.fit[name].second_choice]
+        usual = [name for name in periods if name in self.usual]
+        self.periods = first if self.usual & {*first} else first + usual or periods
 
     def _find_by_name(self) -> None:
         found: dict[str, list[tuple[bool, Meaning, int]]] = {}
@@ -225,7 +260,7 @@ class _Chooser:
         elif name == ANY_PERIOD:
             if not self.periods:
                 raise self._no_period()
-            for period in [n for n in self.periods if not self.fit[n].rank] or self.periods:
+            for period in [n for n in self.periods if n in self.usual] or self.periods:
                 self._take(period)
         elif name in self.known:
             self._take(name)
@@ -255,6 +290,16 @@ class _Chooser:
             raise NotAskedFor(cause) if self.known else NoSeaStates(cause)
         return self.choice
 
+    def _priority(self, name: str) -> Priority:
+        """A column with a rarer name must not spoil a record that is whole without it."""
+        has_period = not self.usual.isdisjoint(PERIODS)
+        if name in self.usual or name == "hs" or (name in PERIODS and not has_period):
+            return Priority.FULL
+        is_declared = self.headings[self.known[name][0]].attribute("standard_name")
+        if has_period and "hs" in self.usual and not (self.provider.name or is_declared):
+            return Priority.ON_REQUEST
+        return Priority.OPTIONAL
+
     def standard(self) -> Choice:
         if not self.known:
             raise NoSeaStates(
@@ -268,10 +313,11 @@ class _Chooser:
                 if name in self.objections:
                     self.choice.notes.append(f"{name} was left out, since {self.objections[name]}")
                 continue
+            priority = self.choice.priorities[name] = self._priority(name)
             try:
                 self._take(name)
             except FileError as error:
-                if name == "hs" or name in PERIODS or len(self.known) == 1:
+                if len(self.known) == 1 or (priority == Priority.FULL and name in ("hs", *PERIODS)):
                     raise
                 self.choice.notes.append(f"{name} was left out, since {error}")
         if not self.choice.variables:

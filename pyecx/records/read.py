@@ -13,7 +13,7 @@ from pyecx.records._containers import Format, Unpacker
 from pyecx.records._source import Source, text_blocks
 from pyecx.records._spacing import checked_hours
 from pyecx.records._stamps import ORDERS
-from pyecx.records._table import FileError, NotAskedFor, Request, Table
+from pyecx.records._table import FileError, NoSeaStates, NotAskedFor, Request, Table
 from pyecx.records._text import read_text
 from pyecx.records.record import Record
 
@@ -142,12 +142,15 @@ def read_record(
 
 def _read_files(paths: list[str], request: Request) -> Table:
     tables: dict[str, Table] = {}
+    members = []
 
     def read(kind: Format, source: Source) -> None:
         # An archive may hold two members of one name.
         name = source.name if source.name not in tables else f"{source.name} ({len(tables)})"
         several = request.several or source.has_siblings
         tables[name] = _read_table(kind, source, replace(request, several=several))
+        if source.has_siblings:
+            members.append(name)
 
     unpacker = Unpacker(read)
     others = unpacker.passed_over
@@ -163,6 +166,12 @@ def _read_files(paths: list[str], request: Request) -> Table:
             raise _likeliest(others[n_others:])
     if not tables:
         raise _likeliest(others)
+    # Such a member is a summary or a list of stations.
+    if any(table.time is not None for table in tables.values()):
+        for name in [name for name in members if tables[name].time is None]:
+            del tables[name]
+            others.append(NoSeaStates("it has no times, unlike the others", name))
+            unpacker.doubtful.append(others[-1])
     table = _join.join(tables, request)
     table.notes += [
         f"{error.path} was passed over, since {error}" for error in others[:_MOST_NOTED]

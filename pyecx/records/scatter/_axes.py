@@ -32,7 +32,7 @@ def _names_in(texts: list[str]) -> list[str]:
     """The parts of the texts that name a standard variable, one for each variable."""
     found: dict[str, str] = {}
     for text in texts:
-        for part in _DIVIDER.split(text):
+        for part in _DIVIDER.split(re.sub(r"(?i)_(?:bins?|class(?:es)?)\b", "", text)):
             words = re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*", part)
             for name in [part] if _labels.meaning(part) else filter(_labels.meaning, words):
                 found.setdefault(variable(name), name.strip())

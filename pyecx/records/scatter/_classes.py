@@ -16,7 +16,7 @@ _FORMS = [
     re.compile(form.replace("LOW", f"(?P<low>{_NUMBER})").replace("HIGH", f"(?P<high>{_NUMBER})"))
     for form in (
         r"[(\[\]] ?LOW ?(?:[,;:-]| ) ?HIGH ?[)\]\[]",
-        rf"(?:>=? ?)?LOW ?(?:-+|to|\.\.+|[~;:_]|<=? ?{_NAME} ?(?=<)) ?(?:<=? ?)?HIGH",
+        rf"(?:>=? ?)?LOW ?(?:-+|to|\.\.+|[~;:_/]|<=? ?{_NAME} ?(?=<)) ?(?:<=? ?)?HIGH",
         rf"(?:{_NAME} ?)?(?:<=?|below|under|up to|-(?= )) ?HIGH",
         rf"(?:{_NAME} ?)?(?:>=?|above|over) ?LOW",
         r"LOW ?(?:[-+<]|(?:and|or) (?:above|over|more))",
@@ -43,7 +43,9 @@ def label(cell: str) -> Label | None:
     text = _cells.plain(cell.partition("|")[0])
     text = text.replace("≤", "<=").replace("≥", ">=").replace("∞", "inf")
     unit = variable = ""
-    if (named := re.match(r"([a-z]\w*) ?(?:[=: ]|(?=[<>])) ?", text)) and _labels.meaning(named[1]):
+    if (named := re.match(r"([a-z]\w*?) ?(?:[=: ]|_(?=\d)|(?=[<>])) ?", text)) and _labels.meaning(
+        named[1]
+    ):
         text, variable = text[named.end() :], named[1]
     elif inner := re.search(rf"<=? ?({_NAME}) ?<", text):
         variable = inner[1]

@@ -152,9 +152,11 @@ def _decimal(cells: list[str], separator: str, given: str | None) -> str:
 
 def _count(grid: Grid, row: int, column: int, decimal: str) -> float:
     cell = _cell(grid, row, column)
-    value, fault, unit = _cells.parse(cell, decimal)
+    value, fault, unit = _cells.parse(cell.removeprefix("<"), decimal)
     if fault == Fault.MISSING:
         return 0.0
+    if cell.startswith("<"):
+        value /= 2
     if not 0 <= value < np.inf or unit not in (None, "%"):
         raise FileError(f"{cell[:40]!r} in row {row + 1}, column {column + 1} is not a count")
     return value
@@ -198,13 +200,24 @@ def _matrix(
     cells = [cell for i in (top, *rows.places) for cell in grid[i]]
     decimal = _decimal(cells, separator, mark)
     first, width = columns.places[0], columns.places[-1] + 1
+    # Under labels that cannot be read, a first row of falling counts would pass for them.
+    unread = [_cell(grid, top - 1, j) for j in columns.places] if top else [""]
+    if _classes.label(_cell(grid, top, first - 1)) and all(
+        re.search(r"\d", cell) and not _classes.label(cell) for cell in unread
+    ):
+        raise FileError(f"{unread[0][:40]!r} in row {top}, column {first + 1} names no class")
     if separator == " " and (short := [i for i in rows.places if len(grid[i]) < width]):
         raise FileError(f"line {short[0] + 1} lacks some counts; write 0 for an empty class")
     counts = np.array([[_count(grid, i, j, decimal) for j in columns.places] for i in rows.places])
     if not counts.any():
         raise FileError("every count of the scatter table is zero")
 
-    doubts: list[str] = []
+    doubts = [
+        f"{cell!r} was taken as half of that"
+        for i in rows.places
+        for cell in grid[i][first:width]
+        if cell.startswith("<")
+    ]
     for j in range(width, max(len(grid[i]) for i in rows.places)):
         beside = [_cell(grid, i, j) for i in rows.places]
         name = _cell(grid, last_label, j) or _cell(grid, top, j)
