@@ -1,9 +1,7 @@
 """Read a workbook, xlsx or xls. Its rows become text, so that it is read just as a CSV file is."""
 
-import csv
 import datetime
 import io
-import itertools
 import warnings
 import zipfile
 import zlib
@@ -12,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from pyecx.records._options import option
-from pyecx.records._source import Source, needs
+from pyecx.records._source import Source, as_text, needs
 from pyecx.records._table import FileError, NoSeaStates, NotAskedFor, Request, listing
 
 T = TypeVar("T")
@@ -20,7 +18,6 @@ T = TypeVar("T")
 Sheets = dict[str, Iterator[Iterable[object]]]
 
 SEPARATOR = ";"
-_ROWS_IN_BLOCK = 5000
 # What openpyxl lets through from a damaged workbook. An XML error is a SyntaxError.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, SyntaxError)
 
@@ -33,11 +30,7 @@ def _text(cell: object) -> str:
 
 
 def _blocks(rows: Iterator[Iterable[object]]) -> Iterator[str]:
-    while block := list(itertools.islice(rows, _ROWS_IN_BLOCK)):
-        text = io.StringIO()
-        writer = csv.writer(text, delimiter=SEPARATOR, lineterminator="\n")
-        writer.writerows([_text(cell) for cell in row] for row in block)
-        yield text.getvalue()
+    return as_text((map(_text, row) for row in rows), SEPARATOR)
 
 
 @contextmanager

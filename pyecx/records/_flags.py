@@ -37,13 +37,13 @@ _BAD = re.compile(
     r"\b(?:bad|fail\w*|suspect\w*|suspicious|question\w*|doubt\w*|dubious|erron\w*|errors?|wrong|"
     r"invalid|missing|spikes?|outliers?|reject\w*|poor|unreliable|inconsistent|out of \w+|"
     r"off position|adrift|outside|exceed\w*|faulty?|corrupt\w*|anomal\w*|nonfunctional|unusable|"
-    r"malfunction\w*|incorrect|unacceptable|no data|do not use|"
+    r"malfunction\w*|incorrect|unacceptable|no data|do not use|hiaat\w*|"
     r"not? (?:good|ok|valid|usable|correct|pass\w*|accept\w*))\b"
 )
 _GOOD = re.compile(
     r"\b(?:good|pass\w*|ok|valid|correct\w*|accept\w*|unchecked|unevaluated|untested|unknown|"
     r"no (?:qc|quality)|not (?:evaluated|checked|tested|assessed|applied|used)|changed|"
-    r"nominal|interpolated)\b"
+    r"nominal|interpolated|normale waarde)\b"
 )
 
 

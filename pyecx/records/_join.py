@@ -39,7 +39,13 @@ def _one_site(tables: dict[str, Table], request: Request) -> dict[str, Table]:
         }
     if len(request.stations) > 1:
         return tables
-    pairs = list(itertools.combinations([p for p, t in tables.items() if t.station or t.place], 2))
+    # Of the thousands of daily files of one site, few differ: 0.01 degrees is a kilometre.
+    kinds = {
+        (table.station, *np.round(table.place or (), 2), *table.columns): path
+        for path, table in reversed(tables.items())
+        if table.station or table.place
+    }
+    pairs = list(itertools.combinations(reversed(kinds.values()), 2))
     if any(_differ(tables[a], tables[b]) for a, b in pairs):
         names = list(dict.fromkeys(table.station[0] for table in tables.values() if table.station))
         raise _sites.several_stations(names, bool(places), "the files hold")

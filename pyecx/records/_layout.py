@@ -39,7 +39,7 @@ class Layout:
     width: int
 
 
-def _split(line: str, separator: str) -> list[str]:
+def split(line: str, separator: str) -> list[str]:
     if separator == " ":
         line = line.replace("\t", " ").strip()
     try:
@@ -67,7 +67,7 @@ def _separator(lines: list[str]) -> str:
     def digits(line: str, separator: str) -> int:
         if separator != " " and separator not in line:
             return -1
-        return sum(sum(map(str.isdigit, c)) for c in _split(line, separator) if _is_value(c))
+        return sum(sum(map(str.isdigit, c)) for c in split(line, separator) if _is_value(c))
 
     votes: Counter[str] = Counter()
     for line in lines:
@@ -81,16 +81,16 @@ def _names(line: str, separator: str, width: int, clock: int | None) -> list[str
     """The cells of a header. Between blanks, one name may be several words or two columns."""
     line = line.strip(" ").lstrip("#%").strip(" ")
     if separator != " ":
-        cells = _split(line, separator)
+        cells = split(line, separator)
         # The comma in "Direction (deg, TN)" is often left unquoted.
         inside = re.compile(rf"([(\[][^()\[\]{separator}]*)[{separator}](?=[^()\[\]]*[)\]])")
         if len(cells) > width and separator in ",;":
-            joined = _split(inside.sub("\\1\x1f", line), separator)
+            joined = split(inside.sub("\\1\x1f", line), separator)
             if len(joined) >= width:
                 return [cell.replace("\x1f", separator) for cell in joined]
         return cells
     words: list[str] = []
-    for word in _split(line, " "):
+    for word in split(line, " "):
         if words and (word[:1] in "([" or re.search(r"[(\[][^)\]]*$", words[-1])):
             words[-1] += f" {word}"
         else:
@@ -132,7 +132,7 @@ def find_layout(text: str, request: Request, separator: str | None = None) -> La
     if separator == "," and not any("," in lines[i] for i in filled[:1]) and _one_column(lines):
         separator = ";"
 
-    rows = {i: _split(lines[i], separator) for i in plain}
+    rows = {i: split(lines[i], separator) for i in plain}
     if any(map(_heads_a_matrix, itertools.islice(rows.values(), 5))):
         raise NoSeaStates("it is a scatter table laid out as a matrix; use read_scatter_table")
     numeric = [i for i in plain if any(map(_is_value, rows[i]))]
@@ -171,7 +171,7 @@ def find_layout(text: str, request: Request, separator: str | None = None) -> La
     if start is None:
         raise NoSeaStates(
             "it has a header but no rows of data"
-            if any(_score(_split(lines[i], s), request) for i in filled[:50] for s in _SEPARATORS)
+            if any(_score(split(lines[i], s), request) for i in filled[:50] for s in _SEPARATORS)
             else f"there is no table of numbers in its first {_HEAD:,} lines"
         )
     if header is None:

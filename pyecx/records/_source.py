@@ -1,9 +1,10 @@
 """A stream of bytes from a file: its limits, and its text in blocks of lines."""
 
 import codecs
+import csv
 import io
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +20,8 @@ BLOCK = 2**20
 # Once this much is unpacked, the rest of a file is judged by it.
 _FORECAST_AFTER = 2**23
 _FORECAST_MARGIN = 1.5
+
+_ROWS_IN_BLOCK = 5000
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -141,6 +144,14 @@ def text_blocks(source: Source, request: Request) -> Iterator[str]:
         rest = (rest + decoder.decode(b"", final=True)).rstrip("\n\x1a")
     if rest:
         yield rest + "\n"
+
+
+def as_text(rows: Iterator[Iterable[str]], separator: str) -> Iterator[str]:
+    """Rows of cells as blocks of delimited text."""
+    while block := list(itertools.islice(rows, _ROWS_IN_BLOCK)):
+        text = io.StringIO()
+        csv.writer(text, delimiter=separator, lineterminator="\n").writerows(block)
+        yield text.getvalue()
 
 
 @contextmanager

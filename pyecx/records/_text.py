@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ecore.text import Fields, UnclosedQuote
 from ecore.types import Array
-from pyecx.records import _cells, _units
+from pyecx.records import _cells, _long, _units
 from pyecx.records._categories import CategoryReader
 from pyecx.records._labels import key
 from pyecx.records._layout import COMMENT, HEAD_LINES, Layout, find_layout
@@ -175,6 +175,13 @@ def read_text(
         if len(head) > _LONGEST_HEAD or head.count("\n") >= HEAD_LINES:
             break
     layout = find_layout(head, request, separator)
+    body = itertools.chain([head.split("\n", layout.start)[-1]], blocks)
+    if _long.is_long(layout, request):
+        wide = _long.widened(body, layout, request)
+        table = read_text(wide, request, name, layout.separator.replace(" ", ","))
+        # The lines are not those of the file.
+        table.examples = {f: text for f, text in table.examples.items() if "line " not in text}
+        return table
     headings = [
         Heading(
             label, unit, sample=partial(_sample, layout, i), repeats=partial(_repeats, layout, i)
@@ -201,8 +208,7 @@ def read_text(
     examples: dict[Fault, str] = {}
 
     line = layout.start + 1
-    body = head.split("\n", layout.start)[-1]
-    for block in filter(None, _whole_records(itertools.chain([body], blocks))):
+    for block in filter(None, _whole_records(body)):
         fields = _fields(_without_remarks(block, layout.headings), layout, wanted, line)
         lines = fields.lines.astype(np.int64) + line
         malformed = fields.filled(overflow) | (fields.widths < least)

@@ -44,11 +44,12 @@ _UNITS = {
     },
     "angle": {
         # NFKC turns the ordinal sign, which is often typed for the degree sign, into an o.
-        rf"(?!{_OTHER_DEGREES}$)(?:â?°.*|o|deg.*|arc ?deg.*|grados.*|grad(?:er)?)": 1.0,
+        rf"(?!{_OTHER_DEGREES}$)(?:â?°.*|o|deg.*|arc ?deg.*|grados.*|graa?d(?:e[nr])?)": 1.0,
         "rad|radians?": 180 / math.pi,
     },
     "frequency": {
         "hz|hertz|1/s(?:ec)?|/s|s(?:ec)?-1|cps": 1.0,
+        "mhz": 0.001,
         "rad(?:ians?)?(?:/s(?:ec)?| s-1)": 1 / (2 * math.pi),
     },
     # Enough to tell that a column is none of the standard variables.
