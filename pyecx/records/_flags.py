@@ -192,6 +192,9 @@ def apply_range(table: Table, name: str, heading: Heading) -> None:
     """Reject a variable's values outside the valid range that its file states."""
     low, high = heading.attributes.get("valid_range", (-np.inf, np.inf))
     column = table.columns[name]
+    # Any direction is on a full circle, wherever the file says that it starts.
+    if name.endswith("_direction") and high - low == 360:
+        return
     # The bounds and the values may have been rounded to single precision apart.
     outside = (column.values < low - 1e-6 * abs(low)) | (column.values > high + 1e-6 * abs(high))
     if outside.any():

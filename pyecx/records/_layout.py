@@ -37,6 +37,17 @@ class Layout:
     # Rows of data, split into cells, and the usual number of cells in one.
     sample: list[list[str]]
     width: int
+    # The lines above the header.
+    preamble: list[str]
+
+    def descriptions(self, label: str) -> tuple[str, ...]:
+        """What the preamble says of a column: from its name to the next column's, if any."""
+        own = re.compile(rf"(?i)(?<![\w/]){re.escape(label)}(?![\w/])(.*)")
+        said = [found[1] for line in self.preamble if label and (found := own.search(line[:500]))]
+        if not said:
+            return ()
+        others = "|".join(re.escape(other) for other in self.labels if other not in ("", label))
+        return tuple(re.split(rf"(?i)(?:\band )?\b(?:{others or '$'})\b", text)[0] for text in said)
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -107,9 +118,10 @@ def _score(names: list[str], request: Request) -> int:
     """How many of the cells are names that this reading looks for."""
     asked = [column or name for name, column in (request.columns or {}).items()]
     names = [name for name in names if len(name) < 200 and not _is_value(name)]
-    return sum(bool(matches(names, name)) for name in asked) + sum(
-        bool(standard_name(name) or is_time_name(name)) for name in names
-    )
+    # A line of a legend names one variable twice.
+    variables = {*map(standard_name, names)} - {None}
+    times = sum(map(is_time_name, names))
+    return sum(bool(matches(names, name)) for name in asked) + len(variables) + times
 
 
 def _heads_a_matrix(row: list[str]) -> bool:
@@ -184,11 +196,18 @@ def find_layout(text: str, request: Request, separator: str | None = None) -> La
             f"the header on line {after + 1} has {len(labels)} names, but the rows have {width} "
             "fields; " + _WIDTH_ADVICE.get(separator, "give every column a name")
         )
-    units = _units_row(
-        [_names(lines[i], separator, width, clock) for i in between], separator, labels
-    )
+    rows_of_units = [_names(lines[i], separator, width, clock) for i in between]
+    if header:
+        over = _names(lines[header - 1], separator, width, clock)
+        # Only the times may have something else than a unit, or else it is a title.
+        if len(over) == len(labels) > 1 and all(
+            _units.is_known(cell.strip("()[]")) or _units.is_blank(cell) or is_time_name(label)
+            for cell, label in zip(over, labels, strict=True)
+        ):
+            rows_of_units.append(over)
+    units = _units_row(rows_of_units, separator, labels)
     headings = [lines[i] for i in ([] if header is None else [header, *between])]
-    return Layout(separator, labels, units, start, headings, sample, width)
+    return Layout(separator, labels, units, start, headings, sample, width, lines[: header or 0])
 
 
 def _units_row(rows: list[list[str]], separator: str, labels: list[str]) -> list[str]:

@@ -31,7 +31,15 @@ from pyecx.records._table import (
 # The NetCDF and HDF5 libraries are not safe to call from two threads.
 _LOCK = threading.Lock()
 # Global attributes that name the station.
-_STATION_ATTRIBUTES = ("platform_code", "cdip_station_id", "station_id")
+_STATION_ATTRIBUTES = (
+    "platform_code",
+    "cdip_station_id",
+    "station_id",
+    "station",
+    "station_name",
+    "site_code",
+    "site_name",
+)
 # A variable larger than this is a grid, and is not read just to see whether it has values.
 _MOST_SAMPLED = 10**7
 
@@ -102,9 +110,11 @@ def _sample(variable: Any) -> Array:
 
 
 def _heading(name: Hashable, variable: Any) -> Heading:
-    attributes = variable.attrs | {"valid_range": _valid_range(variable)}
+    attributes = {str(name).lower(): value for name, value in variable.attrs.items()}
+    attributes["valid_range"] = _valid_range(variable)
     unit = str(attributes.get("units", attributes.get("unit", "")))
-    return Heading(str(name), unit, attributes, sample=partial(_sample, variable))
+    long_name = str(attributes.get("long_name", ""))
+    return Heading(str(name), unit, attributes, (long_name,), sample=partial(_sample, variable))
 
 
 def _main(dataset: Any, headings: list[Heading], request: Request) -> Any:
@@ -128,8 +138,12 @@ def _numbers(series: _series.Series, label: str) -> Column:
 
 def _read(dataset: Any, request: Request, file_name: str) -> Table:
     dataset = _series.with_rows_unpacked(_series.with_names_joined(dataset))
-    for attribute in _STATION_ATTRIBUTES:
-        if str(dataset.attrs.get(attribute, "")).strip() and attribute not in dataset.variables:
+    named = [
+        name for name in (*dataset.dims, *dataset.variables) if _sites.names_a_station(str(name))
+    ]
+    # Where stations have a dimension, an attribute names the whole network.
+    for attribute in () if any(dataset[name].size > 1 for name in named) else _STATION_ATTRIBUTES:
+        if str(dataset.attrs.get(attribute, "")).strip() and attribute not in named:
             dataset = dataset.assign({attribute: str(dataset.attrs[attribute])})
     # Stations without names go by their index.
     unnamed = [str(dim) for dim in dataset.dims if dim not in dataset.variables]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pyecx.records import _directions, _flags, _providers, _sites, _values, _variables
+from pyecx.records import _directions, _flags, _providers, _sites, _units, _values, _variables
 from pyecx.records._categories import Categories, CategoryReader
 from pyecx.records._labels import NoColumn, distinct, find, key
 from pyecx.records._options import FLAGS
@@ -43,7 +43,17 @@ class Plan:
         self.stations = [i for i in stations if not headings[i].obstacle]
         self.place = [] if any(headings[i].obstacle for i in place) else place
         self.numeric = sorted({*self._columns.values(), *self.place})
-        self.categorical = sorted({*self.stations, *(flag.column for flag in self.flags)})
+        # A column of values -> the column of their units, such as "hs_unit" or a "unit" after it.
+        keys = [key(label) for label in labels]
+        self._units = {
+            i: j
+            for i in self.variables.values()
+            for j, name in enumerate(keys)
+            if name.removesuffix("s") in (f"{keys[i]}unit", "unit" if j == i + 1 else None)
+            and not headings[j].obstacle
+        }
+        flags = [flag.column for flag in self.flags]
+        self.categorical = sorted({*self.stations, *flags, *self._units.values()})
 
     def _find_flags(self) -> list[_flags.Flag]:
         if self.request.flags is False:
@@ -75,7 +85,10 @@ class Plan:
                 column = replace(column, values=column.values.copy(), faults=column.faults.copy())
             heading = self.headings[i]
             column.priority = self._priorities.get(name, column.priority)
-            column.unit = _variables.unit_of(name, heading, self.request, (beside or {}).get(i, ()))
+            units = {*(beside or {}).get(i, ())}
+            if i in self._units and any(map(_units.is_known, categories[self._units[i]].texts)):
+                units |= {*filter(None, categories[self._units[i]].texts)}
+            column.unit = _variables.unit_of(name, heading, self.request, units)
             column.convention = _directions.convention(name, heading, self.provider, self.request)
             if (code := _providers.look_up(self.provider.codes, heading.label, None)) is not None:
                 column.reject(column.values == code, Fault.MISSING)

@@ -93,6 +93,8 @@ class Heading:
     unit: str = ""
     # Those of a NetCDF variable.
     attributes: Mapping[str, Any] = field(default_factory=dict)
+    # What a long name or the lines above a table say of it.
+    descriptions: tuple[str, ...] = ()
     # Why the column cannot be a variable of a record, if it cannot.
     obstacle: str = ""
     # Some of its numbers, to judge by where its name leaves a doubt.

@@ -13,7 +13,7 @@ from ecore.text import Fields, UnclosedQuote
 from ecore.types import Array
 from pyecx.records import _cells, _long, _units
 from pyecx.records._categories import CategoryReader
-from pyecx.records._labels import key
+from pyecx.records._labels import key, meaning
 from pyecx.records._layout import COMMENT, HEAD_LINES, Layout, find_layout
 from pyecx.records._options import option
 from pyecx.records._plan import Plan
@@ -184,7 +184,11 @@ def read_text(
         return table
     headings = [
         Heading(
-            label, unit, sample=partial(_sample, layout, i), repeats=partial(_repeats, layout, i)
+            label,
+            unit,
+            descriptions=layout.descriptions(label) if meaning(label) else (),
+            sample=partial(_sample, layout, i),
+            repeats=partial(_repeats, layout, i),
         )
         for i, (label, unit) in enumerate(zip(layout.labels, layout.units, strict=True))
     ]

@@ -50,8 +50,13 @@ _REMARK = re.compile(
     r"^(?:float|double|real|int|integer|number|numeric)$|"
     r"^(?:[a-z]+[ -]?\d[\d/.-]*|\d+[ -]?(?:m|min|h|hr|hour)\b.*|(?!10+$)\d[\d ]*|.*=.*)$"
 )
-# A height or a span, such as "10 m" or "30 min", but not the unit "0.1 m/s".
-_QUANTITY = re.compile(r"(?<![\w.])(?!0\.0*1 )\d[\d.]*[ -]?[a-zA-Z]+\b(?!/)")
+# Not the unit of the values: "10 m", "30 min" and "converted from ft", unlike "0.1 m/s".
+_OTHER_UNIT = re.compile(
+    r"(?i)(?<![\w.])(?!0\.0*1 )\d[\d.]*[ -]?[a-z]+\b(?!/)|\b(?:from|originally(?: in)?) \S+"
+)
+# The end of "Wave height in feet", "Wave height (ft)" and "Wave height, ft".
+_LAST_PART = re.compile(r"(?:\bin |[(\[,;:=\t])((?:(?!\bin )[^()\[\],;:=\t])+)[)\]]?[\s.,;]*$")
+_OTHER_SUBJECT = re.compile("(?i)depth|distance|elevation|altitude|resolution|accuracy|level")
 # No sea has periods this short, in seconds; an hour's rain in metres is always less.
 _SHORTEST_PERIOD = 0.1
 
@@ -71,7 +76,7 @@ def _unit_within(name: str, text: str) -> str:
     # The hours or hertz in a remark on a period are those of the sampling.
     if name in PERIODS or _units.factor(name, text) or not _REMARK.search(text.casefold()):
         return text
-    words = re.findall(r"[^\s,;:=\"]+", _QUANTITY.sub("", text))
+    words = re.findall(r"[^\s,;:=\"]+", _OTHER_UNIT.sub("", text))
     runs = (" ".join(words[i : i + n]) for n in (4, 3, 2, 1) for i in range(len(words) - n + 1))
     return next((run for run in runs if run != "in" and _units.factor(name, run)), text)
 
@@ -105,7 +110,11 @@ def unit_of(
             )
     if not fitting and name == "tp" and re.fullmatch(_labels.PEAK_FREQUENCY, key(label)):
         return "Hz"
-    return fitting[0] if fitting else None
+    if fitting or name in PERIODS:
+        return fitting[0] if fitting else None
+    texts = (text for text in heading.descriptions if not _OTHER_SUBJECT.search(text))
+    ends = (_LAST_PART.search(_OTHER_UNIT.sub("#", text)) for text in texts)
+    return next((end[1].strip() for end in ends if end and _units.factor(name, end[1])), None)
 
 
 def _meaning(heading: Heading) -> Meaning | None:

@@ -113,6 +113,7 @@ def test_ndbc_swell_height_is_not_hs(states, csv, assert_holds):
         ("HsCm", "hs", 0.1),
         ("Hs (m MSL)", "hs", 10),
         ("Hs (2)", "hs", 10),
+        ("Hs (converted from ft)", "hs", 10),
         ("Hs (buoy 5 km offshore)", "hs", 10),
         ("Wind speed (10 min mean knots)", "wind_speed", 18520 / 3600),
         ("Wind speed (10 m; km/h)", "wind_speed", 10 / 3.6),
@@ -214,3 +215,57 @@ def test_scatter_shares_below_a_bound(write):
     with pytest.warns(ec.DataWarning, match="'<0.1' was taken as half"):
         table = ec.read_scatter_table(write("Hs/Tp,5,7\n0.5,60.5,20\n1.5,<0.1,19.5\n"))
     assert table.counts.tolist() == [[60.5, 20], [0.05, 19.5]]
+
+
+@pytest.mark.parametrize(
+    ("text", "hs"),
+    [
+        ("# Units: Hs in feet, Tp in seconds\nhs,tp\n10,8\n", 3.048),
+        ("# Hs in feet and Tp in seconds\nhs,tp\n10,8\n", 3.048),
+        ("#name,long_name,units\n#hs,Wave height,cm\n#tp,Period,s\nhs,tp\n10,8\n", 0.1),
+        ("# Hs: wave height (ft)\nhs,tp\n10,8\n", 3.048),
+        ("ft,s\nhs,tp\n10,8\n", 3.048),
+        ("hs,unit,tp,unit\n10,ft,8,s\n", 3.048),
+        ("hs,tp,hs_units\n10,8,ft\n", 3.048),
+        ("hs,unit,tp\n10,A7,8\n", 10),
+        ("# Hs measured in 30 ft\nhs,tp\n10,8\n", 10),
+        ("# Hs, originally in feet\nhs,tp\n10,8\n", 10),
+        ("# Hs and Tp, with the depth in feet\nhs,tp\n10,8\n", 10),
+        ("# Hs at the pier, depth in feet\nhs,tp\n10,8\n", 10),
+        ("# Tp is 1/f, with f in Hz\nhs,tp\n10,8\n", 10),
+        ("# Hs in feet\nhs (m),tp\n10,8\n", 10),
+    ],
+)
+def test_a_unit_stated_apart_from_the_name(text, hs, write):
+    assert ec.read_record(write(text)).to_array()[0] == pytest.approx([hs, 8])
+
+
+def test_a_column_of_units_that_changes(write):
+    with pytest.raises(ValueError, match="several units: ft, m"):
+        ec.read_record(write("hs,unit\n" + "2,m\n" * 300 + "7,ft\n"))
+
+
+@pytest.mark.parametrize("said", [{"Units": "feet"}, {"long_name": "Wave height in feet"}])
+def test_netcdf_units_in_other_attributes(said, states, netcdf):
+    record = ec.read_record(netcdf({"hs": ("time", states.hs, said)}))
+    np.testing.assert_allclose(record["hs"], 0.3048 * states.hs)
+
+
+def test_a_full_circle_is_valid_wherever_it_starts(states, netcdf):
+    path = netcdf({"mwd": ("time", 2.0 * ROWS, {"valid_range": [-180, 180]})})
+    assert ec.read_record(path)["wave_direction"].tolist() == (2 * ROWS).tolist()
+
+
+def test_an_attribute_does_not_hide_several_stations(states, netcdf):
+    variables = {"hs": ("time", states.hs), "station": ("time", ROWS // 80)}
+    with pytest.raises(ValueError, match="2 stations: '0', '1'"):
+        ec.read_record(netcdf(variables, {"site_code": "Network"}))
+
+
+def test_netcdf_files_of_two_stations_by_their_attributes(states, netcdf):
+    paths = [
+        netcdf({"hs": ("time", part.hs)}, {"station_name": name}, time=part.time.to_numpy())
+        for name, part in (("A", states[:80]), ("B", states[80:]))
+    ]
+    with pytest.raises(ValueError, match="2 stations: 'A', 'B'"):
+        ec.read_record(paths)
