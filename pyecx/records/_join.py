@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from pyecx.records import _directions, _sites
 from pyecx.records._categories import canonical
+from pyecx.records._labels import PERIODS
 from pyecx.records._options import WITHOUT_TIMES
 from pyecx.records._table import NO_TIME, Column, FileError, FlagCounts, Request, Table
-from pyecx.records._variables import ANY_PERIOD, ORDER, PERIODS
+from pyecx.records._variables import ANY_PERIOD, ORDER
 
 # Wind and waves may come from grids of a degree, or from a mast near a buoy.
 _OTHER_SOURCE_KM = 100.0

@@ -74,6 +74,7 @@ _SECOND_CHOICE = {
     ),
 }
 STANDARD = tuple(_NAMES)
+PERIODS = ("tz", "tp", "te")
 
 _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|(?<![_^])[{<]([^{}<>]*)[}>]")
 _CAMEL_UNIT = re.compile(r"(?<=[a-z\d])(?=(?:Ft|Feet|Cm|Knots|Kts|Kmh|Kph|Mph)$)")

@@ -116,12 +116,11 @@ def _names(line: str, separator: str, width: int, clock: int | None) -> list[str
 
 def _score(names: list[str], request: Request) -> int:
     """How many of the cells are names that this reading looks for."""
-    asked = [column or name for name, column in (request.columns or {}).items()]
     names = [name for name in names if len(name) < 200 and not _is_value(name)]
     # A line of a legend names one variable twice.
     variables = {*map(standard_name, names)} - {None}
     times = sum(map(is_time_name, names))
-    return sum(bool(matches(names, name)) for name in asked) + len(variables) + times
+    return sum(bool(matches(names, name)) for name in request.asked) + len(variables) + times
 
 
 def _heads_a_matrix(row: list[str]) -> bool:

@@ -40,12 +40,11 @@ def _time_columns(layout: Layout, request: Request) -> list[int]:
 def is_long(layout: Layout, request: Request) -> bool:
     """Whether the rows name their variables, and the column of values was not asked for as such."""
     value = _column(layout, _VALUE)
-    asked = [column or name for name, column in (request.columns or {}).items()]
     return (
         value is not None
         and _column(layout, _VARIABLE) is not None
         and not any(map(_labels.meaning, layout.labels))
-        and not any(_labels.matches([layout.labels[value]], name) for name in asked)
+        and not any(_labels.matches([layout.labels[value]], name) for name in request.asked)
         and bool(_time_columns(layout, request))
     )
 
@@ -56,7 +55,6 @@ def widened(blocks: Iterable[str], layout: Layout, request: Request) -> Iterator
     times = _time_columns(layout, request)
     site = _sites.coordinate_columns(headings) + _sites.station_columns(headings, request)
     parts = [_column(layout, pattern) for pattern in (_VARIABLE, _UNIT, _VALUE, _FLAG)]
-    asked = [column or name for name, column in (request.columns or {}).items()]
 
     spellings: dict[str, str] = {}
 
@@ -79,7 +77,9 @@ def widened(blocks: Iterable[str], layout: Layout, request: Request) -> Iterator
         name, unit, value, flag = ("" if i is None else cells[i] for i in parts)
         variable = spelt(name), spelt(unit)
         if variable not in variables:
-            variables[variable] = bool(_labels.meaning(name) or _labels.matches(asked, name))
+            variables[variable] = bool(
+                _labels.meaning(name) or _labels.matches(request.asked, name)
+            )
         if variables[variable]:
             # A second value at one time gets a row of its own, and is then counted as a repeat.
             where = (*(cells[i] for i in times), *(spelt(cells[i]) for i in site))

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyecx.records import _flags, _spacing
+from pyecx.records._labels import PERIODS
 from pyecx.records._options import FLAGS, WITHOUT_TIMES, option
 from pyecx.records._table import NO_TIME, Fault, Faults, FileError, Priority, Request, Table
-from pyecx.records._variables import ANY_PERIOD, PERIODS
+from pyecx.records._variables import ANY_PERIOD
 from pyecx.records.record import Record
 
 # Fault -> its key in `Record.dropped`, and its words in a message.

@@ -7,7 +7,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from pyecx.records import _directions, _flags, _providers, _sites, _units, _values, _variables
+from pyecx.records import (
+    _directions,
+    _flags,
+    _providers,
+    _sites,
+    _stated,
+    _units,
+    _values,
+    _variables,
+)
 from pyecx.records._categories import Categories, CategoryReader
 from pyecx.records._labels import NoColumn, distinct, find, key
 from pyecx.records._options import FLAGS
@@ -88,7 +97,7 @@ class Plan:
             units = {*(beside or {}).get(i, ())}
             if i in self._units and any(map(_units.is_known, categories[self._units[i]].texts)):
                 units |= {*filter(None, categories[self._units[i]].texts)}
-            column.unit = _variables.unit_of(name, heading, self.request, units)
+            column.unit = _stated.unit_of(name, heading, self.request, units)
             column.convention = _directions.convention(name, heading, self.provider, self.request)
             if (code := _providers.look_up(self.provider.codes, heading.label, None)) is not None:
                 column.reject(column.values == code, Fault.MISSING)

@@ -83,6 +83,11 @@ class Request:
     # The file is one of several, so another may have what it lacks.
     several: bool = False
 
+    @property
+    def asked(self) -> list[str]:
+        """The names under which columns were asked for."""
+        return [column or name for name, column in (self.columns or {}).items()]
+
 
 @dataclass(frozen=True)
 class Heading:

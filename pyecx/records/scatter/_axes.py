@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from ecore.types import Array
-from pyecx.records import _labels, _units, _variables
+from pyecx.records import _labels, _stated, _units
+from pyecx.records._labels import PERIODS
 from pyecx.records._table import FileError, Heading, Request
 from pyecx.records._values import POSSIBLE
-from pyecx.records._variables import ORDER, PERIODS
+from pyecx.records._variables import ORDER
 from pyecx.records.scatter import _classes
 from pyecx.records.scatter._matrix import Matrix, Side
 
@@ -39,7 +40,7 @@ def _names_in(texts: list[str]) -> list[str]:
     return list(found.values())
 
 
-def _stated(matrix: Matrix) -> tuple[list[str | None], bool]:
+def _named_sides(matrix: Matrix) -> tuple[list[str | None], bool]:
     """What the file calls its rows and its columns, and whether that rests on their order alone."""
     sides: list[str | None] = [
         next(iter(_names_in([*side.texts, *(label.variable for label in side.labels)])), None)
@@ -61,7 +62,7 @@ def _centres(side: Side, names: list[str], notes: list[str]) -> Array:
     if all(label.is_number for label in side.labels):
         notes.append(f"the labels of {name} were taken as class centres")
     typed = {label.unit for label in side.labels if label.unit}
-    units = (_variables.unit_of(name, Heading(text), Request(), typed) for text in names)
+    units = (_stated.unit_of(name, Heading(text), Request(), typed) for text in names)
     try:
         unit = next(filter(None, units), None)
     except FileError as error:
@@ -89,7 +90,7 @@ def axes(
     matrix: Matrix, given: tuple[str, ...] | None, notes: list[str]
 ) -> tuple[dict[str, Array], Array]:
     """Each variable's rising class centres and the counts, in the usual order of the variables."""
-    stated, by_order = _stated(matrix)
+    stated, by_order = _named_sides(matrix)
     if given is None and None in stated:
         side = "rows" if stated[0] is None else "columns"
         raise FileError(
