@@ -1,6 +1,7 @@
 """Fits one variable's spline, given its parents."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,19 @@ _CELLS, _WIDEST_STEP = (24, 22, 16), 0.7
 _REACH = (-7.0, 10.0)
 # In cells. The logarithm of an interval from 0 is endless, but is smoothed as if it were this wide.
 _WIDEST = 5.0
+# Cells round a turn, likewise: 10 degrees, or 15 where parents multiply the unknowns.
+_SECTORS = (36, 24, 24)
+
+
+class _Parts(NamedTuple):
+    """A variable's own knots, and the fields of its `Spline` that are fitted."""
+
+    knots: Knots
+    coefficients: Array
+    location: Array
+    scale: Array
+    growth: Array
+    calm: float
 
 
 def _bin(grids: Sequence[Knots], coordinates: Sequence[Array]) -> Indices:
@@ -83,55 +97,66 @@ def _shape(
     return along([p.refinement for p in parents], fit_shape(bins, stretch))
 
 
+def _of_periodic(
+    variable: Variable, column: Column, parents: Sequence[Parent], weights: Array
+) -> _Parts:
+    angles = variable.wrap(column.values)
+    padding, zeros = [p.padding for p in parents], np.zeros([p.knots.size for p in parents])
+    knots = Knots(*variable.turn, _SECTORS[len(parents)], periodic=True)
+    shares = along(padding, _shape(angles, column.widths, knots, parents, weights, zeros))
+    coefficients = cumulative(sheltered(shares, angles, knots, parents, weights.sum()))
+    location = along(padding, zeros)
+    return _Parts(
+        knots, coefficients, location, np.ones_like(location), np.zeros(len(parents)), 0.0
+    )
+
+
+def _of_linear(
+    variable: Variable, column: Column, parents: Sequence[Parent], weights: Array
+) -> _Parts:
+    y, calm, rounding = column.values, 0.0, column.widths
+    if positive := variable.kind == "positive":
+        # The middle of what rounds to 0, or of what is too small to have been seen.
+        ends = y if column.intervals is None else column.intervals[1]
+        calm = float(ends.min(where=ends > 0, initial=np.inf)) / 2
+        y = np.log(np.where(y > 0, y, calm))
+    location, scale, w, divisor = _standardise(y, parents, weights)
+    if rounding is not None:
+        rounding /= divisor * np.maximum(column.values, calm) if positive else divisor
+    low, high = np.clip([w.min() - 0.1, w.max() + 0.1], *_REACH)
+    knots = Knots(low, high, max(_CELLS[len(parents)], int((high - low) / _WIDEST_STEP)))
+    stretch = positive * knots.step * scale
+    coefficients = _shape(w, rounding, knots, parents, weights, stretch)
+
+    coefficients, knots = tails.extended(coefficients, knots, stretch)
+    if variable.ceiling:
+        sites = location[..., None] + scale[..., None] * knots.sites
+        coefficients = tails.closed_above(coefficients, sites, y.max())
+    location, growth = with_growth(location, parents, variable.growth)
+    padding = [p.padding for p in parents]
+    scale, coefficients = along(padding, scale), along(padding, coefficients)
+    if variable.breaking:
+        axis, limit = variable.breaking
+        least = steepness.least_period(y, parents[axis], limit)
+        least = least.reshape(-1, *[1] * (len(parents) - 1 - axis))
+        location = steepness.lifted(location, scale, coefficients, knots.sites, least, axis)
+        sites = location[..., None] + scale[..., None] * knots.sites
+        coefficients = tails.closed_below(coefficients, sites, least[..., None])
+    coefficients, knots = tails.straightened(coefficients, knots)
+    return _Parts(knots, coefficients, location, scale, growth, calm)
+
+
 def fit_conditional(
     variable: Variable, column: Column, parents: Sequence[Parent], weights: Array
 ) -> Spline:
     """The spline of a variable. `weights` count each point in independent observations."""
-    y, calm = variable.wrap(column.values), 0.0
-    padding = [p.padding for p in parents]
-    rounding = None if column.intervals is None else column.intervals[1] - column.intervals[0]
-    if variable.kind == "periodic":
-        knots = Knots(*variable.turn, 24 if parents else 36, periodic=True)  # 15 or 10 degrees
-        zeros = np.zeros([p.knots.size for p in parents])
-        shares = along(padding, _shape(y, rounding, knots, parents, weights, zeros))
-        coefficients = cumulative(sheltered(shares, y, knots, parents, weights.sum()))
-        location, growth = along(padding, zeros), np.zeros(len(parents))
-        scale = np.ones_like(location)
-    else:
-        if positive := variable.kind == "positive":
-            # The middle of what rounds to 0, or of what is too small to have been seen.
-            ends = y if column.intervals is None else column.intervals[1]
-            calm = float(ends.min(where=ends > 0, initial=np.inf)) / 2
-            y = np.log(np.where(y > 0, y, calm))
-        location, scale, w, divisor = _standardise(y, parents, weights)
-        if rounding is not None:
-            rounding /= divisor * np.maximum(column.values, calm) if positive else divisor
-        low, high = np.clip([w.min() - 0.1, w.max() + 0.1], *_REACH)
-        knots = Knots(low, high, max(_CELLS[len(parents)], int((high - low) / _WIDEST_STEP)))
-        stretch = positive * knots.step * scale
-        coefficients = _shape(w, rounding, knots, parents, weights, stretch)
-        coefficients, knots = tails.extended(coefficients, knots, stretch)
-        if variable.ceiling:
-            sites = location[..., None] + scale[..., None] * knots.sites
-            coefficients = tails.closed_above(coefficients, sites, y.max())
-        location, growth = with_growth(location, parents, variable.growth)
-        scale, coefficients = along(padding, scale), along(padding, coefficients)
-        if variable.breaking:
-            axis, limit = variable.breaking
-            least = steepness.least_period(y, parents[axis], limit)
-            least = least.reshape(-1, *[1] * (len(parents) - 1 - axis))
-            location = steepness.lifted(location, scale, coefficients, knots.sites, least, axis)
-            sites = location[..., None] + scale[..., None] * knots.sites
-            coefficients = tails.closed_below(coefficients, sites, least[..., None])
-        coefficients, knots = tails.straightened(coefficients, knots)
+    fit = _of_periodic if variable.kind == "periodic" else _of_linear
+    parts = fit(variable, column, parents, weights)._asdict()
+    knots = parts.pop("knots")
     return Spline(
         kinds=(variable.kind, *(p.kind for p in parents)),
         spans=np.array([(knots.low, knots.high), *(p.span for p in parents)]),
-        coefficients=coefficients,
-        location=location,
-        scale=scale,
         shifts=np.array([p.shift for p in parents]),
-        growth=growth,
-        calm=calm,
         least=variable.least,
+        **parts,
     )

@@ -30,6 +30,11 @@ class Column:
     #: For rounded values: the ends of each one's interval, and the share of that below it.
     intervals: tuple[Array, Array, Array] | None = None
 
+    @property
+    def widths(self) -> Array | None:
+        """Of the `intervals`."""
+        return None if self.intervals is None else self.intervals[1] - self.intervals[0]
+
     def redrawn(self, spline: Spline, parents: Sequence[Array]) -> "Column":
         """The values spread over their intervals as the spline has it, instead of evenly."""
         assert self.intervals is not None

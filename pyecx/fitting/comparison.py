@@ -18,6 +18,7 @@ from pyecx.fitting.named import KINDS
 from pyecx.fitting.observations import Observations, observe
 from pyecx.fitting.recipe import Recipe, StructureLike, recipe_for
 from pyecx.fitting.structure import Structure
+from pyecx.fitting.uneven import evened
 
 # In a single year, so many blocks are months, and either half sees every season.
 _BLOCKS = 12
@@ -207,7 +208,8 @@ def compare_fits(
             failures.append(FitScore(label, failure=str(error)))
     if not recipes:
         return FitComparison(failures, names, "")
-    trial = _Trial(observe(data, names, weights=weights))
+    observations, notes = evened(observe(data, names, weights=weights))
+    trial = _Trial(observations)
     scores = list(pool.run(trial, recipes, threads=threads))
     held_out = f"Each was fitted to {trial.split} and scored on the rest, both ways round."
-    return FitComparison(scores + failures, names, held_out)
+    return FitComparison(scores + failures, names, " ".join([held_out, *notes]))

@@ -16,7 +16,7 @@ from pyecx._components import components, magnitude_of, magnitudes
 from pyecx.finding import Finding
 from pyecx.fitting.named import PERIODS
 from pyecx.fitting.observations import Observations, observe
-from pyecx.fitting.physical import is_angle
+from pyecx.fitting.physical import ceiling, is_angle
 from pyecx.probability import HOURS_PER_YEAR
 from pyecx.records.record import Record
 
@@ -24,6 +24,10 @@ from pyecx.records.record import Record
 _LONGEST_STEP_HOURS = 6.5
 #: An error of this share in the rate of storms is worth a finding.
 _RATE_TOLERANCE = 0.1
+#: A hindcast's packing leaves calms below zero by less than this share of the largest value.
+_CALM_NOISE = 0.01
+#: Of the usual codes for a missing value.
+_SMALLEST_CODE = 99.0
 
 
 @dataclass(frozen=True)
@@ -99,7 +103,7 @@ def timed_rows(data: Any, names: Sequence[str], state_hours: Any) -> TimedRows:
     hours = observed.total / 3600
     if state_hours is not None and state_hours < step:  # a longer one would count hours twice
         hours = len(seconds) * state_hours
-    findings = tuple(_findings(observed, state_hours))
+    findings = (*_findings(observed, state_hours), *_codes(found))
     stated = state_hours or getattr(data, "state_hours", None)
     return TimedRows(
         tuple(names),
@@ -109,6 +113,19 @@ def timed_rows(data: Any, names: Sequence[str], state_hours: Any) -> TimedRows:
         float(stated) if isinstance(stated, int | float) else step,
         findings,
     )
+
+
+def _codes(data: Observations) -> Iterator[Finding]:
+    """Values that no sea has, set apart from the rest. In another unit there is no such gap."""
+    for name, x in data.columns.items():
+        if (limit := ceiling(name)) and (largest := x.max()) >= min(limit, _SMALLEST_CODE):
+            following = x.max(where=x < largest, initial=0.0)
+            if 0 < 2 * following < largest:
+                yield Finding(
+                    "stray_value",
+                    f"The largest {name}, {largest:g}, is far above the next, {following:g}, and "
+                    "sets the tail. Drop its rows if it is a code for a missing value.",
+                )
 
 
 def _findings(observed: Observed, state_hours: float | None) -> Iterator[Finding]:
@@ -153,6 +170,15 @@ def _findings(observed: Observed, state_hours: float | None) -> Iterator[Finding
             f"The rows are {step:.4g} h apart, which misses the tops of storms: the return values "
             "are too low.",
         )
+
+
+def floors(names: Sequence[str], least: Array, most: Array, own: Sequence[str]) -> Array:
+    """0 for each variable that cannot be negative, and otherwise minus infinity.
+
+    A component, which is not among the record's `own`, can be, though it was seen one way only.
+    """
+    noise = np.array([_CALM_NOISE if ceiling(name) else 0.0 for name in names])
+    return np.where(np.isin(names, own) & (least >= -noise * most), 0.0, -np.inf)
 
 
 def to_components(rows: TimedRows) -> tuple[str, ...]:

@@ -146,9 +146,7 @@ def direct_iform_contour(
     with _progress.bar(progress, len(vectors), "Direct-IFORM", " directions") as update:
         tails = analysis.fit(vectors, periods, threads=threads, progress=update)
 
-    # A component of a direction can be negative, though the record has it one way only.
-    own = np.isin(names, rows.names)
-    floors = np.where(own & (analysis.series.least >= 0), 0.0, -np.inf)
+    floors = _record.floors(names, analysis.series.least, analysis.series.most, rows.names)
     contours = []
     for period, levels in zip(periods, tails.levels.T, strict=True):
         offsets = with_tips(vectors, levels, widths) if method.predictive else levels.copy()

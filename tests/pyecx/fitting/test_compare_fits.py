@@ -104,3 +104,11 @@ def test_too_few_rows_and_bad_arguments():
         ec.compare_fits(FRAME, "flexible")
     with pytest.raises(ValueError, match="got none"):
         ec.compare_fits(FRAME, [])
+
+
+def test_held_out_rows_count_for_their_time_where_storms_are_reported_more_often():
+    hourly = ec.presets.example_record(years=4).to_frame()[["hs", "tz"]]
+    uneven = hourly[(hourly.index.hour % 3 == 0) | (hourly.hs > 3)]
+    whole, table = (ec.compare_fits(data, ["flexible"]) for data in (hourly, uneven))
+    assert table["flexible"].log_score == pytest.approx(whole["flexible"].log_score, abs=0.03)
+    assert "weighted by the time" in str(table)

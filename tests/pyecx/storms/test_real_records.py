@@ -204,3 +204,16 @@ def test_a_variable_that_is_never_negative_stays_so(record):
     table["wind_speed"] -= 1
     signed = ec.direct_iform_contour(table, return_period=1000, directions=100)
     assert signed.bounds[0, 0] < -1
+
+
+def test_calms_just_below_zero_keep_the_contour_from_negative_winds(record):
+    wind = np.maximum(record["wind_speed"] - 3, 0) - 0.001
+    table = {"hs": record["hs"], "wind_speed": wind, "time": record.time}
+    contour = ec.direct_iform_contour(table, return_period=20, directions=24, warn=False)
+    assert contour.bounds[1, 0] == 0
+
+
+def test_a_code_for_missing_values_is_named(record):
+    table = {"hs": np.where(np.arange(len(record)) % 9000, record["hs"], 99), "time": record.time}
+    with pytest.warns(ec.DataWarning, match="largest hs, 99, is far above the next"):
+        ec.storm_return_value(table, "hs", return_period=20)
