@@ -54,7 +54,7 @@ def doubt(seconds: NDArray[np.int64]) -> str | None:
         step = _commonest(np.repeat(steps[starts][other], lengths[other]))
         return (
             f"most sea states are {usual / 3600:.4g} h apart, but long stretches are "
-            f"{step / 3600:.4g} h apart, so the denser part weighs more in a fit"
+            f"{step / 3600:.4g} h apart, so the denser part may weigh more in a fit"
         )
     if np.count_nonzero(steps % usual) > 0.25 * len(steps):
         return f"the sea states are unevenly spaced; the commonest step is {usual / 3600:.4g} h"
