@@ -19,9 +19,10 @@ _STENCIL = np.stack(np.meshgrid(*[np.linspace(-1, 1, 5)] * 2), axis=-1).reshape(
 
 def ridges(rule: Circle, rays: Rays, level: float, negligible: float) -> Indices:
     """The panels whose arcs cross the level unseen, where the rays themselves look smooth."""
-    scan = rays.scan, rays.radii, rays.tails
     panels = rule.panels, rule.angles, rule.steps
-    arcs = _scan.suspect_arcs(*scan, *panels, level, negligible, *rays.sensitivity)
+    arcs = _scan.suspect_arcs(
+        rays.scan, rays.radii, rays.tails, *panels, level, negligible, *rays.sensitivity
+    )
     return _probe(arcs, rays, level, negligible)
 
 

@@ -63,7 +63,7 @@ class Circle:
 
     def __init__(self, n_panels: int) -> None:
         n_rays = n_panels * (SAMPLES - 1)
-        self.angles = np.arange(n_rays) * (2 * math.pi / n_rays)
+        self.angles: Array = np.arange(n_rays, dtype=np.float64) * (2 * math.pi / n_rays)
         #: The rays of each panel, (9, n_panels), and the angle between them.
         starts = np.arange(0, n_rays, SAMPLES - 1, dtype=np.intp)
         self.panels = (np.arange(SAMPLES)[:, None] + starts) % n_rays
