@@ -8,7 +8,7 @@ cdef enum:
 cdef class Family:
     cdef readonly int n_parameters
     cdef readonly Py_ssize_t batch
-    cdef readonly bint is_monotone, is_smooth
+    cdef readonly bint is_monotone
 
     cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** p, double* out

@@ -11,7 +11,6 @@ class Family:
     n_parameters: int
     batch: int
     is_monotone: bool
-    is_smooth: bool
     def __call__(
         self, operation: str, values: ArrayLike, parameters: Sequence[ArrayLike] = ...
     ) -> Array: ...
@@ -26,7 +25,7 @@ class PythonFamily(Family):
         functions: Sequence[Callable[..., Array] | None],
         n_parameters: int,
         is_monotone: bool = ...,
-        is_smooth: bool = ...,
+        enclose: Callable[..., object] | None = ...,
     ) -> None: ...
 
 class Inverted(Family): ...

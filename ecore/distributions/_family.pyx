@@ -52,12 +52,11 @@ cdef class Family:
 
     A subclass defines `apply`, which takes from 1 to `batch` values x and the column p[k] of each
     parameter. It gives NaN where they are invalid. `out` may be x. A result must not depend on
-    the other values of its call. It `is_monotone` if its quantiles are, in each parameter,
-    and `is_smooth` if they are known to have no narrow spike.
+    the other values of its call. It `is_monotone` if its quantiles are, in each parameter.
     """
 
     def __cinit__(self):
-        self.batch, self.is_smooth = EC_STRIP, True
+        self.batch = EC_STRIP
 
     cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** p, double* out
@@ -127,16 +126,20 @@ cdef class ClosedForm(Family):
 
 
 cdef class PythonFamily(Family):
-    """A function of ``(values, *parameters)`` for each of OPERATIONS."""
+    """A function of ``(values, *parameters)`` for each of OPERATIONS.
+
+    `enclose` bounds the quantiles, given an interval of scores and a list of the parameters'.
+    """
 
     cdef tuple functions
+    cdef readonly object enclose
 
-    def __init__(self, functions, n_parameters, is_monotone=False, is_smooth=False):
-        self.is_monotone, self.is_smooth = is_monotone, is_smooth
+    def __init__(self, functions, n_parameters, is_monotone=False, enclose=None):
+        self.is_monotone, self.enclose = is_monotone, enclose
         self.functions, self.n_parameters, self.batch = tuple(functions), n_parameters, PYTHON_BATCH
 
     def __reduce__(self):
-        return PythonFamily, (self.functions, self.n_parameters, self.is_monotone, self.is_smooth)
+        return PythonFamily, (self.functions, self.n_parameters, self.is_monotone, self.enclose)
 
     cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** p, double* out

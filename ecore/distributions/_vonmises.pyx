@@ -109,6 +109,7 @@ cdef class VonMisesFamily(Inverted):
 
     def __init__(self, centred):
         self.centred, self.n_parameters = centred, 2 if centred else 3
+        self.is_monotone = centred  # a larger kappa draws every quantile towards the mean
 
     def __reduce__(self):
         return VonMisesFamily, (self.centred,)

@@ -3,8 +3,9 @@ from .ball import ball_extremes as ball_extremes
 from .blockwise import Block as Block, Blockwise as Blockwise
 from .components import ComponentMaps as ComponentMaps
 from .density import NoDensityError as NoDensityError, integrate_density as integrate_density
+from .enclosure import enclose_parameter as enclose_parameter, enclose_step as enclose_step
 from .integrated import Integrated as Integrated
-from .interval import Interval as Interval
+from .interval import Interval as Interval, monotone as monotone
 from .polar import PlaneMaps as PlaneMaps, PlaneRest as PlaneRest, Polar as Polar
 from .protocol import (
     ChainMaps as ChainMaps,

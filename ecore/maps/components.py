@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecore.distributions.formulas.compression import compress, compressed_logpdf, expand
-from ecore.maps.enclosure import scan_map
 from ecore.maps.fibres import Fibres
+from ecore.maps.interval import Interval, monotone
 from ecore.maps.protocol import Maps
 from ecore.types import Array
 
@@ -38,11 +38,15 @@ class ComponentMaps(Maps):
     def line(self, u1: Array, u2: Array) -> tuple[Array, Array]:
         """c1 and x1, at the standard normal values that choose the line and the place on it."""
         c1, c2 = self.base.from_normal(np.column_stack([u1, u2])).T
+        return c1, self._first(c1, c2)
+
+    def _first(self, c1: Array, c2: Array) -> Array:
+        """x1, which rises with c2, and with c1 if that is positive."""
         x1 = self.a * c1 + self.b * c2
         with np.errstate(all="ignore"):
             for clip in self._clips(c1):
                 x1 = compress(x1, *clip)
-        return c1, x1
+        return x1
 
     def point(self, c1: Array, x1: Array) -> Array:
         """The (n, 2) points in the plane."""
@@ -73,7 +77,14 @@ class ComponentMaps(Maps):
             return compressed_logpdf(self.base.logpdf(points), log_jacobian)
 
     def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
-        return scan_map(self.from_normal, lower, upper)
+        low, high = self.base.enclose(lower[:, ::-1], upper[:, ::-1])
+        low[~(low[:, 0] > 0)] = np.nan
+        c1, c2 = map(Interval, low.T, high.T)
+        x1 = monotone(self._first, c1, c2)
+        # x2 is x1 of the mirror image, in which the variables have changed places.
+        mirror = ComponentMaps(self.base, (self.b, self.a), self.margins and self.margins[::-1])
+        x2 = monotone(mirror._first, c1, -c2)
+        return np.column_stack([x1.low, x2.low]), np.column_stack([x1.high, x2.high])
 
     def fibres(self) -> Fibres:
         return _Lines(self)

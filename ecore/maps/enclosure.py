@@ -1,9 +1,8 @@
 """Boxes that hold a chain's image of boxes in standard normal space.
 
-Closed forms and mixtures of them are bounded by interval arithmetic, which is a proof. So is any
-distribution with no parents, since its quantiles rise, and any family with its own `enclose`. Other
-smooth families are scanned across each box. A user's code never is, since it may hide a spike
-between any two points: without a proof, it has no bounds.
+Every bound is a proof: from the corners where quantiles are monotone, from interval arithmetic, or
+from a family's own `enclose`. Values at points prove nothing of what lies between them, so anything
+else has no bounds.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,14 +12,12 @@ import numpy as np
 
 from ecore.distributions._family import ClosedForm
 from ecore.distributions._mixture import MixtureFamily
-from ecore.maps.interval import Interval, ends, monotone
+from ecore.maps.interval import Interval, ends, monotone, refusals
 from ecore.simd._vector import ndtr, ndtri
-from ecore.types import Array, PointMap
+from ecore.types import Array
 
 #: How far a table of quantiles may be from monotone, in normal scores, many times over.
-_SCORE_ERROR = 1e-6
-#: Points that scan a box, which stands for 512 rows or more.
-_POINTS = 25
+SCORE_ERROR = 1e-6
 
 
 def _fourier(x: Interval, constant: float, *terms: float) -> Interval:
@@ -52,44 +49,29 @@ _FORMS: dict[str, Callable[..., Any]] = {
 
 def over(function: Callable[..., Any], *arguments: Interval) -> Any:
     """A user's function of intervals: an interval, a number, or NaN if it needs real arrays."""
+    # The ends and the middles, to catch a function that tells an interval from an array.
+    points = [np.concatenate([x.low, (x.low + x.high) / 2, x.high]) for x in arguments]
     try:
-        # Copies, because the function may change its arguments.
-        result = function(*(Interval(x.low, x.high) for x in arguments))
-        return result if isinstance(result, Interval) else float(result)
+        with np.errstate(all="ignore"):
+            refused = refusals()
+            # Copies, because the function may change its arguments.
+            result = function(*(Interval(x.low, x.high) for x in arguments))
+            if refusals() != refused:  # it caught the error, and went another way
+                return np.nan
+            low, high = ends(result if isinstance(result, Interval) else float(result))
+            values = np.broadcast_to(function(*points), points[0].shape).reshape(3, -1)
+            holds = ((low <= values) & (values <= high)).all(axis=0)
     except Exception:
         return np.nan
+    if not isinstance(result, Interval):
+        return low if holds.all() else np.nan
+    if (np.isfinite(low + high) & ~holds).any():
+        return np.nan
+    return Interval(low, high)
 
 
-def _scan(function: Callable[..., Any], arguments: Sequence[Any]) -> Interval:
-    """The range of a function on an even lattice in each box, and a margin for what is between.
-
-    It gets flat arrays for the arguments that are intervals, and may give several values a point.
-    """
-    boxes = [x for x in arguments if isinstance(x, Interval)]
-    side = max(round(_POINTS ** (1 / len(boxes))), 3)
-    shares = iter(np.meshgrid(*[np.linspace(0, 1, side)] * len(boxes), indexing="ij"))
-    lattice = [
-        (x.low + np.multiply.outer(next(shares), x.high - x.low)).ravel()
-        if isinstance(x, Interval)
-        else x
-        for x in arguments
-    ]
-    with np.errstate(all="ignore"):
-        values = np.asarray(function(*lattice))
-        values = values.reshape(*[side] * len(boxes), len(boxes[0].low), *values.shape[1:])
-        axes = tuple(range(len(boxes)))
-        # A smooth function overshoots its lattice by an eighth of a second difference at most.
-        margin = sum(np.abs(np.diff(values, 2, axis)).max(axis=axes) for axis in axes)
-        return Interval(values.min(axis=axes) - margin, values.max(axis=axes) + margin)
-
-
-def scan_map(image: PointMap, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """`_scan` for a map of (n, d) points, on the boxes with these corners."""
-    found = _scan(lambda *x: image(np.array(x).T), list(map(Interval, lower.T, upper.T)))
-    return found.low, found.high
-
-
-def _parameter(value: Any, parents: Sequence[int], columns: Sequence[Interval]) -> Any:
+def enclose_parameter(value: Any, parents: Sequence[int], columns: Sequence[Interval]) -> Any:
+    """Bounds on one parameter of a step of a `Chain`, given those of the columns before it."""
     if callable(value):
         return over(getattr(value, "raw", value), *(columns[j] for j in parents))
     if not isinstance(value, tuple):
@@ -105,19 +87,11 @@ def _quantiles(family: Any, u: Interval, parameters: Sequence[Any]) -> Any:
     family = ClosedForm(family) if isinstance(family, str) else family
     if family.is_monotone or not any(isinstance(value, Interval) for value in parameters):
         return monotone(lambda u, *values: family("from_normal", u, values), u, *parameters)
-    if hasattr(family, "enclose"):
+    if getattr(family, "enclose", None):
         return family.enclose(u, parameters)
     if isinstance(family, MixtureFamily):
         return _mixture_quantiles(family.components, u, parameters)
-    if not family.is_smooth:
-        return np.nan
-
-    def at_both_ends(*values: Any) -> Array:
-        count = max(map(np.size, values)) // len(u.low)
-        return family("from_normal", np.tile([u.low, u.high], count), values).T
-
-    found = _scan(at_both_ends, parameters)
-    return Interval(found.low[:, 0], found.high[:, 1])
+    return np.nan
 
 
 def _mixture_quantiles(components: Sequence[Any], u: Interval, parameters: Sequence[Any]) -> Any:
@@ -139,14 +113,19 @@ def _mixture_quantiles(components: Sequence[Any], u: Interval, parameters: Seque
     return Interval(lows.min(axis=1).max(axis=0), highs.max(axis=1).min(axis=0))
 
 
+def enclose_step(step: Any, u: Interval, columns: Sequence[Interval]) -> Any:
+    """An interval that holds the quantiles of a step of a `Chain`, or NaN."""
+    family, parents, parameters = step
+    return _quantiles(family, u, [enclose_parameter(p, parents, columns) for p in parameters])
+
+
 def enclose_steps(steps: Sequence[Any], lower: Array, upper: Array) -> tuple[Array, Array]:
     """`Maps.enclose` for the steps of a `Chain`."""
     low, high = np.empty((2, *lower.shape))
     columns: list[Interval] = []
     with np.errstate(all="ignore"):
-        for j, (family, parents, parameters) in enumerate(steps):
-            u = Interval(lower[:, j] - _SCORE_ERROR, upper[:, j] + _SCORE_ERROR)
-            values = [_parameter(p, parents, columns) for p in parameters]
-            low[:, j], high[:, j] = ends(_quantiles(family, u, values))
+        for j, step in enumerate(steps):
+            u = Interval(lower[:, j] - SCORE_ERROR, upper[:, j] + SCORE_ERROR)
+            low[:, j], high[:, j] = ends(enclose_step(step, u, columns))
             columns.append(Interval(low[:, j], high[:, j]))
     return low, high

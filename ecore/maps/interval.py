@@ -1,8 +1,10 @@
 """Interval arithmetic: bounds on an expression's values over ranges of its inputs."""
 
+import sys
+import threading
 from collections.abc import Callable
 from functools import reduce
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
@@ -18,6 +20,43 @@ _MONOTONE = frozenset(
     | {"arctan", "arcsin", "arccos", "sinh", "tanh", "arcsinh", "arctanh", "degrees", "rad2deg"}
     | {"erf", "erfc", "expit", "logit", "ndtr", "log_ndtr", "ndtri"}
 )
+#: Of truths alone, NumPy makes another truth with these, and with others no float64 number.
+_OF_TRUTHS = frozenset(
+    {"multiply", "minimum", "maximum", "bitwise_and", "bitwise_or", "invert"}
+    | {"logical_and", "logical_or", "logical_not"}
+)
+_THREAD = threading.local()
+
+
+def refusals() -> int:
+    """How often an interval has raised an error in this thread, whether or not that was caught."""
+    return int(getattr(_THREAD, "refusals", 0))
+
+
+def _refuse(*arguments: Any, error: type[Exception] = TypeError, **options: Any) -> NoReturn:
+    _THREAD.refusals = refusals() + 1
+    raise error("an interval is not an array of numbers")
+
+
+def _is_known(function: Any) -> bool:
+    """Whether it is NumPy's or SciPy's own: a user's ufunc may have any name."""
+    homes = np, sys.modules.get("scipy.special")
+    return any(getattr(home, function.__name__, None) is function for home in homes)
+
+
+def _are_truths(*values: Any) -> bool:
+    return all(
+        isinstance(x, _Truth) if isinstance(x, Interval) else np.asarray(x).dtype == bool
+        for x in values
+    )
+
+
+def _apply(rule: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    try:
+        with np.errstate(all="ignore"):
+            return rule(*arguments, **options)
+    except Exception:
+        _refuse()
 
 
 class Interval(NDArrayOperatorsMixin):
@@ -34,26 +73,36 @@ class Interval(NDArrayOperatorsMixin):
     def __array_ufunc__(
         self, ufunc: np.ufunc, method: str, *inputs: Any, out: Any = (), **options: Any
     ) -> Any:
-        rule = monotone if ufunc.__name__ in _MONOTONE else _RULES.get(ufunc.__name__)
+        name, truths = ufunc.__name__, _are_truths(*inputs)
+        rule = monotone if name in _MONOTONE else _RULES.get(name)
         plain = all(isinstance(x, Interval) or np.ndim(x) == 0 for x in inputs)
-        if ufunc is np.add and all(isinstance(x, _Truth | bool) for x in inputs):
-            rule = None  # NumPy's sum of two truths is no sum of numbers
-        if rule is None or method != "__call__" or options or not plain:
-            return NotImplemented
-        with np.errstate(all="ignore"):
-            result = rule(ufunc, *inputs)
+        if rule is None or method != "__call__" or options or not plain or not _is_known(ufunc):
+            _refuse()
+        if (name not in _OF_TRUTHS) if truths else (rule is _logic):
+            _refuse()
+        result = _apply(rule, ufunc, *inputs)
+        result = _Truth(*ends(result)) if truths else result
         for target in out:
+            if type(target) is not type(result):  # NumPy would cast
+                _refuse()
             target.low, target.high, result = result.low, result.high, target
         return result
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        rule = _FUNCTIONS.get(function.__name__)
-        return NotImplemented if rule is None else rule(*arguments, **options)
+        rule = _FUNCTIONS.get(function.__name__, _refuse) if _is_known(function) else _refuse
+        return _apply(rule, *arguments, **options)
 
-    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
-        raise TypeError("an interval is not an array of numbers")
+    def clip(self, min: Any = None, max: Any = None) -> Any:
+        return _clip(self, min, max)
 
-    __array__ = __bool__ = _refuse
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            if name.startswith("_"):  # NumPy and Python ask for protocols
+                raise AttributeError(name)
+            _refuse(error=AttributeError)
+
+    __array__ = __bool__ = __float__ = __int__ = __len__ = __getitem__ = __setitem__ = _refuse
 
 
 class _Truth(Interval):
@@ -124,11 +173,26 @@ def _where(condition: Any, chosen: Any, other: Any) -> Interval:
     (least, most), first, second = ends(condition), ends(chosen), ends(other)
     always, never = (least > 0) | (most < 0), (least == 0) & (most == 0)
     either = np.minimum(first[0], second[0]), np.maximum(first[1], second[1])
-    return Interval(*(np.select([always, never], [first[k], second[k]], either[k]) for k in (0, 1)))
+    kind = _Truth if _are_truths(chosen, other) else Interval
+    return kind(*(np.select([always, never], [first[k], second[k]], either[k]) for k in (0, 1)))
+
+
+def _select(conditions: Any, choices: Any, default: Any = 0) -> Any:
+    for condition, choice in reversed(list(zip(conditions, choices, strict=True))):
+        default = _where(condition, choice, default)
+    return default
+
+
+def _full_like(x: Interval, value: float) -> Interval:
+    if isinstance(x, _Truth):
+        _refuse()
+    return Interval(*np.full((2, *x.low.shape), float(value)))
 
 
 def _interp(x: Interval, knots: Any, values: Any) -> Interval:
     knots, values = np.asarray(knots, float), np.asarray(values, float)
+    if not (np.diff(knots) >= 0).all():
+        _refuse()
     at_ends = monotone(lambda x: np.interp(x, knots, values), x)
     passed = (x.low[:, None] <= knots) & (knots <= x.high[:, None])
     return Interval(
@@ -137,15 +201,19 @@ def _interp(x: Interval, knots: Any, values: Any) -> Interval:
     )
 
 
-def _clip(x: Interval, low: Any, high: Any) -> Any:
+def _clip(x: Interval, a_min: Any = None, a_max: Any = None) -> Any:
     return np.minimum(
-        np.maximum(x, -np.inf if low is None else low), np.inf if high is None else high
+        np.maximum(x, -np.inf if a_min is None else a_min), np.inf if a_max is None else a_max
     )
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "where": _where,
+    "select": _select,
     "interp": _interp,
+    "full_like": _full_like,
+    "zeros_like": lambda x: _full_like(x, 0),
+    "ones_like": lambda x: _full_like(x, 1),
     "clip": _clip,
     "polyval": lambda terms, x: reduce(lambda total, term: total * x + term, terms, 0 * x),
 }
@@ -156,6 +224,6 @@ _GROUPS: dict[str, Callable[..., Interval]] = {
     "power float_power": _power,
     "sin cos": _wave,
     "less less_equal greater greater_equal": _compare,
-    "bitwise_and bitwise_or invert": _logic,
+    "bitwise_and bitwise_or invert logical_and logical_or logical_not": _logic,
 }
 _RULES = {name: rule for names, rule in _GROUPS.items() for name in names.split()}

@@ -76,7 +76,7 @@ class Maps:
 
     def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
         """The corners of boxes that hold `transport` of the boxes with these corners; NaN where
-        that is not known. `enclosure.py` says how far they can be trusted."""
+        there is no proof."""
         if self.chain is not None:
             return enclose_steps(self.chain.steps, lower, upper)
         return np.full(lower.shape, np.nan), np.full(lower.shape, np.nan)

@@ -14,12 +14,13 @@ import numpy as np
 
 from ecore.distributions._family import PythonFamily
 from ecore.distributions._tabulated import Tabulated
-from ecore.maps.enclosure import scan_map
+from ecore.maps.enclosure import SCORE_ERROR
 from ecore.maps.fibres import Fibres
 from ecore.maps.integrated import Integrated
 from ecore.maps.lines import Axis, Index, KnownExtents, Lines, Panels
 from ecore.maps.protocol import Maps
 from ecore.tables._table import Table
+from ecore.tables.ranges import table_range
 from ecore.tables.table import tabulate
 from ecore.types import Array, PointMap
 
@@ -230,7 +231,16 @@ class NumericMaps(Maps):
         return self.integrals.density(x) - self.integrals.first.log_total
 
     def enclose(self, lower: Array, upper: Array) -> tuple[Array, Array]:
-        return scan_map(self.from_normal, lower, upper)
+        if self._few:  # a small call does not go through the tables
+            return super().enclose(lower, upper)
+        lower, upper = (np.clip(u[:, self.order], -_EDGE, _EDGE - 1e-12) for u in (lower, upper))
+        scores = np.array([lower[:, 0] - SCORE_ERROR, upper[:, 0] + SCORE_ERROR])
+        found = [self._first("from_normal", scores)] + [
+            np.array(table_range(table, lower[:, :k], upper[:, :k]))
+            for k, table in enumerate(self.tables, 2)
+        ]
+        low, high = np.stack(found, axis=2)[..., np.argsort(self.order)]
+        return low, high
 
     def fibres(self) -> Fibres:
         return _KeptLines(self)

@@ -13,6 +13,8 @@ from ecore.simd._vector cimport (
 
 import numpy as np
 
+from ecore.splines.hull import Hull
+
 KINDS = ("positive", "signed", "periodic")
 
 cdef enum:
@@ -101,6 +103,7 @@ cdef inline double slope_at(const Strip* s, Py_ssize_t i, double t) noexcept nog
 
 cdef class SplineKernel(Family):
     cdef readonly object spline
+    cdef object hull
     cdef int n_parents, stride
     cdef Axis own
     cdef Axis axes[2]
@@ -131,6 +134,12 @@ cdef class SplineKernel(Family):
 
     def __reduce__(self):
         return SplineKernel, (self.spline,)
+
+    def enclose(self, u, parents):
+        """An interval that holds the values for intervals of the score and of the parents."""
+        if self.hull is None:
+            self.hull = Hull(self.spline)
+        return self.hull.enclose(u, parents)
 
     cdef void place(self, Py_ssize_t n, const double** parents, Strip* strip) noexcept nogil:
         """Find each point's rows, weights, location and scale."""

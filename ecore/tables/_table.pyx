@@ -97,15 +97,19 @@ cdef class Table:
         for cell in range(starts.shape[0]):
             starts[cell] = start_of(&self.series[cell, 0], n_nodes)
 
-    def __reduce__(self):
+    def definition(self):
+        """The arguments that it was made from."""
         arrays = map(np.asarray, (self.child, self.doubt, self.series))
-        return Table, (*arrays, self.n_dim, self.n_nodes, self.n_roots, self.reach, self.trusted)
+        return (*arrays, self.n_dim, self.n_nodes, self.n_roots, self.reach, self.trusted)
+
+    def __reduce__(self):
+        return Table, self.definition()
 
     def rough(self, misplaced):
         """The table with its least doubtful cells trusted, up to that probability in all."""
         doubt = np.sort(np.asarray(self.doubt)[np.asarray(self.child) < 0])
         refused = doubt[np.cumsum(doubt) > misplaced].min(initial=1.0)
-        return Table(*self.__reduce__()[1][:7], np.nextafter(refused, 0))
+        return Table(*self.definition()[:7], np.nextafter(refused, 0))
 
     cdef const double* collapse(self, int cell, const double* s, double* out) noexcept nogil:
         """A cell's series along its last axis, with the other axes held at the fractions s."""

@@ -30,18 +30,6 @@ def _meets(requirement: Requirement, value: ArrayLike) -> Any:
     return np.isfinite(value) & (value > 0 if requirement == "positive" else value >= 0)
 
 
-def _is_own(value: Any) -> bool:
-    """Whether no code of a user's reads the parents, in a distribution or in any part of it."""
-    if isinstance(value, Distribution) and value.given:
-        attributes = [part for part in value._definition().values() if not callable(part)]
-        parts = [*value.parameters.values(), *attributes]
-    elif isinstance(value, Form):
-        parts = list(value.coefficients.values())
-    else:
-        return all(map(_is_own, value)) if isinstance(value, tuple) else not callable(value)
-    return type(value).__module__.startswith("pyecx.") and all(map(_is_own, parts))
-
-
 def _aligned(values: ArrayLike, parents: Sequence[Any]) -> Array:
     """The values as floats. They go with the parents by position, so indexes must agree."""
     indexes = [getattr(array, "index", None) for array in (values, *parents)] if parents else []
@@ -225,7 +213,13 @@ class Distribution(Frozen):
         if self._is_compiled and self._family is not None:
             return self._family, self._terms()
         maps = self.from_normal, self.to_normal, self.logpdf
-        return PythonFamily(maps, len(self.given), is_smooth=_is_own(self)), list(self.given)
+        # A subclass may change the maps, so it does not inherit bounds on them.
+        enclose = self._enclose if "_enclose" in vars(type(self)) else None
+        return PythonFamily(maps, len(self.given), enclose=enclose), list(self.given)
+
+    def _enclose(self, u: Any, parents: Sequence[Any]) -> Any:
+        """Proved bounds on `from_normal` over intervals of its arguments, or NaN."""
+        return np.nan
 
     def _term_value(self, term: Term, *parents: Array) -> Array:
         """One of `_terms` at the parents' values."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecore.distributions.formulas import COPULAS, CopulaScores
+from ecore.maps import Interval, monotone
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.distributions.base import Distribution, Given
@@ -78,6 +79,10 @@ class Copula(Distribution):
     def _arguments(self, parents: Sequence[ArrayLike]) -> list[Array]:
         self.parameter_values(*parents)  # checks their number
         return [self.parent.to_normal(parents[0])]
+
+    def _enclose(self, u: Interval, parents: Sequence[Interval]) -> Any:
+        # In each of the copulas, every quantile moves one way with the first variable.
+        return monotone(self.from_normal, u, *parents)
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         return self.margin.from_normal(self._copula.from_normal(u, *values))

@@ -1,11 +1,15 @@
 """The von Mises distribution of a direction in degrees."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ecore.distributions import VonMisesFamily
+from ecore.maps import Interval, monotone
 from ecore.types import Array
+from pyecx.distributions.steps import parameter_bounds
 from pyecx.distributions.vonmises import VonMises
 
 _LOG_DEGREE = math.log(math.radians(1))
@@ -36,6 +40,11 @@ class VonMisesDegrees(VonMises):
         mean, kappa, *start = values
         family = VonMisesFamily(centred=not start)
         return family(operation, x, [np.radians(mean), kappa, *map(np.radians, start)])
+
+    def _enclose(self, u: Interval, parents: Sequence[Interval]) -> Any:
+        if "start" in self.parameters:
+            return np.nan
+        return monotone(self._from_normal, u, *parameter_bounds(self, parents))
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         return np.degrees(self._in_radians("from_normal", u, values))

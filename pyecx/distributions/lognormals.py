@@ -1,7 +1,7 @@
 """Relatives of the lognormal distribution that offshore standards use."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,9 +11,11 @@ from ecore.distributions.formulas import (
     lonowe_to_normal,
     lonowe_weibull,
 )
+from ecore.maps import Interval
 from ecore.types import Array
 from pyecx.distributions.base import Distribution, Given, Parameter, Requirement
 from pyecx.distributions.families import LogNormal, Weibull
+from pyecx.distributions.steps import parameter_bounds
 
 _LOGNORMAL = LogNormal(0.0, 1.0)
 
@@ -43,6 +45,11 @@ class LogNormalMeanStd(Distribution):
 
     def __init__(self, mean: Parameter, std: Parameter, *, given: Given = None) -> None:
         super().__init__(given, mean=mean, std=std)
+
+    def _enclose(self, u: Interval, parents: Sequence[Interval]) -> Any:
+        log_mean, log_std = map(np.log, parameter_bounds(self, parents))
+        variance = np.log1p(np.exp(2 * (log_std - log_mean)))
+        return np.exp(log_mean - variance / 2 + np.sqrt(variance) * u)
 
     def _compiled(self, operation: str, x: Array, values: Sequence[Array]) -> Array:
         mean, std = values

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecore.distributions.formulas import compress, compressed_logpdf, expand
+from ecore.maps import Interval, monotone
 from ecore.types import Array
 from pyecx import _checks
 from pyecx.distributions.base import Distribution
 from pyecx.distributions.convert import as_distribution
+from pyecx.distributions.steps import quantile_bounds
 
 
 class Restrained(Distribution):
@@ -70,6 +72,13 @@ class Restrained(Distribution):
 
     def parameter_values(self, *parents: ArrayLike) -> dict[str, Array]:
         return self.distribution.parameter_values(*self._arguments(parents))
+
+    def _enclose(self, u: Interval, parents: Sequence[Interval]) -> Any:
+        if self.parent_ranges is not None:
+            pairs = zip(parents, self.parent_ranges, strict=True)
+            parents = [monotone(np.clip, x, *ends) for x, ends in pairs]
+        x = quantile_bounds(self.distribution, u, parents)
+        return monotone(compress, x, *self.cap) if self.cap else x
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         x = self.distribution.from_normal(u, *values)

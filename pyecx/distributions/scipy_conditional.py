@@ -1,13 +1,18 @@
 """A SciPy family whose arguments depend on other variables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from ecore.maps import Interval, monotone
 from ecore.simd import ndtr, ndtri
 from ecore.types import Array
 from pyecx.distributions.base import Distribution, Given, Parameter
+from pyecx.distributions.steps import parameter_bounds
+
+#: Families whose quantiles are monotone in each shape, as all are in their location and scale.
+_MONOTONE = ("beta", "exponweib", "gamma", "genextreme", "genpareto", "lognorm", "weibull_min")
 
 
 class ConditionalSciPy(Distribution):
@@ -21,6 +26,16 @@ class ConditionalSciPy(Distribution):
 
     def _call(self, method: str, x: Array, values: tuple[Array, ...]) -> Array:
         return getattr(self.family, method)(x, **dict(zip(self.parameters, values, strict=True)))
+
+    def _enclose(self, u: Interval, parents: Sequence[Interval]) -> Any:
+        from scipy import stats
+
+        shapes = [value for name, value in self.parameters.items() if name not in ("loc", "scale")]
+        if any(map(callable, shapes)) and all(
+            self.family is not getattr(stats, name) for name in _MONOTONE
+        ):
+            return np.nan
+        return monotone(self._from_normal, u, *parameter_bounds(self, parents))
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         tail = ndtr(-np.abs(u))

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecore.distributions.formulas import period_logpdf, period_of, steepness_of
+from ecore.maps import Interval, monotone
 from ecore.types import Array
 from pyecx.distributions.base import Distribution, Given, Parameter, Requirement
 from pyecx.distributions.families import ExponentiatedWeibull
+from pyecx.distributions.steps import parameter_bounds
 
 _STEEPNESS = ExponentiatedWeibull(1.0, 1.0, 1.0)
 
@@ -44,6 +46,9 @@ class SteepnessPeriod(Distribution):
 
     def _arguments(self, parents: Sequence[ArrayLike]) -> list[Array]:
         return [*super()._arguments(parents), np.asarray(parents[0], dtype=np.float64)]
+
+    def _enclose(self, u: Interval, parents: Sequence[Interval]) -> Any:
+        return monotone(self._from_normal, u, *parameter_bounds(self, parents), parents[0])
 
     def _from_normal(self, u: Array, /, *values: Array) -> Array:
         return period_of(values[-1], _STEEPNESS._from_normal(-u, *values[:-1]))

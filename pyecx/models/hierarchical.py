@@ -9,31 +9,16 @@ import numpy as np
 from ecore.maps import Chain, ChainMaps, Maps
 from ecore.types import Array
 from pyecx import _arguments, _checks
-from pyecx.dependence import Form
-from pyecx.distributions.base import Distribution, Term
+from pyecx.distributions.base import Distribution
 from pyecx.distributions.convert import as_distribution
 from pyecx.distributions.families import Normal
+from pyecx.distributions.steps import step_of
 from pyecx.models._rows import check_rows, probe_points
 from pyecx.models._warn import warn_caller
 from pyecx.models.base import Model
 
 if TYPE_CHECKING:
     from ecore.maps import Block
-
-
-class _Function:
-    """Parameter `name` of `owner`, as a function of the parents of `distribution`."""
-
-    def __init__(self, distribution: Distribution, owner: Distribution, name: str) -> None:
-        self.owner, self.name = owner, name
-        self.places = [distribution.given.index(parent) for parent in owner.given]
-
-    def __call__(self, *parents: Array) -> Array:
-        return self.owner._value(self.name, *(parents[place] for place in self.places))
-
-    def raw(self, *parents: Any) -> Any:
-        """With no check or conversion, so that it takes intervals as well as arrays."""
-        return self.owner._raw_value(self.name, *(parents[place] for place in self.places))
 
 
 def _misnamed(
@@ -101,20 +86,7 @@ class HierarchicalModel(Model):
         return maps
 
     def _step(self, distribution: Distribution) -> Any:
-        parents = tuple(self.names.index(name) for name in distribution.given)
-        family, terms = distribution._kernel_terms()
-        return family, parents, tuple(self._parameter(distribution, term) for term in terms)
-
-    def _parameter(self, distribution: Distribution, term: Term) -> Any:
-        """One parameter of a distribution's step, in the form that `Chain` takes."""
-        if isinstance(term, str):
-            return (self.names.index(term),)
-        owner, name = term
-        value = owner.parameters[name]
-        if isinstance(value, Form) and value._kernel is not None:
-            column = self.names.index(owner.given[owner._parent_of(value)])
-            return value._kernel, column, value._packed()
-        return _Function(distribution, owner, name) if callable(value) else value
+        return step_of(distribution, self.names)
 
     def _described(self, name: str) -> list[str]:
         return [", ".join(self.variables[name].given), repr(self.variables[name])]

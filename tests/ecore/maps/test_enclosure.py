@@ -9,7 +9,9 @@ import pyecx as ec
 from ecore.maps.enclosure import over
 from ecore.maps.interval import Interval
 from pyecx import dependence as dep
+from pyecx.distributions.restrained import Restrained
 from pyecx.distributions.scipy_conditional import ConditionalSciPy
+from pyecx.models.components import PrincipalComponentModel
 from pyecx.models.transformed import TransformedModel
 
 
@@ -17,6 +19,17 @@ def in_place(x):
     alias = x
     x *= 2
     return alias
+
+
+def spike(x):
+    return 9.0 * (abs(x - 0.3) < 1e-3)
+
+
+def forgiving(x):
+    try:
+        return spike(np.asarray(x))
+    except TypeError:
+        return 0.0
 
 
 #: Each reads its argument once, so its interval is its true range.
@@ -41,6 +54,10 @@ EXPRESSIONS = {
     "clip": lambda x: np.clip(x, -1, 2),
     "form": dep.LimitedGrowth(2, 0.1),
     "in place": in_place,
+    "select": lambda x: np.select([x > 1, x > 0], [9, 3], -1),
+    "constant": lambda x: np.full_like(x, 0.3) + np.ones_like(x) + np.zeros_like(x),
+    "clip method": lambda x: x.clip(max=2),
+    "logical": lambda x: 3 * np.logical_and(x > 1, x < 2),
 }
 
 
@@ -60,7 +77,16 @@ def test_an_interval_is_the_range_of_an_expression(name):
 @pytest.mark.parametrize(
     "function",
     [
-        lambda x: np.select([x > 1], [9], x),
+        lambda x: (x > -1) * (x < 2) + (x > 0.5),
+        lambda x: np.where(x > 0.3, True, False) + (x > 0.2),
+        lambda x: np.where(x > 0.3, 1, 2) & 1,
+        lambda x: np.interp(x, [1, 0, 2], [0, 1, 0]),
+        lambda x: x if isinstance(x, np.ndarray) else 0.0,
+        lambda x: x[0],
+        lambda x: x.max(),
+        lambda x: x - np.mean(x),
+        lambda x: spike(x) if hasattr(x, "shape") else 0.0,
+        forgiving,
         lambda x: (x > 0) + (x > 0.5),
         lambda x: np.interp(x, [0, 1], [0, 1], period=2),
         lambda x: np.asarray(x),
@@ -86,6 +112,14 @@ SECOND = [
     ec.GeneralizedGamma(dep.Linear(1, 0.5), dep.Linear(2, 0.1), 2, given="a"),
     ec.VonMises(dep.Linear(0, 0.3), 4, given="a"),
     ec.VonMises(dep.Linear(0, 0.3), dep.Linear(1, 1), given="a"),
+    ec.VonMisesDegrees(dep.Linear(0, 20), dep.Linear(1, 1), given="a"),
+    ec.SteepnessPeriod(dep.Linear(0.04, 1e-4), 4, lambda a: 2 + a / 99, given="a"),
+    ec.LogNormalMeanStd(dep.Linear(3, 0.1), lambda a: 0.3 + a / 50, given="a"),
+    ec.Copula("clayton", 2, ec.LogNormal(2, 0.2), ec.Weibull(3, 1.5, 0.5), given="a"),
+    ec.Copula("gaussian", -0.6, ec.LogNormal(2, 0.2), ec.Weibull(3, 1.5, 0.5), given="a"),
+    Restrained(ec.LogNormal(dep.Linear(1, 0.2), 0.3, given="a"), [(1, 5)], (6, 9)),
+    ConditionalSciPy(stats.gamma, {"a": lambda a: 1 + a, "scale": np.sqrt}, given="a"),
+    ConditionalSciPy(stats.t, {"df": 4, "loc": np.sqrt}, given="a"),
 ]
 
 
@@ -115,6 +149,12 @@ def mixed(weight):
     return with_period(ec.Mixture(parts, [1, weight, 0.01]))
 
 
+def thin_far_mode(a, b):
+    """Within 0.03 of a = 0.37, b lies far out."""
+    middle = 7 * np.exp(-(((a - 0.37) / 0.03) ** 2))
+    return np.exp(-(a * a + (b - middle) ** 2) / 2) / (2 * np.pi)
+
+
 MODELS = {
     "mixture": lambda: mixed(lambda hs: np.exp(-hs)),
     "spiked weight": lambda: mixed(lambda hs: np.where(abs(hs - 3) < 1e-3, 9, 0.01)),
@@ -122,6 +162,10 @@ MODELS = {
     "directional": lambda: ec.cartesian(ec.presets.mackay2021_directional()),
     "reordered": lambda: SEA.reordered(["tz", "hs"]),
     "density": lambda: ec.DensityModel(lambda a, b: a + b, {"a": (0, 1), "b": (0, 1)}),
+    "thin far mode": lambda: ec.DensityModel(thin_far_mode, {"a": (-9, 9), "b": (-9, 16)}),
+    "pca": lambda: PrincipalComponentModel(
+        ("a", "b"), (0.6, 0.8), ec.LogNormal(2, 0.3), (1, -0.2), (0.5, 0.1, 0.01), (0.1, 0.3)
+    ),
 }
 
 
@@ -132,16 +176,31 @@ def test_every_kind_of_model_maps_boxes_into_their_enclosures(name):
     low, high = maps.enclose(lower, lower + 0.3)
     shares = np.vstack([[[0, 0], [0, 1], [1, 0], [1, 1]], random.random((300, 2))])
     x = maps.transport((lower + 0.3 * shares[:, None]).reshape(-1, 2)).reshape(-1, 200, 2)
-    assert ((low <= x) & (x <= high)).all()
-    assert np.median((high - low) / np.ptp(x, axis=0)) < 2.5
+    known = np.isfinite(low + high)
+    assert known.mean() > 0.95
+    assert ((low <= x) & (x <= high))[:, known].all()
+    assert np.median(((high - low) / np.ptp(x, axis=0))[known]) < 2.5
 
 
-@pytest.mark.parametrize("name", ["mixture", "spiked weight", "directional"])
+@pytest.mark.parametrize("name", ["mixture", "spiked weight", "directional", "thin far mode"])
 def test_full_sampling_gives_the_quantiles_of_the_sample(name):
     model, n = MODELS[name](), 400_000
     contour = ec.ds_contour(model, 1e-4, n_samples=n, estimator="full", seed=2, directions=12)
     projections = contour.directions @ model.sample(n, seed=2).T
     np.testing.assert_allclose(contour.offsets, np.quantile(projections, 1 - 1e-4, 1), rtol=1e-12)
+
+
+def test_a_thin_far_mode_is_within_its_bounds():
+    maps = MODELS["thin far mode"]().maps
+    lower = np.column_stack([np.linspace(-0.1, 0.3, 9), np.zeros(9)])
+    top = maps.transport(np.array([[0.37, 0.5]]))[0, 1]
+    assert top > 7
+    assert not (maps.enclose(lower, lower + 0.5)[1][:, 1] < top).any()
+
+
+class Changed(ec.Copula):
+    def _from_normal(self, u, /, *values):
+        return super()._from_normal(u, *values) + spike(values[0])
 
 
 @pytest.mark.parametrize(
@@ -150,10 +209,13 @@ def test_full_sampling_gives_the_quantiles_of_the_sample(name):
         mixed(lambda hs: hs.copy()),
         with_period(ec.VonMises(0, lambda hs: hs.copy(), given="hs")),
         with_period(ConditionalSciPy(stats.logistic, {"loc": lambda hs: hs.copy()}, given="hs")),
+        with_period(ConditionalSciPy(stats.t, {"df": lambda hs: 2 + hs}, given="hs")),
+        with_period(ec.VonMises(dep.Linear(0, 1), 2, start=0, given="hs")),
+        with_period(Changed("gumbel", 1.6, ec.LogNormal(2, 0.2), HS, given="hs")),
         TransformedModel(SEA, lambda x: 2 * x, lambda z: z / 2, lambda x: 4 + 0 * x[:, 0]),
     ],
-    ids=["weight", "parameter", "SciPy", "transformed"],
+    ids=["weight", "parameter", "SciPy", "shape", "turn", "subclass", "transformed"],
 )
-def test_a_user_s_code_is_never_scanned(model):
+def test_what_has_no_proof_has_no_bounds(model):
     low, high = model.maps.enclose(np.zeros((3, 2)), np.ones((3, 2)))
     assert np.isnan(low + high)[:, 1].all()

@@ -9,6 +9,7 @@ from hypothesis import given, strategies as st
 from scipy.interpolate import BSpline
 from scipy.stats import norm
 
+from ecore.maps.interval import Interval
 from ecore.splines import Spline, SplineKernel
 
 SPANS = {"positive": (0.1, 2.0), "signed": (-1.0, 3.0), "periodic": (0.0, 360.0)}
@@ -119,6 +120,26 @@ def test_the_ends_of_the_support_and_nan(kind, outside, ends):
     np.testing.assert_allclose(kernel("from_normal", [-np.inf, np.inf], [1.0]), ends, atol=1e-9)
     for operation in ("from_normal", "to_normal", "logpdf"):
         assert np.isnan(kernel(operation, [np.nan, 1.0], [[1.0, np.nan]])).all()
+
+
+@given(st.sampled_from(KINDS[2:]), st.integers(0, 1000), st.sampled_from([0.01, 0.3, 2.0]))
+def test_an_enclosure_holds_every_value_of_its_box(kinds, seed, width):
+    rng, kernel = np.random.default_rng(seed), SplineKernel(random_spline(kinds, seed))
+    low = np.array([3 * rng.standard_normal(200), *points(kinds, 200, seed)[1]])
+    widths = width * np.array([[1], *([100 if kind == "periodic" else 1] for kind in kinds[1:])])
+    u, *parents = map(Interval, low, low + widths)
+    found = kernel.enclose(u, parents)
+    u, *parents = low[:, None] + widths[:, None] * rng.uniform(-0.3, 1.3, (len(low), 40, 200)).clip(
+        0, 1
+    )
+    values = kernel("from_normal", u, parents)
+    assert ((found.low <= values) & (values <= found.high)).all()
+    if width == 0.01:
+        assert np.median(found.high - found.low) < 0.5 * np.subtract(
+            *np.percentile(values, [75, 25])
+        )
+    unknown = kernel.enclose(Interval(low[0], low[0]), [np.nan] * len(parents))
+    assert np.isnan([unknown.low, unknown.high]).all()
 
 
 def test_a_recorded_zero_counts_as_a_calm():
