@@ -41,7 +41,7 @@ sanitize: $(VENV)/with-test
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=$(abspath build/sanitize) \
 	$(VENV)/bin/pytest -q -n 2 --capture=sys tests/ecore \
-		$(addprefix tests/pyecx/,contours distributions exceedance fitting models)
+		$(addprefix tests/pyecx/,contours distributions exceedance fitting models records response storms)
 
 # The tests, on the oldest release series that pyproject.toml allows.
 test-oldest:
