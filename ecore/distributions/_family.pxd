@@ -13,6 +13,9 @@ cdef class Family:
     cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** p, double* out
     ) except -1 nogil
+    cdef int from_normal_logpdf(
+        self, Py_ssize_t n, const double* u, const double** p, double* out, double* logs
+    ) except -1 nogil
     cdef int rough_score(
         self, Py_ssize_t n, const double* x, const double** p, double* z, double* logs
     ) except -1 nogil

@@ -64,6 +64,13 @@ cdef class Family:
         with gil:
             raise NotImplementedError
 
+    cdef int from_normal_logpdf(
+        self, Py_ssize_t n, const double* u, const double** p, double* out, double* logs
+    ) except -1 nogil:
+        """The values for normal scores, and the log density there."""
+        self.apply(EC_FROM_NORMAL, n, u, p, out)
+        return self.apply(EC_LOGPDF, n, out, p, logs)
+
     cdef int rough_score(
         self, Py_ssize_t n, const double* x, const double** p, double* z, double* logs
     ) except -1 nogil:

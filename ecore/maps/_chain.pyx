@@ -132,7 +132,7 @@ cdef class Chain:
         self, int operation, int j, const double* block, Py_ssize_t stride, Py_ssize_t n,
         double* scratch, double* out, double* logs
     ) except -1 nogil:
-        """As `step`; unless `logs` is NULL, it gets the log density at the results."""
+        """As `step`; `logs`, if not NULL, gets the log density at the results of from_normal."""
         cdef Step* step = &self.compiled[j]
         cdef const double* few[FEW]
         cdef const double** values = few
@@ -157,10 +157,12 @@ cdef class Chain:
                     kernels().weibull_from_survival(
                         count, x + start, values[0], values[1], values[2], out + start
                     )
+                elif logs != NULL:
+                    (<Family>step.kernel).from_normal_logpdf(
+                        count, x + start, values, out + start, logs + start
+                    )
                 else:
                     (<Family>step.kernel).apply(operation, count, x + start, values, out + start)
-                if logs != NULL:
-                    (<Family>step.kernel).apply(EC_LOGPDF, count, out + start, values, logs + start)
                 start += count
         finally:
             if m > FEW:

@@ -5,6 +5,7 @@ that read no table.
 """
 
 from libc.math cimport INFINITY, NAN, fabs, floor
+from libc.string cimport memcpy
 
 from ecore.distributions._family cimport Family
 from ecore.simd._vector cimport (
@@ -209,8 +210,10 @@ cdef class SplineKernel(Family):
             slope[i] *= slope_at(strip, i, t)
             y[i] = value_at(strip, i, t) + (y[i] - t)  # infinities and NaN pass
 
-    cdef void invert(self, Py_ssize_t n, Strip* strip, const double* z, double* y) noexcept nogil:
-        """Where the spline's value is z."""
+    cdef void invert(
+        self, Py_ssize_t n, Strip* strip, const double* z, double* y, double* slope
+    ) noexcept nogil:
+        """Where the spline's value is z, and unless `slope` is NULL its derivative there."""
         cdef const double* cubics = &self.cubics[0, 0]
         cdef const int* guesses = &self.guesses[0, 0]
         cdef int last = self.own.n_cells + 1, width = 4 * (last + 1), cell, k
@@ -251,13 +254,48 @@ cdef class SplineKernel(Family):
                 t[i] = bisect(strip, i, z[i])
         for i in range(n):
             y[i] = strip.location[i] + strip.scale[i] * (low + step * (strip.cell[i] + t[i]))
+        for i in range(0 if slope == NULL else n):
+            slope[i] = slope_at(strip, i, t[i]) / (strip.scale[i] * step)
+
+    cdef void quantile(
+        self, Py_ssize_t n, Strip* strip, const double* u, double* out, double* logs
+    ) noexcept nogil:
+        """The values for normal scores, and unless `logs` is NULL the log density there."""
+        cdef double z[EC_STRIP]
+        cdef int kind = self.own.kind
+        cdef double low = self.own.low, high = self.own.high
+        cdef Py_ssize_t i
+        if kind == PERIODIC:
+            kernels().function[EC_NDTR](n, u, z)
+        else:
+            memcpy(z, u, n * sizeof(double))  # `out` may be `u`
+        self.invert(n, strip, z, out, logs)
+        if logs != NULL:
+            kernels().function[EC_LOG](n, logs, logs)
+            for i in range(0 if kind == PERIODIC else n):
+                logs[i] -= (out[i] if kind == POSITIVE else 0) + 0.5 * z[i] * z[i] + LOG_ROOT_TWO_PI
+                logs[i] = -INFINITY if fabs(z[i]) == INFINITY else logs[i]
+        if kind == POSITIVE:
+            kernels().function[EC_EXP](n, out, out)
+        for i in range(n if kind == PERIODIC else 0):
+            out[i] = low if out[i] < low else (high if out[i] > high else out[i])
+
+    cdef int from_normal_logpdf(
+        self, Py_ssize_t n, const double* u, const double** parents, double* out, double* logs
+    ) except -1 nogil:
+        cdef Strip strip
+        self.place(n, parents, &strip)
+        self.quantile(n, &strip, u, out, logs)
+        return 0
 
     cdef int apply(
         self, int operation, Py_ssize_t n, const double* x, const double** parents, double* out
     ) except -1 nogil:
         cdef Strip strip
         self.place(n, parents, &strip)
-        if self.own.kind == PERIODIC:
+        if operation == EC_FROM_NORMAL:
+            self.quantile(n, &strip, x, out, NULL)
+        elif self.own.kind == PERIODIC:
             self.apply_periodic(operation, n, &strip, x, out)
         else:
             self.apply_linear(operation, n, &strip, x, out)
@@ -272,11 +310,6 @@ cdef class SplineKernel(Family):
         cdef double values[EC_STRIP]
         cdef bint positive = self.own.kind == POSITIVE
         cdef Py_ssize_t i
-        if operation == EC_FROM_NORMAL:
-            self.invert(n, strip, x, out)
-            if positive:
-                kernels().function[EC_EXP](n, out, out)
-            return
         if positive:
             for i in range(n):
                 values[i] = 0 if x[i] < self.least else (self.calm if x[i] <= 0 else x[i])
@@ -304,12 +337,6 @@ cdef class SplineKernel(Family):
         cdef double slope[EC_STRIP]
         cdef double low = self.own.low, high = self.own.high
         cdef Py_ssize_t i
-        if operation == EC_FROM_NORMAL:
-            kernels().function[EC_NDTR](n, x, p)
-            self.invert(n, strip, p, out)
-            for i in range(n):
-                out[i] = low if out[i] < low else (high if out[i] > high else out[i])
-            return
         for i in range(n):
             p[i] = x[i]
         self.score(n, strip, p, slope)

@@ -233,6 +233,15 @@ def test_assess_bootstrap_and_plots(record):
     plt.close("all")
 
 
+@pytest.mark.parametrize("names", [["hs", "wave_direction", "tz"], ["level", "hs"]])
+def test_mapping_and_weighing_at_once_agrees_with_one_after_the_other(record, names):
+    maps = ec.fit(record.to_frame().assign(level=record["tz"] - 5), "flexible", names).maps
+    u = 3 * np.random.default_rng(0).standard_normal((3000, len(names)))
+    x, log_density = maps.transport_logpdf(u)
+    np.testing.assert_array_equal(x, maps.transport(u))
+    np.testing.assert_allclose(log_density, maps.logpdf(x), rtol=1e-8)
+
+
 def test_it_pickles_and_saves_as_data(record, tmp_path):
     fitted = ec.fit(record, "flexible", ["hs", "wave_direction"])
     ec.save_model(fitted, tmp_path / "model.json")
