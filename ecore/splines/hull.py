@@ -18,6 +18,9 @@ from ecore.types import Array
 
 # Places in a cell at which the rows are tabulated: a bound is then loose by 0.06 deviations.
 _PER_CELL = 8
+# Halvings of the parents' cells, by their number: for the shape, whose rows are long, and for the
+# location and the scale, which hold most of the trend. More would hardly tighten the bounds.
+_HALVINGS = {0: (0, 0), 1: (3, 5), 2: (2, 5)}
 # Covers the rounding of the kernel, and what its Newton iteration leaves.
 _SLACK = 1e-9
 
@@ -39,9 +42,9 @@ class Hull:
     def __init__(self, spline: Spline) -> None:
         self.spline = spline
         *sizes, size = spline.coefficients.shape
-        halvings = [_halving(n, 3 if len(sizes) == 1 else 1) for n in sizes]
-        self.cells = [len(matrix) - 3 for matrix in halvings]
-        shape = (*map(len, halvings), 1, 1)[:2]
+        halvings, finer = ([_halving(n, times) for n in sizes] for times in _HALVINGS[len(sizes)])
+        self.cells = [[len(matrix) - 3 for matrix in axes] for axes in (halvings, finer)]
+        shape, finer_shape = ((*map(len, axes), 1, 1)[:2] for axes in (halvings, finer))
 
         knots = Knots(spline.spans[0, 0], spline.spans[0, 1], size - 3)
         inner = np.linspace(knots.low, knots.high, _PER_CELL * knots.n_cells + 1)
@@ -51,7 +54,7 @@ class Hull:
         basis = knots.basis(near) + (grid - near)[:, None] * knots.basis(near, slope=True)
         values = (along(halvings, spline.coefficients) @ basis.T).reshape(*shape, -1)
         location, scale = (
-            along(halvings, x).reshape(shape) for x in (spline.location, spline.scale)
+            along(finer, x).reshape(finer_shape) for x in (spline.location, spline.scale)
         )
         # The lower bound is the upper one of the mirror image.
         self.sides = [
@@ -75,15 +78,16 @@ class Hull:
     def enclose(self, u: Interval, parents: Sequence[Any]) -> Interval:
         """Bounds on the values with scores in `u`; NaN where a parent is unknown."""
         spline, scores = self.spline, np.array(ends(u))
-        blocks = np.tile(np.array([0, 1], np.intp), (scores.shape[1], 2, 1))
+        blocks = np.tile(np.array([0, 1], np.intp), (2, scores.shape[1], 2, 1))
         y = np.zeros_like(scores)
         for k, parent in enumerate(parents):
             s = self._coordinate(k, np.array(np.broadcast_arrays(*ends(parent), u.low)[:2]))
             low, high = spline.spans[k + 1]
             y += np.sort(spline.growth[k] * np.maximum(s - high, 0), axis=0)
             y[:, np.isnan(s).any(axis=0)] = np.nan
-            cells = Knots(low, high, self.cells[k]).cells(np.nan_to_num(np.clip(s, low, high)))
-            blocks[:, k] = cells.T + np.array([0, 4])
+            within = np.nan_to_num(np.clip(s, low, high))
+            for block, cells in zip(blocks, self.cells, strict=True):
+                block[:, k] = Knots(low, high, cells[k]).cells(within).T + np.array([0, 4])
         levels = ndtr(scores) if spline.kinds[0] == "periodic" else scores
         for end, sign in enumerate((-1, 1)):
             values, grid, location, scale = self.sides[end]
