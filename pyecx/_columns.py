@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ecore.types import Array
 from pyecx._components import components, pair_of
+from pyecx._warn import warn_caller
 from pyecx.errors import DataWarning
 
 Times = NDArray[np.datetime64]
@@ -229,11 +230,10 @@ def _aligned(values: Any, labels: Any, what: str) -> Any:
         return _flat(values, what)[rows]
     numbered = any(np.array_equal(index, np.arange(len(index))) for index in (own, labels))
     if len(own) == len(labels) and not numbered:
-        warnings.warn(
+        warn_caller(
             f"The index of {what} differs from that of the rows, so they are paired by position. "
             "If that is right, pass plain arrays.",
             DataWarning,
-            stacklevel=2,
         )
     return values
 

@@ -6,7 +6,7 @@ a file can neither run code nor skip a check. Each `where` is the place that mes
 
 import dataclasses
 import reprlib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from importlib import import_module
 from typing import Any, get_args, get_origin
 
@@ -23,13 +23,6 @@ from pyecx.models.reordered import ReorderedModel
 
 Plain = dict[str, Any]
 
-_IN_JSON = {
-    dict: "an object",
-    list: "a list",
-    str: "a string",
-    float: "a number",
-    bool: "true or false",
-}
 #: Parameters that a family's constructor may do without, and then does not hold.
 _OPTIONAL = {"VonMises": ("start",), "VonMisesDegrees": ("start",)}
 
@@ -70,14 +63,10 @@ def _encode_stored(item: Any, where: str) -> Plain:
 
 
 def _encode_value(value: Any, where: str) -> Any:
-    if isinstance(value, Model):
-        return encode_model(value)
     if isinstance(value, Distribution):
         return _encode_distribution(value, where)
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    if isinstance(value, Mapping):  # as pairs, since the order of an object's entries may be lost
-        return [[key, _encode_value(item, key)] for key, item in value.items()]
     if isinstance(value, list | tuple):
         return [_encode_value(item, where) for item in value]
     return _encode_parameter(value, where)
@@ -154,7 +143,8 @@ def entries(plain: Any, where: str, required: Sequence[str], optional: Sequence[
 
 def _typed(value: Any, kind: type, where: str) -> Any:
     if not isinstance(value, kind):
-        raise ValueError(f"{where} must be {_IN_JSON[kind]}, got {reprlib.repr(value)}")
+        wanted = {dict: "an object", list: "a list", str: "a string", float: "a number"}[kind]
+        raise ValueError(f"{where} must be {wanted}, got {reprlib.repr(value)}")
     return value
 
 
@@ -210,13 +200,11 @@ def _decode_stored(plain: Plain, tag: str, home: str, where: str) -> Any:
 
 
 def _decode_value(plain: Any, kind: Any, where: str) -> Any:
-    """A value of one of the types that `stored` may name."""
+    """A value of a type that `stored` may name: those below, float, str, a list or an option."""
     decoders = {
-        Model: decode_model,
         Distribution: _decode_distribution,
         Parameter: _decode_parameter,
         np.ndarray: _decode_array,
-        int: _decode_whole,
     }
     if kind in decoders:
         return decoders[kind](plain, where)
@@ -225,21 +213,7 @@ def _decode_value(plain: Any, kind: Any, where: str) -> Any:
         return None if plain is None else _decode_value(plain, parts[0], where)
     if get_origin(kind) is list:
         return _each(plain, where, lambda item, place: _decode_value(item, parts[0], place))
-    if get_origin(kind) is not dict:
-        return _typed(plain, kind, where)
-    found = {}
-    for i, pair in enumerate(_typed(plain, list, where)):
-        place = f"{where}[{i}]"
-        if len(_typed(pair, list, place)) != 2 or _name(pair[0], f"{place}[0]") in found:
-            raise ValueError(f"{place} must hold a name that is not repeated, and its value")
-        found[pair[0]] = _decode_value(pair[1], parts[1], f"{place}[1]")
-    return found
-
-
-def _decode_whole(plain: Any, where: str) -> int:
-    if not _typed(plain, float, where).is_integer():
-        raise ValueError(f"{where} must be a whole number, got {plain}")
-    return int(plain)
+    return _typed(plain, kind, where)
 
 
 def _decode_array(plain: Any, where: str) -> Any:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -13,7 +11,7 @@ import numpy as np
 from ecore.exceedance import Field, Result
 from ecore.response import spectral
 from ecore.types import Array
-from pyecx.errors import AccuracyWarning
+from pyecx._warn import warn_caller
 from pyecx.models.base import Model
 from pyecx.response._kinds import general_integral
 from pyecx.response.protocol import Options
@@ -57,14 +55,6 @@ def _ends_too_soon(response: Any, hs: float, tp: float, cut_off: tuple[float, fl
     )
 
 
-def _warn(message: str) -> None:
-    """Point at the user's line, however deep the response functions have called."""
-    level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("pyecx."):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
-
-
 class InSeaState:
     """The `ShortTerm` of a `LinearResponse`."""
 
@@ -87,7 +77,7 @@ class InSeaState:
         """Warn if the RAO ends too soon for the sea state of a contour's largest response."""
         hs, tp = float(state[0]), self._ratio * float(state[1])
         if doubt := _ends_too_soon(self._response, hs, tp, self._transfer.cut_off(hs, tp)):
-            _warn(doubt)
+            warn_caller(doubt)
 
 
 class OverSeaStates:
@@ -118,7 +108,9 @@ class OverSeaStates:
             doubts += [*filter(None, (_ends_too_soon(response, *s[1:]) for s in row))][:1]
         if doubts and not self._warned:
             self._warned = True
-            _warn(doubts[0] + f" (as for {len(doubts) - 1} more responses)" * (len(doubts) > 1))
+            warn_caller(
+                doubts[0] + f" (as for {len(doubts) - 1} more responses)" * (len(doubts) > 1)
+            )
         return rows
 
     def _best(self, response: Any, goal: float, result: Result, inverse: bool) -> Result:

@@ -76,6 +76,43 @@ def test_the_stored_version_1_files_open():
     assert read_model_file(VERSION_1.with_name("model_v1_derived.json")) == (derived, None)
 
 
+VERSION_2 = json.loads(VERSION_1.with_name("models_v2.json").read_text())
+
+
+@pytest.mark.parametrize("name", VERSION_2)
+def test_the_stored_version_2_files_open_and_mean_the_same(name, path):
+    """Each is kept with the points that it gave when it was written."""
+    stored = VERSION_2[name]
+    path.write_text(json.dumps(stored["file"]))
+    model, hours = read_model_file(path)
+    np.testing.assert_allclose(model.from_normal(stored["u"]), stored["x"], rtol=1e-9)
+    assert json.loads(model_bytes(model, state_hours=hours)) == stored["file"]
+    assert stored["file"]["version"] == 2
+
+
+def test_what_version_1_can_hold_is_written_as_version_1():
+    assert json.loads(model_bytes(everything()))["version"] == 1
+
+
+@pytest.mark.parametrize(
+    ("entry", "value", "message"),
+    [
+        ("coefficients", [[1, 2], [3]], r"variables\[1\].coefficients"),
+        ("coefficients", [1, 2], r"in model.variables\[1\]"),
+        ("location", ["1"], r"location\[0\] must be a number"),
+        ("kinds", "positive", "kinds must be a list"),
+        ("calm", None, "calm must be a number"),
+        ("spare", 1, "unknown entry 'spare'"),
+    ],
+)
+def test_a_damaged_spline_is_refused(entry, value, message, path):
+    document = json.loads(json.dumps(VERSION_2["flexible"]["file"]))
+    document["model"]["variables"][1][entry] = value
+    path.write_text(json.dumps(document))
+    with pytest.raises(ValueError, match=message):
+        ec.load_model(path)
+
+
 def test_a_fitted_model_keeps_its_state_duration(path):
     record = ec.Record({"x": [1, 2, 4]}, state_hours=0.5)
     ec.save_model(ec.fit(record, {"x": "Normal"}), path)
