@@ -8,6 +8,8 @@ from scipy import special, stats
 import pyecx as ec
 from ecore.maps.enclosure import over
 from ecore.maps.interval import Interval
+from ecore.tables.ranges import table_range
+from ecore.tables.table import tabulate
 from pyecx import dependence as dep
 from pyecx.distributions.restrained import Restrained
 from pyecx.distributions.scipy_conditional import ConditionalSciPy
@@ -196,6 +198,23 @@ def test_a_thin_far_mode_is_within_its_bounds():
     top = maps.transport(np.array([[0.37, 0.5]]))[0, 1]
     assert top > 7
     assert not (maps.enclose(lower, lower + 0.5)[1][:, 1] < top).any()
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_a_table_has_bounds_wherever_it_has_values(d):
+    def kinked(heads, which, last):
+        return np.sin(2 * heads[which, -1]) + abs(heads[which, 0] - 1.1) + last
+
+    sizes = {"n_roots": 3, "n_nodes": 8, "depth": 2, "most_cells": 2000}
+    table, random = tabulate(kinked, 1e-4, n_dim=d, reach=3, **sizes), np.random.default_rng(0)
+    lower = random.uniform(-3.1, 2.8, (200, d))
+    low, high = table_range(table, lower, lower + 0.3)
+    u = lower + 0.3 * random.uniform(-0.3, 1.3, (200, 200, d)).clip(0, 1)
+    x, known = table(u.reshape(-1, d)).reshape(200, 200), ~np.isnan(low + high)
+    np.testing.assert_array_equal(known, ~np.isnan(x).any(axis=0))
+    assert 100 < known.sum() < 190
+    assert ((low <= x) & (x <= high))[:, known].all()
+    assert ((high - low) / np.ptp(x, axis=0))[known].max() < 1.3
 
 
 class Changed(ec.Copula):
