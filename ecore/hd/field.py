@@ -128,7 +128,9 @@ class Field:
             inside, outside = path[i, k], path[i, k + 1]
             # So close to the end of a support, rounding x turns the density into a staircase.
             at = g[i, k], g[i, k + 1]
-            share = solve(self.log_density, level, inside, outside, *at, finest=1e-7)[0][0]
+            share = solve(self.log_density, level, inside, outside, *at, finest=1e-7, ahead=True)[
+                0
+            ][0]
             ends[i] = self.evaluate(inside + share[:, None] * (outside - inside))[0]
         if crossed.all():
             return ends, ~crossed

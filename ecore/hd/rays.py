@@ -99,7 +99,7 @@ class Rays:
         """`solve`'s results for the brackets."""
         options = found.guess, self._finest, estimate
         u, g = found.u, found.g
-        return solve(self.field.log_density, level, u[0], u[1], g[0], g[1], *options)
+        return solve(self.field.log_density, level, u[0], u[1], g[0], g[1], *options, ahead=True)
 
     def _across_gap(
         self, level: float, brackets: Array, nodes: Indices, share: Array, heights: Array
@@ -117,5 +117,5 @@ class Rays:
         swapped = self.field.log_density_at(np.where(still, outside, inside))
         steps = ~(np.abs(swapped - g[0]) < 1e-4) & (heights[0] > _OFF_LEVEL)
         outside[steps] = inside[steps]
-        found = solve(self.field.log_density_at, level, inside, outside, *g)[0][0]
+        found = solve(self.field.log_density_at, level, inside, outside, *g, ahead=True)[0][0]
         return inside + found[:, None] * (outside - inside)

@@ -11,4 +11,5 @@ def solve(
     finest: float = ...,
     estimate: bool = ...,
     by_height: bool = ...,
+    ahead: bool = ...,
 ) -> tuple[Array, Array]: ...

@@ -17,6 +17,13 @@ cdef double NEAR = 3e-4
 cdef double WIDTH = 1e-15
 cdef int MAX_STEPS = 100
 
+cdef enum:
+    # Looking ahead: the points of four halvings, and the most brackets for which those cost less
+    # than three more calls. Smooth roots are found before the step at which it starts.
+    TREE = 15
+    FEW = 32
+    FIRST_AHEAD = 4
+
 
 cdef struct Bracket:
     double s_in, f_in  # the inside end: position on the segment, height above the level
@@ -63,6 +70,16 @@ cdef inline bint advance(Bracket* b, double f, bint estimate) noexcept nogil:
     return near
 
 
+cdef inline void halvings(double* trials, int node, double inside, double outside) noexcept nogil:
+    """Fill a binary heap with the trials that would follow trials[node] if each were a halving."""
+    cdef double trial = trials[node]
+    if 2 * node + 1 < TREE:
+        trials[2 * node + 1] = trial + 0.5 * (inside - trial)
+        trials[2 * node + 2] = trial + 0.5 * (outside - trial)
+        halvings(trials, 2 * node + 1, inside, trial)
+        halvings(trials, 2 * node + 2, trial, outside)
+
+
 def solve(
     function,
     double level,
@@ -74,6 +91,7 @@ def solve(
     double finest=0,
     bint estimate=False,
     bint by_height=True,
+    bint ahead=False,
 ):
     """Return, for each segment, the narrowed bracket: its fractions of the way out and its heights.
 
@@ -82,9 +100,10 @@ def solve(
     with the inside end, which is the root, first. Heights are measured from the level. A jump is
     located to the length `finest`, or as well as rounding allows. An `estimate` saves the last
     step: its root is as good, but may lie on either side. Without `by_height`, for a function of
-    unknown scale, every root is located as a jump is.
+    unknown scale, every root is located as a jump is. With `ahead`, for a function whose calls cost
+    more than its points, the last few brackets take several halvings a call, to the same result.
     """
-    cdef Py_ssize_t n = inside.shape[0], d = inside.shape[1], n_open = 0, i, j, k, kept
+    cdef Py_ssize_t n = inside.shape[0], d = inside.shape[1], n_open = 0, i, j, k, kept, row
     state_array = np.empty((n + 1, sizeof(Bracket) // sizeof(double)))
     cdef double[:, ::1] state = state_array
     cdef Bracket* brackets = <Bracket*> &state[0, 0]
@@ -92,7 +111,10 @@ def solve(
     cdef Py_ssize_t[::1] unsolved = np.empty(n, dtype=np.intp)
     cdef double extent
     cdef const double[:] values
-    points_array = np.empty((n, d))
+    cdef int step, size, node
+    cdef bint done
+    points_array = np.empty((max(n, TREE * min(n, <Py_ssize_t>FEW)), d))
+    cdef double[::1] trials = np.empty(len(points_array))
     cdef double[:, ::1] points = points_array
 
     for i in range(n):
@@ -114,18 +136,29 @@ def solve(
             unsolved[n_open] = i
             n_open += 1
 
-    for _ in range(MAX_STEPS):
+    for step in range(MAX_STEPS):
         if n_open == 0:
             break
+        size = TREE if ahead and step >= FIRST_AHEAD and n_open <= FEW else 1
         for k in range(n_open):
             i = unsolved[k]
-            for j in range(d):
-                points[k, j] = inside[i, j] + brackets[i].trial * (outside[i, j] - inside[i, j])
-        values = function(points_array[:n_open])
+            trials[k * size] = brackets[i].trial
+            if size > 1:
+                halvings(&trials[k * size], 0, brackets[i].s_in, brackets[i].s_out)
+            for row in range(k * size, (k + 1) * size):
+                for j in range(d):
+                    points[row, j] = inside[i, j] + trials[row] * (outside[i, j] - inside[i, j])
+        values = function(points_array[:n_open * size])
         kept = 0
         for k in range(n_open):
-            i = unsolved[k]
-            if not advance(&brackets[i], values[k] - level, estimate):
+            i, node, done = unsolved[k], 0, False
+            while not done and (
+                node == 0 or node < size and trials[k * size + node] == brackets[i].trial
+            ):
+                row = k * size + node
+                done = advance(&brackets[i], values[row] - level, estimate)
+                node = 2 * node + 1 + (values[row] - level >= 0)
+            if not done:
                 unsolved[kept] = i
                 kept += 1
         n_open = kept

@@ -53,3 +53,20 @@ def test_slivers_of_a_circle():
     area, depth = _chords.slivers(x, after, np.full(n, 1 / n), 0.0)
     assert area.sum() == pytest.approx(np.pi - n / 2 * np.sin(2 * np.pi / n), rel=1e-3, abs=0)
     np.testing.assert_allclose(depth, 1 - np.cos(np.pi / n), rtol=1e-3)
+
+
+def test_looking_ahead_finds_the_same_roots_in_fewer_calls():
+    calls = []
+
+    def cliffs(points):
+        calls.append(len(points))
+        x, edge = points.T
+        return np.where(x < edge, 0.4 - x * x, -np.inf)
+
+    edges = np.linspace(0.05, 0.95, 20)
+    ends = [np.column_stack([np.full(20, x), edges]) for x in (0.0, 1.0)]
+    arguments = cliffs, 0.0, *ends, np.full(20, 0.4), np.full(20, -np.inf)
+    plain, count = solve(*arguments), len(calls)
+    np.testing.assert_array_equal(solve(*arguments, ahead=True), plain)
+    np.testing.assert_allclose(plain[0][0], np.minimum(edges, 0.4**0.5), rtol=1e-7)
+    assert len(calls) - count < 0.4 * count
