@@ -25,10 +25,15 @@ _OTHER_UNIT = re.compile(
 # The end of "Wave height in feet", "Wave height (ft)" and "Wave height, ft".
 _LAST_PART = re.compile(r"(?:\bin |[(\[,;:=\t])((?:(?!\bin )[^()\[\],;:=\t])+)[)\]]?[\s.,;]*$")
 _OTHER_SUBJECT = re.compile("(?i)depth|distance|elevation|altitude|resolution|accuracy|level")
+# A formula, or markup: tags or braces anywhere but round the last word, as in "Hs <ft>".
+_CODE = re.compile(r"^[=+@-]|(?<![_^])[<{](?!(?<=\s.)[^<>{}=]*[>}]\s*$)")
 
 
 def in_heading(heading: Heading) -> list[str]:
-    texts = (heading.unit, *_labels.brackets(heading.label))
+    bracketed = _labels.brackets(heading.label)
+    if _CODE.search(heading.label):  # its brackets are its syntax, unless they hold a known unit
+        bracketed = [text for text in bracketed if _units.is_known(text) and text[0] != "/"]
+    texts = (heading.unit, *bracketed)
     return [text for text in texts if not _units.is_blank(text)]
 
 
