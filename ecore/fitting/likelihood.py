@@ -4,6 +4,7 @@ Whatever has a closed form is profiled out, so most searches are in one variable
 """
 
 import math
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -109,7 +110,9 @@ def lognormal_weibull(sample: Sample, fixed: Fixed) -> Parameters:
         )
         for start in (-1.0, 0.5, 2.0)
     )
-    return at(min(searches, key=lambda found: found.fun).x)
+    with warnings.catch_warnings():  # SciPy 1.12 steps a rounding error past a bound, and says so
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+        return at(min(searches, key=lambda found: found.fun).x)
 
 
 def uniform(sample: Sample, fixed: Fixed) -> Parameters:
