@@ -45,7 +45,8 @@ class Series:
 
     def _exact(self, directions: Array) -> Array:
         reach = np.abs(directions) * (self.most - self.least)
-        return np.where(reach < _NEGLIGIBLE * reach.max(axis=1)[:, None], 0.0, directions)
+        negligible = (reach > 0) & (reach < _NEGLIGIBLE * reach.max(axis=1)[:, None])
+        return np.where(negligible, 0.0, directions)
 
     def visits(self, direction: Array) -> int:
         """In how many spans of the separation the projection takes its largest value."""

@@ -63,7 +63,8 @@ def tail_method(threshold: Any, tail: Any, shape_bounds: Any) -> TailMethod:
     low, high = (_checks.number("shape_bounds", end, -1, 1, closed=True) for end in shape_bounds)
     if low > high:
         raise ValueError(f"shape_bounds must be (low, high) in that order, got {shape_bounds!r}")
-    return TailMethod(quantile, tail == "predictive", (low, high))
+    # A bound such as 1e-320 is 0, but would underflow in the fit.
+    return TailMethod(quantile, tail == "predictive", (round(low, 15), round(high, 15)))
 
 
 def fractiles(level: Any) -> tuple[float, float]:

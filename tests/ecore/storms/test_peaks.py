@@ -32,6 +32,7 @@ def check(seed, n, d, separation, levels):
     levels=st.sampled_from([1, 2, 5, 1000]),
 )
 @example(seed=0, n=400, d=2, separation=1, levels=5)
+@example(seed=41, n=2, d=2, separation=1, levels=2)  # a constant variable
 def test_peaks_follow_the_definition_through_gaps_and_ties(seed, n, d, separation, levels):
     check(seed, n, d, separation, levels)
 

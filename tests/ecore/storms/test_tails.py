@@ -6,6 +6,7 @@ from scipy import special, stats
 from ecore.storms._excesses import to_excesses
 from ecore.storms._pareto import maximum_likelihood
 from ecore.storms._posterior import Posterior
+from pyecx.storms._analysis import tail_method
 
 LOG_STORMS = np.log([[3.0, 400.0, 1e5]])
 
@@ -104,7 +105,8 @@ def test_tied_peaks_are_spread_over_their_step():
 @given(st.lists(st.floats(1e-12, 1e3), min_size=1, max_size=40), st.floats(-1, 1), st.floats(0, 2))
 @settings(max_examples=100)
 def test_levels_rise_from_the_threshold_whatever_the_excesses(values, low, width):
-    y, counts, bounds = np.sort(values)[None], np.array([len(values)]), (low, min(low + width, 1))
+    y, counts = np.sort(values)[None], np.array([len(values)])
+    bounds = tail_method(0.9, "predictive", (low, min(low + width, 1))).bounds
     log_storms = np.log([[1.0, 1.01, 50.0, 1e9]])
     posterior = Posterior(*bounds, -1, 1, 1, False).levels(y, counts, log_storms, np.zeros(1))
     for shape, _, levels in (maximum_likelihood(y, counts, *bounds, log_storms), posterior):

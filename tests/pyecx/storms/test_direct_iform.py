@@ -1,5 +1,6 @@
 import _thread
 import pickle
+import signal
 import threading
 import tracemalloc
 
@@ -242,7 +243,9 @@ def test_progress_counts_the_directions(record, capsys):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_stops_it(record, monkeypatch, threads):
+def test_ctrl_c_stops_it(record, monkeypatch, threads, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     peaks, batches, once = Series.peaks, [], threading.Lock()
 
     def interrupting(series, directions):
