@@ -32,7 +32,11 @@ _CODE = re.compile(r"^[=+@-]|(?<![_^])[<{](?!(?<=\s.)[^<>{}=]*[>}]\s*$)")
 def in_heading(heading: Heading) -> list[str]:
     bracketed = _labels.brackets(heading.label)
     if _CODE.search(heading.label):  # its brackets are its syntax, unless they hold a known unit
-        bracketed = [text for text in bracketed if _units.is_known(text) and text[0] != "/"]
+        bracketed = [
+            text
+            for text in filter(_units.is_known, bracketed)
+            if f"</{text.lstrip('/')}>" not in heading.label
+        ]
     texts = (heading.unit, *bracketed)
     return [text for text in texts if not _units.is_blank(text)]
 
