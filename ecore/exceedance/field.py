@@ -13,6 +13,8 @@ from ecore.types import Array, PointMap
 
 #: Stands for infinity, so that differences of samples and their products stay finite.
 HUGE = 1e140
+#: So many points take about half a millisecond, which repays handing them to threads.
+_WORTH_SHARING = 8192
 
 
 def _ancestors(maps: Maps, columns: Sequence[int]) -> list[int]:
@@ -67,6 +69,17 @@ class Field:
         return x if self.n_dim == len(self._axes) else np.column_stack([x, u[:, -1]])
 
     def __call__(self, u: Array) -> Array:
+        # In the plane a whole integral is too short to wake the threads for.
+        if (
+            self.n_dim < 3
+            or len(u) < _WORTH_SHARING
+            or (count := pool.thread_count(self.threads)) == 1
+        ):
+            return self._values(u)
+        parts = np.array_split(u, min(count, 2 * len(u) // _WORTH_SHARING))
+        return np.concatenate(list(pool.run(self._values, parts, threads=count)))
+
+    def _values(self, u: Array) -> Array:
         return self.at(u, self.locate(u))
 
     def at(self, u: Array, x: Array) -> Array:
