@@ -78,16 +78,16 @@ def _wanted(table: Table, request: Request) -> list[str]:
     return [name for name in valid if name in names]
 
 
-def _in_time_order(table: Table, faults: Faults) -> NDArray[np.intp]:
+def _in_time_order(table: Table, faults: Faults) -> NDArray[np.intp] | slice:
     """The sound rows, sorted, with the first of those that share a time. Marks the others."""
-    rows = np.flatnonzero(faults == 0)
+    sound = np.flatnonzero(faults == 0) if faults.any() else slice(None)  # a slice copies nothing
     if table.time is None:
-        return rows
-    time = table.time[rows]
+        return sound
+    time = table.time[sound]
     if np.all(time[1:] > time[:-1]):
-        return rows
-    rows = rows[np.argsort(time, kind="stable")]
-    time.sort()
+        return sound
+    rows = np.argsort(time, kind="stable")
+    rows, time = rows if isinstance(sound, slice) else sound[rows], np.sort(time)
     new = np.append(True, time[1:] != time[:-1])
     later, first = rows[~new], rows[np.searchsorted(time, time[~new])]
     differs = np.zeros(len(later), bool)
@@ -104,7 +104,7 @@ def _in_time_order(table: Table, faults: Faults) -> NDArray[np.intp]:
                 f"give one site, name the time columns with {option('time')}, or ignore the "
                 f"times with {WITHOUT_TIMES}"
             )
-    return rows[new]
+    return rows[new] if len(later) else rows
 
 
 def _account(table: Table, faults: Faults, counts: dict[Fault, int]) -> str:
@@ -136,9 +136,9 @@ def to_record(
     rows = _in_time_order(table, faults)
     counts = {fault: n for fault in _CAUSES if (n := _count(faults == fault))}
     account = _account(table, faults, counts)
-    if not len(rows):
+    if not (n_kept := _count(faults == 0)):
         raise FileError(f"none of the {len(faults):,} rows is a valid sea state: {account}")
-    if counts.get(Fault.UNREADABLE, 0) + counts.get(Fault.MALFORMED, 0) > max(3, len(rows)):
+    if counts.get(Fault.UNREADABLE, 0) + counts.get(Fault.MALFORMED, 0) > max(3, n_kept):
         raise FileError(f"most of the {len(faults):,} rows cannot be read: {account}")
 
     time = table.time = None if table.time is None else table.time[rows]

@@ -23,6 +23,12 @@ def checked_hours(state_hours: object) -> float | None:
     return float(state_hours)
 
 
+def _regular(seconds: NDArray[np.int64]) -> bool:
+    """Whether all steps are equal, as in a hindcast. Blocks that fit the cache save a long copy."""
+    blocks = (seconds[start : start + 2**15 + 1] for start in range(0, len(seconds), 2**15))
+    return all((np.diff(block) == seconds[1] - seconds[0]).all() for block in blocks)
+
+
 def _steps(seconds: NDArray[np.int64]) -> NDArray[np.int64]:
     steps = np.diff(seconds)
     shortest, longest = steps.min(), steps.max()
@@ -32,18 +38,22 @@ def _steps(seconds: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 def _commonest(steps: NDArray[np.int64]) -> int:
+    if 2 * np.count_nonzero(steps == (middle := steps[len(steps) // 2])) > len(steps):
+        return int(middle)  # a majority, as in most records, needs no sorting
     values, counts = np.unique(steps, return_counts=True)
     return int(values[np.argmax(counts)])
 
 
 def usual_hours(seconds: NDArray[np.int64]) -> float | None:
     """The commonest step between increasing times, which gaps do not change."""
-    return _commonest(_steps(seconds)) / 3600 if len(seconds) > 1 else None
+    if len(seconds) < 2:
+        return None
+    return _commonest(_steps(seconds[:2] if _regular(seconds) else seconds)) / 3600
 
 
 def doubt(seconds: NDArray[np.int64]) -> str | None:
     """Why the commonest step may not be the duration of every state, if there is a reason."""
-    if len(seconds) < 3 * _RUN:
+    if len(seconds) < 3 * _RUN or _regular(seconds):
         return None
     steps = _steps(seconds)
     usual = _commonest(steps)

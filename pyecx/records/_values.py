@@ -28,8 +28,11 @@ _HUGE = 1e19
 
 def _among(values: Array, codes: Array) -> NDArray[np.bool_]:
     """Where values equal a code, also after a passage through single precision."""
+    least = 0.99 * np.abs(codes).min()
+    found = ~((-least < values) & (values < least))  # most values are smaller than any code
     with np.errstate(over="ignore"):
-        return np.isin(values.astype(np.float32), codes.astype(np.float32))
+        found[found] = np.isin(values[found].astype(np.float32), codes.astype(np.float32))
+    return found
 
 
 def _reject_codes(name: str, column: Column) -> None:
