@@ -29,6 +29,7 @@ lint: $(VENV)/with-lint
 docs: $(VENV)/with-docs
 	$(VENV)/bin/python -m sphinx -q -W --keep-going docs build/docs
 
+# It builds release c22fd98 from this clone's history, as the baseline of the everyday cases.
 bench: $(VENV)/with-bench
 	$(PYTEST) -q bench -W default --benchmark-quiet --tb=line
 

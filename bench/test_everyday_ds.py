@@ -87,3 +87,15 @@ def test_model(race_release, case):
         return f"within {worst:.1f} standard errors of tail"
 
     race_release(case, accuracy=check)
+
+
+@pytest.mark.parametrize("name", [n for n in ARRAYS if n not in ("alpha 1e-2", "10^5 rows")])
+def test_two_reads(race, name):
+    x = sample(*ARRAYS[name][2])
+    race(
+        f"DS, array, {name}",
+        CASES[f"DS, array, {name}"][1],
+        baseline=x.max,
+        against="x.max()",
+        within=2,
+    )

@@ -117,5 +117,7 @@ class Rays:
         swapped = self.field.log_density_at(np.where(still, outside, inside))
         steps = ~(np.abs(swapped - g[0]) < 1e-4) & (heights[0] > _OFF_LEVEL)
         outside[steps] = inside[steps]
-        found = solve(self.field.log_density_at, level, inside, outside, *g, ahead=True)[0][0]
+        found = solve(self.field.log_density_at, level, inside, outside, g[0], g[1], ahead=True)[0][
+            0
+        ]
         return inside + found[:, None] * (outside - inside)
