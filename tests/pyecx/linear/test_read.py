@@ -132,7 +132,7 @@ def test_a_table_of_several_responses(read):
         ("Hz,heave\n1,2\n1,3\n", "must not repeat"),
         (HYDROSTAR.replace("180.00\n", "\n"), "2 entries for 6 columns"),
         (HYDROSTAR.replace("MOTION", "DRIFT"), "second-order"),
-        (gzip.compress(HYDROSTAR.encode())[:60], "cut short"),
+        (gzip.compress(HYDROSTAR.encode(), mtime=0)[:60], "cut short"),
         (b"PK\x03\x04\0\0", "binary"),
     ],
     ids=lambda value: repr(value)[:24],
